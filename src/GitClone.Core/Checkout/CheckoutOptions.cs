@@ -1,0 +1,33 @@
+using GitClone.Core.Configuration;
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Checkout;
+
+/// <param name="Config">The user's settings and the repository's own.</param>
+public sealed record CheckoutOptions(string WorkTree, string GitDirectory, ObjectId Commit, GitConfig Config)
+{
+    /// <summary>The cone's folders; empty for the top level alone, null for a full checkout.</summary>
+    public IReadOnlyList<string>? SparseFolders { get; init; }
+
+    /// <summary>In a partial clone, brings a batch of absent trees or blobs into the object source.</summary>
+    public Action<IReadOnlyList<ObjectId>>? FetchMissing { get; init; }
+
+    /// <summary>Null leaves LFS pointers as they are, and lists them.</summary>
+    public Protocol.Lfs.LfsRemote? Lfs { get; init; }
+}
+
+/// <param name="Collisions">Paths that share one file on this file system.</param>
+/// <param name="LfsPointers">Paths left as pointers.</param>
+/// <param name="Failures">Paths that could not be written; running the checkout again retries them.</param>
+/// <param name="Submodules">The submodule entries inside the cone, for which empty folders were made.</param>
+public sealed record CheckoutOutcome(
+    long FileCount,
+    long ByteCount,
+    IReadOnlyList<ByteString> Collisions,
+    IReadOnlyList<ByteString> LfsPointers,
+    IReadOnlyList<PathFailure> Failures,
+    IReadOnlyList<SubmoduleEntry> Submodules);
+
+public sealed record PathFailure(ByteString Path, string Reason);
+
+public sealed record SubmoduleEntry(ByteString Path, ObjectId Commit);

@@ -1,0 +1,112 @@
+using System.Net.Sockets;
+using GitClone.Core.Configuration;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Cloning;
+
+public enum DestinationLayout
+{
+    Name,
+    OwnerAndName,
+    HostOwnerAndName,
+}
+
+public enum ExistingClone
+{
+    Error,
+    Skip,
+    Update,
+}
+
+/// <summary>
+/// One clone as the user asked for it, under the names of the cmdlet's parameters. Null leaves the choice to git
+/// config or git's default. Relative paths start at the host's location.
+/// </summary>
+public sealed record CloneOptions
+{
+    public required string Url { get; init; }
+
+    /// <summary>When relative, it goes under <see cref="DestinationRoot"/> if there is one.</summary>
+    public string? Path { get; init; }
+
+    public string? DestinationRoot { get; init; }
+
+    public DestinationLayout Layout { get; init; }
+
+    public ExistingClone IfExists { get; init; }
+
+    public string? Branch { get; init; }
+
+    public string? Origin { get; init; }
+
+    public string? Revision { get; init; }
+
+    public int? Depth { get; init; }
+
+    public DateTimeOffset? ShallowSince { get; init; }
+
+    public IReadOnlyList<string> ShallowExclude { get; init; } = [];
+
+    public bool? SingleBranch { get; init; }
+
+    public bool NoTags { get; init; }
+
+    public bool? RejectShallow { get; init; }
+
+    public bool Bare { get; init; }
+
+    public bool Mirror { get; init; }
+
+    public bool NoCheckout { get; init; }
+
+    public bool Sparse { get; init; }
+
+    public IReadOnlyList<string> SparsePath { get; init; } = [];
+
+    public string? Filter { get; init; }
+
+    public bool? AlsoFilterSubmodules { get; init; }
+
+    public bool RecurseSubmodules { get; init; }
+
+    public IReadOnlyList<string> SubmodulePath { get; init; } = [];
+
+    public bool? ShallowSubmodules { get; init; }
+
+    public bool? RemoteSubmodules { get; init; }
+
+    public int? Jobs { get; init; }
+
+    public bool? Local { get; init; }
+
+    public bool NoHardlinks { get; init; }
+
+    public bool Shared { get; init; }
+
+    public IReadOnlyList<string> Reference { get; init; } = [];
+
+    public IReadOnlyList<string> ReferenceIfAble { get; init; } = [];
+
+    public bool Dissociate { get; init; }
+
+    public string? BundleUri { get; init; }
+
+    public IReadOnlyList<string> Seed { get; init; } = [];
+
+    /// <summary>Empty means no template, whatever the config says.</summary>
+    public string? Template { get; init; }
+
+    public string? SeparateGitDir { get; init; }
+
+    public IReadOnlyList<ConfigEntry> Config { get; init; } = [];
+
+    public RefFormat? RefFormat { get; init; }
+
+    public string? UploadPack { get; init; }
+
+    public IReadOnlyList<string> ServerOption { get; init; } = [];
+
+    public AddressFamily AddressFamily { get; init; }
+
+    public bool SkipLfs { get; init; }
+}

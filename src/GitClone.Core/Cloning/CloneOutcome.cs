@@ -1,0 +1,54 @@
+using GitClone.Core.Checkout;
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Cloning;
+
+public enum CloneStatus
+{
+    Cloned,
+    Resumed,
+    Updated,
+    UpToDate,
+    Skipped,
+}
+
+/// <param name="SourceName">Its name on the remote.</param>
+public sealed record ClonedRef(ByteString Name, ByteString? SourceName, ObjectId Id, ObjectId? Peeled);
+
+/// <param name="BytesReused">Bytes of packs and downloads from an earlier run, a seed or a bundle URI.</param>
+public sealed record TransferOutcome(
+    string? Protocol, long BytesReceived, long BytesReused, long ObjectCount, int Attempts);
+
+public sealed record CloneOutcome
+{
+    public required string Url { get; init; }
+
+    public required string Path { get; init; }
+
+    public required string GitDirectory { get; init; }
+
+    public required CloneStatus Status { get; init; }
+
+    /// <summary>The short name; null when detached.</summary>
+    public string? Branch { get; init; }
+
+    public ObjectId? Commit { get; init; }
+
+    public bool IsBare { get; init; }
+
+    public bool IsShallow { get; init; }
+
+    public string? Filter { get; init; }
+
+    public ObjectFormat ObjectFormat { get; init; }
+
+    public TimeSpan Duration { get; init; }
+
+    public IReadOnlyList<ClonedRef> Refs { get; init; } = [];
+
+    public CheckoutOutcome? Checkout { get; init; }
+
+    public IReadOnlyList<CloneOutcome> Submodules { get; init; } = [];
+
+    public required TransferOutcome Transfer { get; init; }
+}

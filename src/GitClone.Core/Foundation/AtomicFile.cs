@@ -1,0 +1,25 @@
+namespace GitClone.Core.Foundation;
+
+/// <summary>Replaces a file so that a reader, or a crash, sees the old content or the new and nothing between.</summary>
+public static class AtomicFile
+{
+    public static void Write(string path, ReadOnlySpan<byte> content, bool flushToDisk = false)
+    {
+        var draft = path + ".tmp";
+        try
+        {
+            using (var file = new FileStream(draft, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0))
+            {
+                file.Write(content);
+                file.Flush(flushToDisk);
+            }
+
+            File.Move(draft, path, overwrite: true);
+        }
+        catch (IOException) when (File.Exists(draft))
+        {
+            File.Delete(draft);
+            throw;
+        }
+    }
+}

@@ -1,0 +1,24 @@
+namespace GitClone.Core.Foundation;
+
+/// <summary>
+/// A failure that a user sees. The message is whole sentences with the cause and the remedy, and holds no secret.
+/// The cmdlet puts the repository's name in front.
+/// </summary>
+public class CloneException(ErrorId id, string message, Exception? cause = null) : Exception(message, cause)
+{
+    public ErrorId Id { get; } = id;
+
+    /// <summary>Another attempt may succeed: a broken or stalled connection, or a busy server.</summary>
+    public bool IsTransient { get; init; }
+
+    /// <summary>How long the server asked us to stay away.</summary>
+    public TimeSpan? RetryAfter { get; init; }
+
+    public static CloneException Corrupt(string fault) => new(
+        ErrorId.CorruptData,
+        $"{fault} The source is damaged, or was altered on the way; check it with 'git fsck' or use another copy.");
+
+    public static CloneException Broken(string cause) => new(ErrorId.ConnectionFailed, cause) { IsTransient = true };
+
+    public static CloneException InvalidArgument(string message) => new(ErrorId.InvalidArgument, message);
+}

@@ -1,0 +1,46 @@
+using System.Text;
+
+namespace GitClone.Core.Foundation;
+
+/// <summary>Makes words from a server or a repository safe to show.</summary>
+public static class ServerText
+{
+    private const int LongestQuote = 1000;
+
+    public static string Clean(ReadOnlySpan<byte> text) => Clean(Encoding.UTF8.GetString(text));
+
+    /// <summary>One line without terminal escape sequences or control characters.</summary>
+    public static string Clean(string text)
+    {
+        var clean = new StringBuilder();
+        for (var at = 0; at < text.Length && clean.Length < LongestQuote; at++)
+        {
+            if (text[at] == '\e')
+            {
+                at = EndOfEscape(text, at + 1);
+            }
+            else if (text[at] is '\n' or '\r' or '\t')
+            {
+                clean.Append(' ');
+            }
+            else if (!char.IsControl(text[at]))
+            {
+                clean.Append(text[at]);
+            }
+        }
+
+        return clean.ToString().Trim();
+    }
+
+    private static int EndOfEscape(string text, int at)
+    {
+        var rest = text.AsSpan(Math.Min(at + 1, text.Length));
+        var length = text.AsSpan(at) switch
+        {
+            ['[', ..] => rest.IndexOfAnyInRange('@', '~'),
+            [']', ..] => rest.IndexOfAny('\a', '\\'),
+            _ => -1,
+        };
+        return at + 1 + length;
+    }
+}

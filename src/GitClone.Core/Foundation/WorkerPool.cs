@@ -1,0 +1,129 @@
+using System.Runtime.ExceptionServices;
+
+namespace GitClone.Core.Foundation;
+
+/// <summary>
+/// The threads that all clones of one command share for work that needs a core. Work must not wait for other work.
+/// The runtime's pool stays free for sockets, which would stall behind seconds of hashing.
+/// </summary>
+public sealed class WorkerPool(int size) : IDisposable
+{
+    private readonly Queue<Action> _queue = new();
+    private readonly List<Thread> _threads = [];
+    private int _idle;
+    private bool _closed;
+
+    public int Size { get; } = size;
+
+    /// <summary>Queues work, which must not throw. Threads start when they are first needed.</summary>
+    public void Post(Action work)
+    {
+        lock (_queue)
+        {
+            ObjectDisposedException.ThrowIf(_closed, this);
+            _queue.Enqueue(work);
+            if (_queue.Count > _idle && _threads.Count < Size)
+            {
+                _threads.Add(new Thread(Serve) { IsBackground = true, Name = "GitClone worker" });
+                _threads[^1].Start();
+            }
+
+            Monitor.Pulse(_queue);
+        }
+    }
+
+    /// <summary>
+    /// Runs a body that pulls its own items on the caller's thread and on up to <paramref name="width"/> - 1 workers.
+    /// It returns when all that started have ended. The first failure cancels the token of the others and is thrown.
+    /// </summary>
+    public void Spread(int width, Action<CancellationToken> body, CancellationToken cancellation)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var gate = new object();
+        var running = 0;
+        var over = false;
+        Exception? failure = null;
+        for (var helper = 1; helper < Math.Min(width, Size); helper++)
+        {
+            Post(Join);
+        }
+
+        Join();
+        lock (gate)
+        {
+            over = true;
+            while (running > 0)
+            {
+                Monitor.Wait(gate);
+            }
+        }
+
+        if (failure is not null)
+        {
+            ExceptionDispatchInfo.Throw(failure);
+        }
+
+        void Join()
+        {
+            lock (gate)
+            {
+                if (over)
+                {
+                    return;
+                }
+
+                running++;
+            }
+
+            try
+            {
+                body(stop.Token);
+            }
+            catch (Exception error)
+            {
+                Interlocked.CompareExchange(ref failure, error, null);
+                stop.Cancel();
+            }
+
+            lock (gate)
+            {
+                running--;
+                Monitor.PulseAll(gate);
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (_queue)
+        {
+            _closed = true;
+            Monitor.PulseAll(_queue);
+        }
+
+        _threads.ForEach(thread => thread.Join());
+    }
+
+    private void Serve()
+    {
+        while (Take() is { } work)
+        {
+            work();
+        }
+    }
+
+    private Action? Take()
+    {
+        lock (_queue)
+        {
+            while (_queue.Count == 0 && !_closed)
+            {
+                _idle++;
+                Monitor.Wait(_queue);
+                _idle--;
+            }
+
+            return _queue.TryDequeue(out var work) ? work : null;
+        }
+    }
+}

@@ -1,0 +1,9 @@
+namespace GitClone.Core.Objects.Hashing;
+
+/// <summary>Hashes one object that is too large to hold.</summary>
+public interface IStreamHasher : IDisposable
+{
+    void Append(ReadOnlySpan<byte> piece);
+
+    ObjectId Finish();
+}

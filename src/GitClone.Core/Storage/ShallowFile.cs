@@ -1,0 +1,26 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Storage;
+
+/// <summary>The commits whose parents a repository does not have.</summary>
+public static class ShallowFile
+{
+    public static HashSet<ObjectId> Read(string gitDirectory)
+    {
+        var path = Path.Combine(gitDirectory, "shallow");
+        return File.Exists(path) ? [.. File.ReadLines(path).Where(line => line.Length > 0).Select(ObjectId.Parse)] : [];
+    }
+
+    public static void Write(string gitDirectory, IReadOnlyCollection<ObjectId> commits)
+    {
+        var path = Path.Combine(gitDirectory, "shallow");
+        if (commits.Count == 0)
+        {
+            File.Delete(path);
+            return;
+        }
+
+        var lines = commits.Select(id => $"{id}\n").Order(StringComparer.Ordinal);
+        AtomicFile.Write(path, ByteString.FromText(string.Concat(lines)).Span);
+    }
+}

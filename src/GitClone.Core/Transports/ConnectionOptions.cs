@@ -1,0 +1,52 @@
+using System.Security.Cryptography.X509Certificates;
+
+namespace GitClone.Core.Transports;
+
+public enum AuthenticationScheme
+{
+    Basic,
+    Bearer,
+    Negotiate,
+}
+
+public sealed record UserCredential(string UserName, Secret Password);
+
+/// <summary>How to reach and sign in to servers. None of it is stored. Null leaves the choice to git config.</summary>
+public sealed record ConnectionOptions
+{
+    public UserCredential? Credential { get; init; }
+
+    public Secret? Token { get; init; }
+
+    public AuthenticationScheme? Authentication { get; init; }
+
+    public bool UseDefaultCredentials { get; init; }
+
+    public IReadOnlyList<KeyValuePair<string, Secret>> Headers { get; init; } = [];
+
+    public Uri? Proxy { get; init; }
+
+    public UserCredential? ProxyCredential { get; init; }
+
+    public bool NoProxy { get; init; }
+
+    public X509Certificate2? Certificate { get; init; }
+
+    public bool? SkipCertificateCheck { get; init; }
+
+    public string? KeyFilePath { get; init; }
+
+    public Secret? SshKey { get; init; }
+
+    public IReadOnlyList<string> SshHostKeys { get; init; } = [];
+
+    public int MaximumRetryCount { get; init; } = 3;
+
+    public TimeSpan RetryInterval { get; init; } = TimeSpan.FromSeconds(1);
+
+    /// <summary>May be infinite.</summary>
+    public TimeSpan ConnectionTimeout { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>The longest silence. May be infinite.</summary>
+    public TimeSpan OperationTimeout { get; init; } = TimeSpan.FromSeconds(120);
+}

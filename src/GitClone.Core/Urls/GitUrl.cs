@@ -1,0 +1,65 @@
+namespace GitClone.Core.Urls;
+
+public enum TransportKind
+{
+    Https,
+    Http,
+    Ssh,
+    Git,
+    Ftp,
+    Ftps,
+    File,
+    Local,
+    Bundle,
+    Helper,
+}
+
+/// <summary>One address in any form of git-clone(1). Parts that it does not have are null.</summary>
+public sealed record GitUrl
+{
+    /// <summary>As written, less the password, so it is safe to show and to store.</summary>
+    public required string Text { get; init; }
+
+    public required TransportKind Transport { get; init; }
+
+    /// <summary>The name that protocol.allow knows: https, ssh, file, or a helper's name.</summary>
+    public required string Scheme { get; init; }
+
+    public string? UserName { get; init; }
+
+    public Secret? Password { get; init; }
+
+    /// <summary>An IPv6 address has no brackets here.</summary>
+    public string? HostName { get; init; }
+
+    public int? Port { get; init; }
+
+    /// <summary>Decoded, as the server gets it.</summary>
+    public string? RepositoryPath { get; init; }
+
+    /// <summary>For HTTP and FTP: the address to request, encoded exactly once and without user or password.</summary>
+    public Uri? WebAddress { get; init; }
+
+    /// <summary>For File, Local and Bundle: the absolute path.</summary>
+    public string? LocalPath { get; init; }
+
+    /// <summary>For Helper: the argument that the helper gets.</summary>
+    public string? HelperAddress { get; init; }
+
+    /// <summary>Every folder of the path but the last, less '_git', joined with '/'.</summary>
+    public string? Owner { get; init; }
+
+    /// <summary>The folder that git would make for a work tree, percent-decoded: one safe path component.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>Throws InvalidUrl. A relative path is resolved against the host's location.</summary>
+    public static GitUrl Parse(string text, HostEnvironment host) => throw new NotImplementedException();
+
+    /// <summary>Any text, parseable or not, without what may be a password.</summary>
+    public static string HidePassword(string text) => throw new NotImplementedException();
+
+    /// <summary>Whether both name one repository, whatever the user, default port, trailing slash or '.git'.</summary>
+    public bool IsSameRepository(GitUrl other) => throw new NotImplementedException();
+
+    public override string ToString() => Text;
+}

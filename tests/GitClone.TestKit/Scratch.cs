@@ -1,0 +1,35 @@
+namespace GitClone.TestKit;
+
+/// <summary>A temporary folder that goes away with the test.</summary>
+public sealed class Scratch : IDisposable
+{
+    public string Root { get; } = Directory.CreateTempSubdirectory("gitclone-test-").FullName;
+
+    public string PathOf(string name) => Path.Combine(Root, name);
+
+    public string Write(string name, string text)
+    {
+        var path = PathOf(name);
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        File.WriteAllText(path, text);
+        return path;
+    }
+
+    public void Dispose()
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            // .NET cannot name files whose names are not UTF-8.
+            using var remover = System.Diagnostics.Process.Start("/bin/rm", ["-rf", Root]);
+            remover.WaitForExit();
+            return;
+        }
+
+        foreach (var file in Directory.EnumerateFiles(Root, "*", SearchOption.AllDirectories))
+        {
+            File.SetAttributes(file, FileAttributes.Normal);
+        }
+
+        Directory.Delete(Root, recursive: true);
+    }
+}

@@ -1,0 +1,95 @@
+using System.Buffers;
+
+namespace GitClone.Core.Platform.Programs;
+
+/// <summary>
+/// Blocking reads from a pipe or a connection that end on cancellation, and with a TimeoutException after a silence.
+/// A read whose data has already arrived costs no timer and no allocation.
+/// </summary>
+public sealed class BlockingStream(Stream source, CancellationToken cancellation) : ReadOnlyStream
+{
+    private const int BufferSize = 128 * 1024;
+
+    private readonly CancellationTokenSource _abandon = new();
+    private byte[]? _buffer;
+    private int _start;
+    private int _end;
+
+    public TimeSpan LongestSilence { get; set; } = Timeout.InfiniteTimeSpan;
+
+    /// <summary>Waits for a task, and throws its own exception.</summary>
+    public static void Await(Task task, TimeSpan limit, CancellationToken cancellation)
+    {
+        var milliseconds = limit.TotalMilliseconds < int.MaxValue ? (int)limit.TotalMilliseconds : Timeout.Infinite;
+        if (Task.WaitAny([task], milliseconds, cancellation) < 0)
+        {
+            throw new TimeoutException();
+        }
+
+        task.GetAwaiter().GetResult();
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        if (_start == _end && !buffer.IsEmpty)
+        {
+            (_start, _end) = (0, Fill());
+        }
+
+        var count = Math.Min(buffer.Length, _end - _start);
+        _buffer.AsSpan(_start, count).CopyTo(buffer);
+        _start += count;
+        return count;
+    }
+
+    public override int ReadByte()
+    {
+        Span<byte> one = stackalloc byte[1];
+        return Read(one) == 0 ? -1 : one[0];
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+        {
+            _abandon.Cancel();
+            source.Dispose();
+            if (Interlocked.Exchange(ref _buffer, null) is { } buffer)
+            {
+                ArrayPool<byte>.Shared.Return(buffer);
+            }
+        }
+
+        base.Dispose(disposing);
+    }
+
+    private int Fill()
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (_abandon.IsCancellationRequested)
+        {
+            throw new IOException("The stream was given up.");
+        }
+
+        // A read that is given up may still write into its buffer, which therefore must not go back to the pool.
+        var buffer = Interlocked.Exchange(ref _buffer, null) ?? ArrayPool<byte>.Shared.Rent(BufferSize);
+        var reading = source.ReadAsync(buffer, _abandon.Token);
+        var count = reading.IsCompleted ? reading.GetAwaiter().GetResult() : Finish(reading.AsTask());
+        _buffer = buffer;
+        return count;
+    }
+
+    private int Finish(Task<int> reading)
+    {
+        try
+        {
+            Await(reading, LongestSilence, cancellation);
+            return reading.Result;
+        }
+        catch (Exception failure) when (failure is TimeoutException or OperationCanceledException)
+        {
+            _abandon.Cancel();
+            throw;
+        }
+    }
+}

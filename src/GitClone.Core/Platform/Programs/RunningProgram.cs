@@ -1,0 +1,183 @@
+using System.ComponentModel;
+using System.Diagnostics;
+
+namespace GitClone.Core.Platform.Programs;
+
+/// <summary>A child process on three pipes. Cancellation and disposal end it, with its own children.</summary>
+public sealed class RunningProgram : IDisposable
+{
+    private const int NotAnExecutableFormat = 8;
+
+    private readonly Process _process;
+    private readonly ErrorTail _errors;
+    private readonly CancellationToken _cancellation;
+    private readonly CancellationTokenRegistration _killing;
+    private bool _disposed;
+
+    private RunningProgram(Process process, CancellationToken cancellation)
+    {
+        _process = process;
+        _cancellation = cancellation;
+        _errors = new ErrorTail(process.StandardError.BaseStream);
+        Input = process.StandardInput.BaseStream;
+        Output = new BlockingStream(process.StandardOutput.BaseStream, cancellation);
+        _killing = cancellation.Register(Kill);
+    }
+
+    /// <summary>Unbuffered. A write throws IOException once the program has stopped reading.</summary>
+    public Stream Input { get; }
+
+    /// <summary>Buffered, so small reads are cheap.</summary>
+    public BlockingStream Output { get; }
+
+    /// <summary>The end of the program's error stream, as one line that is safe to show.</summary>
+    public string Errors => Summarize(RawErrors);
+
+    public string RawErrors => _errors.Read();
+
+    /// <summary>Throws <see cref="ProgramException"/>.</summary>
+    public static RunningProgram Start(ProgramStart start, HostEnvironment host, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        try
+        {
+            return new RunningProgram(Launch(start, host), cancellation);
+        }
+        catch (Win32Exception failure)
+        {
+            throw new ProgramException(start.Path, new Win32Exception(failure.NativeErrorCode).Message);
+        }
+    }
+
+    /// <summary>The last lines of a program's complaints, which are the ones that hold its reason.</summary>
+    public static string Summarize(string errors) =>
+        ServerText.Clean(string.Join(
+            ' ', errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).TakeLast(6)));
+
+    /// <summary>Feeds the input while it copies the output, and returns the exit code.</summary>
+    public int Run(Stream input, Stream output)
+    {
+        var feeding = Task.Factory.StartNew(
+            () => Feed(input), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Output.CopyTo(output);
+        var exitCode = WaitForExit();
+        BlockingStream.Await(feeding, Timeout.InfiniteTimeSpan, _cancellation);
+        return exitCode;
+    }
+
+    public void CloseInput()
+    {
+        try
+        {
+            Input.Dispose();
+        }
+        catch (IOException)
+        {
+            // It has gone already.
+        }
+    }
+
+    public int WaitForExit() => WaitForExit(Timeout.InfiniteTimeSpan)!.Value;
+
+    /// <summary>The exit code, or null while the program still runs.</summary>
+    public int? WaitForExit(TimeSpan limit)
+    {
+        var exited = _process.WaitForExit(limit);
+        _cancellation.ThrowIfCancellationRequested();
+        return exited ? _process.ExitCode : null;
+    }
+
+    /// <summary>Closes the input, which asks most programs to finish, and gives this one a moment to do so.</summary>
+    public void Dispose()
+    {
+        if (_disposed)
+        {
+            return;
+        }
+
+        _disposed = true;
+        CloseInput();
+        Output.Dispose();
+        if (!_process.WaitForExit(TimeSpan.FromMilliseconds(300)))
+        {
+            Kill();
+        }
+
+        _killing.Dispose();
+        _process.StandardError.Dispose();
+        _process.Dispose();
+    }
+
+    private static Process Launch(ProgramStart start, HostEnvironment host)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return Process.Start(ForWindows(start, host).Describe(host))!;
+        }
+
+        try
+        {
+            return Process.Start(start.Describe(host))!;
+        }
+        catch (Win32Exception failure)
+            when (failure.NativeErrorCode == NotAnExecutableFormat && ProgramLocator.FindShell(host) is { } shell)
+        {
+            // As in git, a script needs no '#!' line.
+            return Process.Start(start.AsScriptOf(shell).Describe(host))!;
+        }
+    }
+
+    private static ProgramStart ForWindows(ProgramStart start, HostEnvironment host) =>
+        Path.GetExtension(start.Path).ToUpperInvariant() switch
+        {
+            ".EXE" or ".COM" => start,
+            ".CMD" or ".BAT" when start.Arguments.Any(word => word.AsSpan().IndexOfAny("&|<>^%!\"\r\n") >= 0) =>
+                throw new ProgramException(start.Path, "it is a batch file, and cmd.exe would interpret its arguments"),
+            ".CMD" or ".BAT" => start,
+            _ => start.AsScriptOf(
+                ProgramLocator.FindShell(host) ??
+                throw new ProgramException(start.Path, "it is a script, and there is no sh on PATH")),
+        };
+
+    private void Feed(Stream input)
+    {
+        var buffer = new byte[64 * 1024];
+        try
+        {
+            while (input.Read(buffer) is > 0 and var count && TryWrite(buffer.AsSpan(0, count)))
+            {
+                _cancellation.ThrowIfCancellationRequested();
+            }
+        }
+        finally
+        {
+            CloseInput();
+        }
+    }
+
+    private bool TryWrite(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            Input.Write(bytes);
+            return true;
+        }
+        catch (IOException)
+        {
+            // A program need not read all that it is given; its exit code says how it went.
+            return false;
+        }
+    }
+
+    private void Kill()
+    {
+        try
+        {
+            _process.Kill(entireProcessTree: true);
+        }
+        catch (Exception failure) when (failure is InvalidOperationException or Win32Exception or AggregateException)
+        {
+            // It has ended by itself, or a child of it belongs to another user.
+        }
+    }
+}

@@ -1,0 +1,19 @@
+using System.Buffers.Text;
+
+namespace GitClone.Core.Objects.Hashing;
+
+/// <summary>What is hashed before an object's content: its kind, a space, its size and a NUL.</summary>
+internal static class ObjectHeader
+{
+    public const int Longest = 32;
+
+    public static int Write(Span<byte> target, ObjectKind kind, long size)
+    {
+        var name = kind.GitName();
+        name.CopyTo(target);
+        target[name.Length] = (byte)' ';
+        Utf8Formatter.TryFormat(size, target[(name.Length + 1)..], out var digits);
+        target[name.Length + 1 + digits] = 0;
+        return name.Length + digits + 2;
+    }
+}

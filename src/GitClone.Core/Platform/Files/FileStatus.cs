@@ -1,0 +1,38 @@
+namespace GitClone.Core.Platform.Files;
+
+internal enum FileKind : byte
+{
+    Absent,
+    File,
+    Folder,
+    Link,
+    Other,
+}
+
+/// <summary>What lstat says, with the numbers cut to 32 bits as git's index cuts them.</summary>
+internal struct FileStatus
+{
+    public uint ChangedSeconds;
+    public uint ChangedNanoseconds;
+    public uint ModifiedSeconds;
+    public uint ModifiedNanoseconds;
+    public uint Device;
+    public uint Inode;
+    public uint User;
+    public uint Group;
+    public long Size;
+    public FileKind Kind;
+    public bool IsExecutable;
+
+    public void SetPosixMode(uint mode)
+    {
+        IsExecutable = (mode & 0x40) != 0;
+        Kind = (mode & 0xF000) switch
+        {
+            0x8000 => FileKind.File,
+            0x4000 => FileKind.Folder,
+            0xA000 => FileKind.Link,
+            _ => FileKind.Other,
+        };
+    }
+}

@@ -1,0 +1,47 @@
+namespace GitClone.Core.Platform.Files;
+
+/// <summary>Reaches folders below a root name by name, so never through a link. For one thread.</summary>
+internal sealed class FolderCursor(Folder root) : IDisposable
+{
+    private byte[] _path = [];
+    private Folder? _current;
+
+    /// <summary>The folder that holds a path, valid until the next call. Null where it is no real folder.</summary>
+    public Folder? ParentOf(ReadOnlySpan<byte> path, out ReadOnlySpan<byte> name, bool create = false)
+    {
+        var parent = path[..(path.LastIndexOf((byte)'/') + 1)];
+        name = path[parent.Length..];
+        if (!parent.StartsWith(_path))
+        {
+            Dispose();
+        }
+
+        while (_path.Length < parent.Length)
+        {
+            var rest = parent[_path.Length..];
+            var step = rest[..rest.IndexOf((byte)'/')];
+            var from = _current ?? root;
+            var next = from.TryOpen(step) ?? (create && from.TryCreateFolder(step) ? from.TryOpen(step) : null);
+            if (next is null)
+            {
+                return null;
+            }
+
+            _current?.Dispose();
+            _current = next;
+            _path = parent[..(_path.Length + step.Length + 1)].ToArray();
+        }
+
+        return _current ?? root;
+    }
+
+    public FileStatus Status(ReadOnlySpan<byte> path) => ParentOf(path, out var name)?.Status(name) ?? default;
+
+    /// <summary>Goes back to the root; the cursor can be used again.</summary>
+    public void Dispose()
+    {
+        _current?.Dispose();
+        _current = null;
+        _path = [];
+    }
+}

@@ -1,0 +1,11 @@
+# Builds the module into ./bin, where ./GitClone.psd1 expects it.
+param()
+
+. "$Root/build/Layout.ps1"
+$sources = 'src', 'build/Layout.ps1', 'Directory.Build.props', 'Directory.Packages.props' |
+    ForEach-Object { "$Root/$_" }
+Invoke-WhenChanged module $sources "$Root/bin/GitClone.PowerShell.dll" {
+    Invoke-Dotnet build "$Root/src/GitClone.PowerShell" --configuration Release --verbosity quiet
+    Copy-PortableModule "$Root/bin"
+    Add-PrecompiledCode "$Root/bin" (Get-LocalRuntime) -IncludeCmdlets
+}

@@ -1,0 +1,86 @@
+namespace GitClone.Core.Cloning.Bulk;
+
+/// <summary>
+/// Runs the jobs of a list, each on a thread of its own, and hands their events to the one thread that feeds it.
+/// A job holds its place until its last event is taken, so nothing piles up behind a slow reader.
+/// </summary>
+public sealed class BulkScheduler(int limit, CancellationToken cancellation) : IDisposable
+{
+    private readonly CancellationTokenSource _stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+    private readonly WorkerPool _threads = new(limit);
+    private readonly Queue<BulkEvent> _events = new();
+    private readonly List<BulkJob> _running = [];
+
+    public IReadOnlyList<BulkJob> Running => _running;
+
+    /// <summary>Where one folder lies inside another, the later job waits, so the order of the list decides.</summary>
+    public bool HasRoomFor(BulkJob job) =>
+        _running.Count < limit && !_running.Exists(other => Destinations.Overlap(other.Path, job.Path));
+
+    public void Start(BulkJob job)
+    {
+        _running.Add(job);
+        _threads.Post(() => Publish(Run(job)));
+    }
+
+    /// <summary>The next event, or null when none comes in time.</summary>
+    public BulkEvent? Take(TimeSpan patience)
+    {
+        BulkEvent? next;
+        lock (_events)
+        {
+            if (_events.Count == 0)
+            {
+                Monitor.Wait(_events, patience);
+            }
+
+            _events.TryDequeue(out next);
+        }
+
+        if (next is JobSucceeded or JobFailed)
+        {
+            _running.Remove(next.Job);
+        }
+
+        return next;
+    }
+
+    /// <summary>Cancels what still runs, and returns when every thread has ended.</summary>
+    public void Dispose()
+    {
+        _stop.Cancel();
+        _threads.Dispose();
+        _stop.Dispose();
+    }
+
+    private BulkEvent Run(BulkJob job)
+    {
+        try
+        {
+            _stop.Token.ThrowIfCancellationRequested();
+            return new JobSucceeded(job, job.Run(new Observer(this, job), _stop.Token));
+        }
+        catch (Exception failure)
+        {
+            return new JobFailed(job, failure);
+        }
+    }
+
+    private void Publish(BulkEvent news)
+    {
+        lock (_events)
+        {
+            _events.Enqueue(news);
+            Monitor.Pulse(_events);
+        }
+    }
+
+    private sealed class Observer(BulkScheduler scheduler, BulkJob job) : ICloneObserver
+    {
+        public void Progress(in ProgressReport report) => job.Progress = report;
+
+        public void Warning(string message) => scheduler.Publish(new JobWarned(job, message));
+
+        public void Verbose(string message) => scheduler.Publish(new JobRemarked(job, message));
+    }
+}

@@ -1,0 +1,101 @@
+using System.Collections;
+using System.Security;
+using System.Security.Cryptography.X509Certificates;
+using GitClone.PowerShell.Running;
+
+namespace GitClone.PowerShell.Commands;
+
+/// <summary>What the cmdlets share: the connection parameters, and the life of one run.</summary>
+public abstract class ConnectingCommand : PSCmdlet, IDisposable
+{
+    private protected const string UrlSet = "Url";
+    private protected const string ListSet = "List";
+    private protected const int DefaultThrottleLimit = 4;
+
+    private readonly CancellationTokenSource _stop = new();
+    private CommandRun? _run;
+
+    [Parameter]
+    [Credential]
+    public PSCredential? Credential { get; set; }
+
+    [Parameter]
+    public SecureString? Token { get; set; }
+
+    [Parameter]
+    public Authentication Authentication { get; set; }
+
+    [Parameter]
+    public SwitchParameter UseDefaultCredentials { get; set; }
+
+    [Parameter]
+    public IDictionary? Headers { get; set; }
+
+    [Parameter]
+    public Uri? Proxy { get; set; }
+
+    [Parameter]
+    [Credential]
+    public PSCredential? ProxyCredential { get; set; }
+
+    [Parameter]
+    public SwitchParameter NoProxy { get; set; }
+
+    [Parameter]
+    public X509Certificate? Certificate { get; set; }
+
+    [Parameter]
+    public SwitchParameter SkipCertificateCheck { get; set; }
+
+    [Parameter]
+    public string? KeyFilePath { get; set; }
+
+    [Parameter]
+    public SecureString? SshKey { get; set; }
+
+    [Parameter]
+    public string[]? SshHostKey { get; set; }
+
+    [Parameter]
+    public int MaximumRetryCount { get; set; } = 3;
+
+    [Parameter]
+    public double RetryIntervalSec { get; set; } = 1;
+
+    [Parameter]
+    [Alias("TimeoutSec")]
+    public double ConnectionTimeoutSeconds { get; set; } = 30;
+
+    [Parameter]
+    public double OperationTimeoutSeconds { get; set; } = 120;
+
+    /// <summary>How many repositories may be worked on at once.</summary>
+    private protected abstract int Width { get; }
+
+    /// <summary>PowerShell calls this however the pipeline ends, so no clone outlives its command.</summary>
+    public void Dispose()
+    {
+        _run?.Dispose();
+        _run = null;
+        GC.SuppressFinalize(this);
+    }
+
+    internal bool IsBound(string parameter) => MyInvocation.BoundParameters.ContainsKey(parameter);
+
+    protected sealed override void ProcessRecord()
+    {
+        _run ??= new CommandRun(this, Width, _stop.Token);
+        _run.Feed(Submit);
+    }
+
+    protected sealed override void EndProcessing()
+    {
+        _run?.Finish();
+        Dispose();
+    }
+
+    protected sealed override void StopProcessing() => _stop.Cancel();
+
+    /// <summary>Hands the current input to the run.</summary>
+    private protected abstract void Submit(CommandRun run);
+}

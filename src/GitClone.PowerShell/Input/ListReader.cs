@@ -1,0 +1,83 @@
+using GitClone.Core.Urls;
+
+namespace GitClone.PowerShell.Input;
+
+/// <summary>Tells what a piped object is, and finds the repositories that it names.</summary>
+internal static class ListReader
+{
+    private const int ColumnsShown = 8;
+
+    /// <summary>The parameter, its aliases, and what 'gh repo list --json' may give in its place.</summary>
+    private static readonly string[] UrlColumns = ["Url", "Uri", "Repository", "sshUrl"];
+
+    public static IEnumerable<ListItem> Read(object? input, PathResolver paths) =>
+        Wrapped.Flatten(input).SelectMany(item => Wrapped.Bare(item) switch
+        {
+            string text => text.Split('\n', '\r').Select(line => ListText.ReadLine(line, paths)).OfType<ListItem>(),
+            Uri uri => [new ListItem(uri.OriginalString.Trim())],
+            FileSystemInfo source => [new ListItem(source.FullName)],
+            PathInfo location => [new ListItem(location.ProviderPath)],
+            ErrorRecord { TargetObject: CloneTarget target } => ReadRow(new Row(target), paths),
+            _ => ReadRow(new Row(item), paths),
+        });
+
+    private static IEnumerable<ListItem> ReadRow(Row row, PathResolver paths)
+    {
+        if (HostingApi.CloneUrl(row) is { } cloneUrl)
+        {
+            return [new ListItem(cloneUrl)];
+        }
+
+        if (Array.Find(UrlColumns, row.Has) is { } column)
+        {
+            return row.Text(column) switch
+            {
+                ['#', ..] => [],
+                { } url => [new ListItem(url, row)],
+                null when IsBlankOrComment(row) => [],
+                null => [Faulty($"The row with {Describe(row)} has an empty {column} cell. Fill it in.")],
+            };
+        }
+
+        if (HostingApi.PageProperty(row) is { } page)
+        {
+            return Read(row[page], paths);
+        }
+
+        return row.Columns.Count > 0 && row.IsEmpty ? [] : [Faulty(WhyNoUrl(row))];
+    }
+
+    /// <summary>Unknown columns are ignored, so a row that fills no other is as good as empty.</summary>
+    private static bool IsBlankOrComment(Row row) => row[row.Columns.First()] is string and ['#', ..]
+        || !row.Columns.Any(column => OptionBinder.IsOption(column) && row[column] is not null);
+
+    private static string Describe(Row row) => string.Join(
+        ", ",
+        row.Columns.Where(OptionBinder.IsOption).Where(column => row[column] is not null)
+            .Select(column => $"{column} '{Shown(row.Text(column)!)}'"));
+
+    private static string WhyNoUrl(Row row)
+    {
+        if (row.Columns.Count == 0)
+        {
+            return "The item is neither a URL nor a row. Pipe in strings, or objects with a Url property.";
+        }
+
+        var first = row.Columns.First();
+        var at = first.AsSpan().IndexOfAny(";,\t|");
+        if (at >= 0)
+        {
+            var delimiter = first[at] == '\t' ? "\"`t\"" : $"'{first[at]}'";
+            return $"The row has no Url column, but one named '{Shown(first)}'. "
+                + $"Read the file with Import-Csv -Delimiter {delimiter}.";
+        }
+
+        var columns = string.Join(", ", row.Columns.Take(ColumnsShown).Select(Shown));
+        return $"The row has no Url column, only: {columns}. Name the column of addresses Url in the file's first "
+            + "line, or read a plain list with Get-Content.";
+    }
+
+    private static string Shown(string text) => ServerText.Clean(GitUrl.HidePassword(text));
+
+    private static ListItem Faulty(string fault) => new("") { Fault = fault };
+}

@@ -1,0 +1,83 @@
+namespace GitClone.PowerShell.Input;
+
+/// <summary>
+/// Translates what only PowerShell understands in a path: its drives, '~', and backslashes on every system.
+/// Wildcards mean nothing. Relative paths stay relative, since some go under -DestinationRoot.
+/// </summary>
+internal sealed class PathResolver(SessionState state)
+{
+    private const string FileSystem = "FileSystem";
+
+    /// <summary>Fixed when the first item arrives, so that a Push-Location further down cannot move the rest.</summary>
+    public string Location { get; } = state.Path.CurrentFileSystemLocation.ProviderPath;
+
+    public string Absolute(string path) => Path.GetFullPath(Local(path), Location);
+
+    /// <summary>For text that can only be a path.</summary>
+    public string Local(string path)
+    {
+        if (path.Contains('\0'))
+        {
+            throw CloneException.InvalidArgument("A path holds a NUL character. Check the list's encoding.");
+        }
+
+        if (Expand(path) is { } expanded)
+        {
+            return expanded;
+        }
+
+        if (DriveName(path) is { } drive && IsRootedAfter(drive, path) && !Path.IsPathRooted(path))
+        {
+            throw CloneException.InvalidArgument(
+                $"'{drive}:' is not a drive of the file system. Get-PSDrive -PSProvider FileSystem lists those.");
+        }
+
+        return WithNativeSeparators(path);
+    }
+
+    /// <summary>For text that may be a URL as well. 'name:path' is SSH, unless it leads to something here.</summary>
+    public string Source(string text)
+    {
+        if (text is ['.', '\\', ..] or ['.', '.', '\\', ..])
+        {
+            return WithNativeSeparators(text);
+        }
+
+        if (text.Contains("://") || text.Contains('\0') || Expand(text) is not { } expanded)
+        {
+            return text;
+        }
+
+        return DriveName(text) is { } drive && !IsRootedAfter(drive, text) && !Path.Exists(expanded) ? text : expanded;
+    }
+
+    public string[] Sources(string[] texts) => Array.ConvertAll(texts, Source);
+
+    public bool Exists(string text) => Path.Exists(Path.Combine(Location, Source(text)));
+
+    private static string? DriveName(string path) =>
+        path.AsSpan().IndexOfAny(":/\\") is > 0 and var end && path[end] == ':' ? path[..end] : null;
+
+    private static bool IsRootedAfter(string drive, string path) =>
+        path.AsSpan(drive.Length + 1) is [] or ['/' or '\\', ..];
+
+    private static string WithNativeSeparators(string path) => path.Replace('\\', Path.DirectorySeparatorChar);
+
+    /// <summary>Null unless the path begins with '~', a drive of the file system, or that provider's name.</summary>
+    private string? Expand(string path)
+    {
+        if (path is "~" or ['~', '/' or '\\', ..])
+        {
+            return state.Provider.GetOne(FileSystem).Home + WithNativeSeparators(path[1..]);
+        }
+
+        var qualifier = path.IndexOf("::", StringComparison.Ordinal);
+        var isQualified = qualifier > 0 && path[..qualifier].EndsWith(FileSystem, StringComparison.OrdinalIgnoreCase);
+        return isQualified || (DriveName(path) is { } drive && IsFileSystemDrive(drive))
+            ? state.Path.GetUnresolvedProviderPathFromPSPath(path)
+            : null;
+    }
+
+    private bool IsFileSystemDrive(string name) => state.Drive.GetAllForProvider(FileSystem)
+        .Any(drive => drive.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+}

@@ -1,0 +1,86 @@
+using GitClone.Core.Checkout;
+using GitClone.Core.Cloning;
+using GitClone.Core.Objects;
+using GitClone.Core.Protocol;
+using GitClone.Core.Urls;
+
+namespace GitClone.PowerShell.Output;
+
+/// <summary>Copies the engine's outcomes into the plain objects that the cmdlets emit.</summary>
+internal static class Results
+{
+    private const string BranchPrefix = "refs/heads/";
+
+    public static CloneResult From(CloneOutcome outcome) => new()
+    {
+        Url = outcome.Url,
+        Path = outcome.Path,
+        GitDirectory = outcome.GitDirectory,
+        Status = outcome.Status.ToString(),
+        Branch = outcome.Branch,
+        Commit = outcome.Commit?.ToString(),
+        IsBare = outcome.IsBare,
+        IsShallow = outcome.IsShallow,
+        Filter = outcome.Filter,
+        ObjectFormat = outcome.ObjectFormat.ToString(),
+        Duration = outcome.Duration,
+        Refs = [.. outcome.Refs.Select(entry => Ref(entry.Name, entry.SourceName, entry.Id, entry.Peeled))],
+        Checkout = outcome.Checkout is { } checkout ? From(checkout) : null,
+        Submodules = [.. outcome.Submodules.Select(From)],
+        Transfer = new TransferInfo
+        {
+            Protocol = outcome.Transfer.Protocol,
+            BytesReceived = outcome.Transfer.BytesReceived,
+            BytesReused = outcome.Transfer.BytesReused,
+            ObjectCount = outcome.Transfer.ObjectCount,
+            Attempts = outcome.Transfer.Attempts,
+        },
+    };
+
+    public static UrlInfo From(RemoteAddress address, string? branch, Advertisement? server) => new()
+    {
+        Url = address.Given,
+        EffectiveUrl = address.Effective.Text,
+        PushUrl = address.PushUrl,
+        Transport = address.Effective.Transport.ToString(),
+        UserName = address.Effective.UserName,
+        HostName = address.Effective.HostName,
+        Port = address.Effective.Port,
+        RepositoryPath = address.Effective.RepositoryPath,
+        Owner = address.Effective.Owner,
+        Name = address.Effective.Name,
+        DirectoryName = address.DirectoryName,
+        Branch = branch,
+        DefaultBranch = server?.Head?.Target is { } target ? ShortName(target.ToString()) : null,
+        Refs = server?.Refs.Select(entry => Ref(entry.Name, entry.Name, entry.Id, entry.Peeled)).ToArray(),
+        ProtocolVersion = server?.Version,
+        Capabilities = server?.Capabilities.Select(capability => ServerText.Clean(capability)).ToArray(),
+        ObjectFormat = server?.Format.ToString(),
+    };
+
+    private static CheckoutInfo From(CheckoutOutcome checkout) => new()
+    {
+        FileCount = checkout.FileCount,
+        ByteCount = checkout.ByteCount,
+        Collisions = Texts(checkout.Collisions),
+        LfsPointers = Texts(checkout.LfsPointers),
+    };
+
+    private static RefInfo Ref(ByteString name, ByteString? sourceName, ObjectId id, ObjectId? peeled) => new()
+    {
+        Name = name.ToString(),
+        SourceName = sourceName?.ToString(),
+        Kind = name.StartsWith("refs/heads/"u8) ? "Branch"
+            : name.StartsWith("refs/remotes/"u8) ? "RemoteBranch"
+            : name.StartsWith("refs/tags/"u8) ? "Tag"
+            : "Other",
+        ObjectId = id.ToString(),
+        PeeledId = peeled?.ToString(),
+    };
+
+    private static string ShortName(string name) =>
+        name.StartsWith(BranchPrefix, StringComparison.Ordinal) ? name[BranchPrefix.Length..] : name;
+
+    private static string[] Texts(IReadOnlyList<ByteString> paths) =>
+        paths.Count == 0 ? [] : [.. paths.Select(path => path.ToString())];
+}

@@ -1,0 +1,88 @@
+using GitClone.Core.Cloning.Bulk;
+using GitClone.PowerShell.Output;
+
+namespace GitClone.PowerShell.Running;
+
+/// <summary>Words one clone's progress to fit a line of 80 columns: phase, share, bytes, rate and time left.</summary>
+internal sealed class CloneBar(BulkJob job, int id, int parentId)
+{
+    private const int LongestName = 20;
+
+    /// <summary>A rate that is measured over less than this jumps about.</summary>
+    private const double SecondsToSettle = 0.2;
+
+    private readonly string _name = Shorten(job.Path is null ? job.Url : Path.GetFileName(job.Path));
+    private ProgressReport _start;
+    private TimeSpan _startTime;
+
+    public ProgressRecord Record => new(id, _name, "Connecting") { ParentActivityId = parentId };
+
+    public ProgressRecord Advance(TimeSpan now)
+    {
+        var report = job.Progress;
+        if (report.Phase != _start.Phase || report.Items < _start.Items || report.Bytes < _start.Bytes)
+        {
+            (_start, _startTime) = (report, now);
+        }
+
+        var seconds = (now - _startTime).TotalSeconds;
+        var record = Record;
+        record.StatusDescription = Describe(report, seconds);
+        if (Share(report) is { } share)
+        {
+            record.PercentComplete = (int)(share * 100);
+            var gained = share - (Share(_start) ?? 0);
+            if (seconds >= SecondsToSettle && gained > 0)
+            {
+                record.SecondsRemaining = (int)Math.Min(Math.Ceiling(seconds * (1 - share) / gained), int.MaxValue);
+            }
+        }
+
+        return record;
+    }
+
+    private static string Shorten(string name) => name.Length switch
+    {
+        0 => "Clone",
+        > LongestName => "…" + name[^(LongestName - 1)..],
+        _ => name,
+    };
+
+    private static double? Share(ProgressReport report) =>
+        report.TotalBytes > 0 ? Math.Clamp((double)report.Bytes / report.TotalBytes, 0, 1)
+        : report.TotalItems > 0 ? Math.Clamp((double)report.Items / report.TotalItems, 0, 1)
+        : null;
+
+    private static string NameOf(ClonePhase phase) => phase switch
+    {
+        ClonePhase.Connecting => "Connecting",
+        ClonePhase.CheckingOut => "Checking out",
+        ClonePhase.DownloadingLfs => "Downloading LFS",
+        _ => phase.ToString(),
+    };
+
+    private string Describe(ProgressReport report, double seconds)
+    {
+        var text = NameOf(report.Phase);
+        if (report.TotalItems > 0 && report.Bytes == 0)
+        {
+            text += $" {report.Items}/{report.TotalItems}";
+        }
+        else if (Share(report) is { } share)
+        {
+            text += $" {(int)(share * 100)}%";
+        }
+        else if (report.Items > 0)
+        {
+            text += $" {report.Items}";
+        }
+
+        if (report.Bytes > 0)
+        {
+            text += $", {ByteSize.Format(report.Bytes)}";
+            text += seconds >= SecondsToSettle ? $", {ByteSize.Format((report.Bytes - _start.Bytes) / seconds)}/s" : "";
+        }
+
+        return text;
+    }
+}

@@ -1,50 +1,63 @@
+using GitClone.Core.Objects.Hashing.Sha1;
+
 namespace GitClone.Core.Objects.Hashing;
 
 /// <summary>Computes object ids. SHA-1 always detects collision attacks, and throws UnsafeContent for one.</summary>
 public static class ObjectHashing
 {
+    // Only working memory: setting it up would cost more than hashing a small object.
+    [ThreadStatic]
+    private static Sha1Stream? _threadStream;
+
     public static ObjectId Compute(ObjectFormat format, ObjectKind kind, ReadOnlySpan<byte> content)
     {
-        using var hasher = StartStream(format, kind, content.Length);
+        using IStreamHasher hasher = format == ObjectFormat.Sha1 ? ThreadStream() : new Sha256Hasher();
+        ObjectHeader.Append(hasher, kind, content.Length);
         hasher.Append(content);
         return hasher.Finish();
     }
 
     public static IStreamHasher StartStream(ObjectFormat format, ObjectKind kind, long size)
     {
-        var hasher = new PlatformHasher(format);
-        Span<byte> header = stackalloc byte[ObjectHeader.Longest];
-        hasher.Append(header[..ObjectHeader.Write(header, kind, size)]);
+        IStreamHasher hasher = format == ObjectFormat.Sha1 ? new Sha1Stream(Sha1Kernel.BestWidth) : new Sha256Hasher();
+        ObjectHeader.Append(hasher, kind, size);
         return hasher;
     }
 
-    public static IBatchHasher CreateBatch(ObjectFormat format, IHashSink sink) => new SerialBatch(format, sink);
+    /// <summary>A batch holds about 45 KB, and is several times faster than single objects while its lanes are full.</summary>
+    public static IBatchHasher CreateBatch(ObjectFormat format, IHashSink sink) =>
+        format == ObjectFormat.Sha1 ? new Sha1Batch(Sha1Kernel.BestWidth, sink) : new Sha256Batch(sink);
 
     /// <summary>Compiles the kernels, for a thread that has time while another waits for the network.</summary>
-    public static void WarmUp() => Compute(ObjectFormat.Sha1, ObjectKind.Blob, default);
-
-    private sealed class SerialBatch(ObjectFormat format, IHashSink sink) : IBatchHasher
+    public static void WarmUp()
     {
-        public void Add(ObjectKind kind, ReadOnlyMemory<byte> content, int ticket) =>
-            sink.Hashed(ticket, Compute(format, kind, content.Span));
-
-        public void Flush()
+        // Enough blocks of noise for some to be suspects.
+        var noise = new byte[8 << 10];
+        for (uint at = 0, seed = 1; at < noise.Length; at++, seed = (seed * 1664525) + 1013904223)
         {
+            noise[at] = (byte)(seed >> 24);
         }
 
-        public void Dispose()
+        using var batch = CreateBatch(ObjectFormat.Sha1, new DeafSink());
+        for (var part = 1; part <= 4; part++)
         {
+            batch.Add(ObjectKind.Blob, new ReadOnlyMemory<byte>(noise, 0, noise.Length / part), part);
         }
+
+        batch.Flush();
     }
 
-    private sealed class PlatformHasher(ObjectFormat format) : IStreamHasher
+    private static Sha1Stream ThreadStream()
     {
-        private readonly System.Security.Cryptography.IncrementalHash _hash = FileChecksum.Start(format);
+        var stream = _threadStream ??= new Sha1Stream(Sha1Kernel.BestWidth);
+        stream.Restart();
+        return stream;
+    }
 
-        public void Append(ReadOnlySpan<byte> piece) => _hash.AppendData(piece);
-
-        public ObjectId Finish() => new(_hash.GetHashAndReset());
-
-        public void Dispose() => _hash.Dispose();
+    private sealed class DeafSink : IHashSink
+    {
+        public void Hashed(int ticket, in ObjectId id)
+        {
+        }
     }
 }

@@ -5,7 +5,13 @@ namespace GitClone.Core.Objects.Hashing;
 /// <summary>What is hashed before an object's content: its kind, a space, its size and a NUL.</summary>
 internal static class ObjectHeader
 {
-    public const int Longest = 32;
+    private const int Longest = 32;
+
+    public static void Append(IStreamHasher hasher, ObjectKind kind, long size)
+    {
+        Span<byte> header = stackalloc byte[Longest];
+        hasher.Append(header[..Write(header, kind, size)]);
+    }
 
     public static int Write(Span<byte> target, ObjectKind kind, long size)
     {

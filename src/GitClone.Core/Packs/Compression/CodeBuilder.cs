@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace GitClone.Core.Packs.Compression;
 
@@ -91,7 +90,7 @@ internal unsafe struct CodeBuilder
 
         for (var end = table + size; table < end; table += 16)
         {
-            *(Vector512<uint>*)(table + size) = *(Vector512<uint>*)table;
+            Unsafe.CopyBlockUnaligned(table + size, table, 16 * sizeof(uint));
         }
     }
 

@@ -1,0 +1,78 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace GitClone.Core.Objects.Hashing.Lanes;
+
+/// <summary>Eight lanes with AVX2. Where AVX-512 slows the clock, its instructions still serve at this width.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes256>
+{
+    private readonly Vector256<uint> _words = words;
+
+    public uint NonZeroLanes
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => (~Vector256.Equals(_words, default)).ExtractMostSignificantBits();
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator +(Lanes256 left, Lanes256 right) => new(left._words + right._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator -(Lanes256 left, Lanes256 right) => new(left._words - right._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator ^(Lanes256 left, Lanes256 right) => new(left._words ^ right._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Repeat(in uint word) => new(Vector256.Create(word));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Gather(byte* first, nint stride)
+    {
+        const ulong Low = 0x0405060700010203, High = 0x0C0D0E0F08090A0B;
+        var bytes = Vector256.Create(Sse2.LoadVector128(first), Sse2.LoadVector128(first + stride));
+        return new(Avx2.Shuffle(bytes, Vector256.Create(Low, High, Low, High).AsByte()).AsUInt32());
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Interleave(Lanes256 left, Lanes256 right, out Lanes256 low, out Lanes256 high)
+    {
+        low = new(Avx2.UnpackLow(left._words, right._words));
+        high = new(Avx2.UnpackHigh(left._words, right._words));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Parity(Lanes256 first, Lanes256 second, Lanes256 third) =>
+        new(first._words ^ second._words ^ third._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Choose(Lanes256 mask, Lanes256 whereSet, Lanes256 whereClear) =>
+        new(((whereSet._words ^ whereClear._words) & mask._words) ^ whereClear._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Majority(Lanes256 first, Lanes256 second, Lanes256 third) =>
+        new(((second._words | third._words) & first._words) | (second._words & third._words));
+
+    [MethodImpl(AggressiveInlining)]
+    public Lanes256 Without(Lanes256 bits, Lanes256 mask) => new(Avx2.AndNot(bits._words & mask._words, _words));
+
+    [MethodImpl(AggressiveInlining)]
+    public Lanes256 RotateLeft([ConstantExpected] byte count) => new(Avx512F.VL.IsSupported
+        ? Avx512F.VL.RotateLeft(_words, count)
+        : (_words << count) | (_words >>> (32 - count)));
+
+    [MethodImpl(AggressiveInlining)]
+    public Lanes256 RotateLeftBy(in uint count)
+    {
+        var left = Vector256.Create(count);
+        var right = Vector256.Create(32u) - left;
+        return new(Avx2.ShiftLeftLogicalVariable(_words, left) | Avx2.ShiftRightLogicalVariable(_words, right));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public Lanes256 ShiftRightBy(in uint count) => new(Avx2.ShiftRightLogicalVariable(_words, Vector256.Create(count)));
+}

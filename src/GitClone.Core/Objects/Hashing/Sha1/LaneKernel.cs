@@ -1,0 +1,63 @@
+using System.Runtime.CompilerServices;
+using GitClone.Core.Objects.Hashing.Lanes;
+
+namespace GitClone.Core.Objects.Hashing.Sha1;
+
+/// <summary>The kernel for one type of vector.</summary>
+internal sealed unsafe class LaneKernel<T> : Sha1Kernel
+    where T : unmanaged, ILanes<T>
+{
+    private readonly ScreenTerm[] _terms = ScreenTerm.All;
+    private readonly uint* _scratch;
+
+    // Apart from the words of the latest blocks, which a stream is still working through when its queue fills up.
+    private readonly uint* _siblingWords;
+
+    public LaneKernel()
+        : base(sizeof(T) / sizeof(uint))
+    {
+        _scratch = AllocateVectors(2 * ScreenTerm.Complements);
+        _siblingWords = AllocateVectors(Sha1Facts.Steps + 16);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override uint Compress(byte* blocks, nint stride, uint* states, uint* results)
+    {
+        LaneSteps<T>.Load(blocks, stride, (T*)Words);
+        LaneSteps<T>.Run((T*)states, (T*)Words, 0, Sha1Facts.Steps, (T*)results);
+        for (nint word = 0; word < Sha1Facts.StateWords; word++)
+        {
+            ((T*)results)[word] += ((T*)states)[word];
+        }
+
+        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _terms, (T*)Suspicions);
+    }
+
+    public override uint Expand(byte* blocks)
+    {
+        LaneSteps<T>.Load(blocks, Sha1Facts.BlockSize, (T*)Words);
+        LaneSteps<T>.Expand((T*)Words);
+        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _terms, (T*)Suspicions);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override uint Recompress(byte* blocks, byte* siblings, int quietStep, uint* states, uint* results)
+    {
+        var start = (T*)_scratch;
+        var end = start + Sha1Facts.StateWords;
+        var words = (T*)_siblingWords;
+        LaneSteps<T>.Load(blocks, Sha1Facts.BlockSize, words);
+        LaneSteps<T>.Run((T*)states, words, 0, quietStep, start);
+        LaneSteps<T>.Load(siblings, Sha1Facts.BlockSize, words);
+        LaneSteps<T>.Expand(words);
+        LaneSteps<T>.Run(start, words, quietStep, Sha1Facts.Steps, end);
+        LaneSteps<T>.Undo(start, words, quietStep);
+        var harmless = 0u;
+        for (nint word = 0; word < Sha1Facts.StateWords; word++)
+        {
+            harmless |= ((start[word] + end[word]) ^ ((T*)results)[word]).NonZeroLanes;
+        }
+
+        return harmless;
+    }
+}

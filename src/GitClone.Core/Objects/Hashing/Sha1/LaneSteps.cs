@@ -1,0 +1,118 @@
+using System.Runtime.CompilerServices;
+using GitClone.Core.Objects.Hashing.Lanes;
+
+namespace GitClone.Core.Objects.Hashing.Sha1;
+
+/// <summary>
+/// SHA-1's compression function on one block in each lane. The loops stay rolled: each step waits for the one before
+/// it anyway, and short methods compile quickly.
+/// </summary>
+internal static unsafe class LaneSteps<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>Transposes blocks that lie <paramref name="stride"/> bytes apart into the first sixteen words.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Load(byte* blocks, nint stride, T* words)
+    {
+        var group = 4 * stride;
+        for (var end = words + 16; words < end; words += 4, blocks += 16)
+        {
+            T.Interleave(T.Gather(blocks, group), T.Gather(blocks + (2 * stride), group), out var even, out var evenHigh);
+            T.Interleave(
+                T.Gather(blocks + stride, group), T.Gather(blocks + (3 * stride), group), out var odd, out var oddHigh);
+            T.Interleave(even, odd, out words[0], out words[1]);
+            T.Interleave(evenHigh, oddHigh, out words[2], out words[3]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Expand(T* words)
+    {
+        T third = words[13], second = words[14], last = words[15];
+        for (var end = words + Sha1Facts.Steps - 16; words < end; words++)
+        {
+            var next = (T.Parity(words[0], words[2], words[8]) ^ third).RotateLeft(1);
+            words[16] = next;
+            third = second;
+            second = last;
+            last = next;
+        }
+    }
+
+    /// <summary>Takes a range of steps, and meanwhile expands the message, up to sixteen words past the range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Run(T* state, T* words, int from, int to, T* result)
+    {
+        T a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
+        var word = words + from;
+        var constant = T.Repeat(Sha1Facts.FirstConstant);
+        for (var end = words + Math.Min(to, 20); word < end; word++)
+        {
+            Step(ref a, ref b, ref c, ref d, ref e, T.Choose(b, c, d), constant, word);
+        }
+
+        constant = T.Repeat(Sha1Facts.SecondConstant);
+        for (var end = words + Math.Min(to, 40); word < end; word++)
+        {
+            Step(ref a, ref b, ref c, ref d, ref e, T.Parity(d, c, b), constant, word);
+        }
+
+        constant = T.Repeat(Sha1Facts.ThirdConstant);
+        for (var end = words + Math.Min(to, 60); word < end; word++)
+        {
+            Step(ref a, ref b, ref c, ref d, ref e, T.Majority(b, c, d), constant, word);
+        }
+
+        constant = T.Repeat(Sha1Facts.FourthConstant);
+        for (var end = words + to; word < end; word++)
+        {
+            Step(ref a, ref b, ref c, ref d, ref e, T.Parity(d, c, b), constant, word);
+        }
+
+        result[0] = a;
+        result[1] = b;
+        result[2] = c;
+        result[3] = d;
+        result[4] = e;
+    }
+
+    /// <summary>Takes back all steps before <paramref name="from"/>, which gives the state that the block began with.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Undo(T* state, T* words, int from)
+    {
+        T a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
+        for (var step = from - 1; step >= 0; step--)
+        {
+            var sum = a - words[step] - b.RotateLeft(5);
+            a = b;
+            b = c.RotateLeft(2);
+            c = d;
+            d = e;
+            e = step switch
+            {
+                < 20 => sum - T.Repeat(Sha1Facts.FirstConstant) - T.Choose(b, c, d),
+                >= 40 and < 60 => sum - T.Repeat(Sha1Facts.ThirdConstant) - T.Majority(b, c, d),
+                _ => sum - T.Repeat(step < 40 ? Sha1Facts.SecondConstant : Sha1Facts.FourthConstant) - T.Parity(b, c, d),
+            };
+        }
+
+        state[0] = a;
+        state[1] = b;
+        state[2] = c;
+        state[3] = d;
+        state[4] = e;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Step(ref T a, ref T b, ref T c, ref T d, ref T e, T mixed, T constant, T* word)
+    {
+        var current = *word;
+        var sum = current + constant + e + mixed + a.RotateLeft(5);
+        word[16] = (T.Parity(current, word[2], word[8]) ^ word[13]).RotateLeft(1);
+        e = d;
+        d = c;
+        c = b.RotateLeft(30);
+        b = a;
+        a = sum;
+    }
+}

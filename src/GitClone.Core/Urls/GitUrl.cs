@@ -27,6 +27,7 @@ public sealed record GitUrl
 
     public string? UserName { get; init; }
 
+    /// <summary>Decoded. A token that was written as the user name is here too, and then there is no user name.</summary>
     public Secret? Password { get; init; }
 
     /// <summary>An IPv6 address has no brackets here.</summary>
@@ -43,7 +44,7 @@ public sealed record GitUrl
     /// <summary>For File, Local and Bundle: the absolute path.</summary>
     public string? LocalPath { get; init; }
 
-    /// <summary>For Helper: the argument that the helper gets.</summary>
+    /// <summary>For Helper: the argument that the helper gets, without a password.</summary>
     public string? HelperAddress { get; init; }
 
     /// <summary>Every folder of the path but the last, less '_git', joined with '/'.</summary>
@@ -53,13 +54,46 @@ public sealed record GitUrl
     public string? Name { get; init; }
 
     /// <summary>Throws InvalidUrl. A relative path is resolved against the host's location.</summary>
-    public static GitUrl Parse(string text, HostEnvironment host) => throw new NotImplementedException();
+    public static GitUrl Parse(string text, HostEnvironment host) => Parse(text, host, PathStyle.Native);
+
+    public static GitUrl Parse(string text, HostEnvironment host, PathStyle style) =>
+        new UrlParser(host, style).Parse(text);
 
     /// <summary>Any text, parseable or not, without what may be a password.</summary>
-    public static string HidePassword(string text) => throw new NotImplementedException();
+    public static string HidePassword(string text) => UrlSecrets.Hide(text);
 
     /// <summary>Whether both name one repository, whatever the user, default port, trailing slash or '.git'.</summary>
-    public bool IsSameRepository(GitUrl other) => throw new NotImplementedException();
+    public bool IsSameRepository(GitUrl other)
+    {
+        if (LocalPath is not null && other.LocalPath is not null)
+        {
+            var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+            return string.Equals(Stem(LocalPath), Stem(other.LocalPath), comparison);
+        }
+
+        return Scheme == other.Scheme && (Transport == TransportKind.Helper
+            ? Stem(HelperAddress) == Stem(other.HelperAddress)
+            : string.Equals(HostName, other.HostName, StringComparison.OrdinalIgnoreCase) &&
+                (Port ?? DefaultPort(Scheme)) == (other.Port ?? DefaultPort(Scheme)) &&
+                Stem(RepositoryPath) == Stem(other.RepositoryPath));
+    }
 
     public override string ToString() => Text;
+
+    internal static int? DefaultPort(string scheme) => scheme switch
+    {
+        "https" => 443,
+        "http" => 80,
+        "ssh" => 22,
+        "git" => 9418,
+        "ftp" => 21,
+        "ftps" => 990,
+        _ => null,
+    };
+
+    private static string Stem(string? path)
+    {
+        var stem = (path ?? "").Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/');
+        return (stem.EndsWith(".git", StringComparison.Ordinal) ? stem[..^4] : stem).Trim('/');
+    }
 }

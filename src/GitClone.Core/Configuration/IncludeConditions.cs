@@ -1,0 +1,97 @@
+using GitClone.Core.Platform.Files;
+
+namespace GitClone.Core.Configuration;
+
+/// <summary>Decides include.path and includeIf.*.path. A condition that git does not know is false.</summary>
+internal sealed class IncludeConditions(ConfigScope? scope, HostEnvironment host)
+{
+    private const string RemoteCondition = "hasconfig:remote.*.url:";
+
+    private readonly List<string> _remoteUrls = [];
+
+    /// <summary>A condition needs the remote URLs, and is false until it has learnt them.</summary>
+    public bool AskedForRemotes { get; private set; }
+
+    /// <summary>A file that is included for the sake of a remote URL may not add one.</summary>
+    public static void EnsureNoCircle(string key, List<ConfigPiece> settings, int first, string included)
+    {
+        if (key.StartsWith("includeif." + RemoteCondition, StringComparison.Ordinal) &&
+            settings.FindIndex(first, setting => setting.Key is { } name && IsRemoteUrl(name)) >= 0)
+        {
+            throw CloneException.InvalidArgument(
+                $"{included} is included by a condition on remote URLs, so it may not set one. Move that setting.");
+        }
+    }
+
+    public void LearnRemotes(GitConfig config)
+    {
+        foreach (var (key, value) in config.Entries)
+        {
+            if (IsRemoteUrl(key) && value is not null)
+            {
+                _remoteUrls.Add(value);
+            }
+        }
+    }
+
+    /// <param name="file">Where the key stands; null for the environment.</param>
+    public bool Includes(string key, string? file) =>
+        key == "include.path" ||
+        (ConfigKey.IsInSection(key, "includeif") && ConfigKey.Name(key) == "path" &&
+            ConfigKey.Subsection(key) is { } condition && Holds(condition, file));
+
+    private static bool IsRemoteUrl(string key) =>
+        ConfigKey.IsInSection(key, "remote") && ConfigKey.Name(key) == "url" && ConfigKey.Subsection(key) is not null;
+
+    private static bool Matches(string pattern, string text, bool ignoreCase = false) =>
+        Wildmatch.IsMatch(ByteString.FromText(pattern).Span, ByteString.FromText(text).Span, pathname: true, ignoreCase);
+
+    private static string WithContents(string pattern) => pattern.EndsWith('/') ? pattern + "**" : pattern;
+
+    private static string WithSlashes(string path) => path.Replace(Path.DirectorySeparatorChar, '/');
+
+    private bool Holds(string condition, string? file)
+    {
+        if (condition.StartsWith(RemoteCondition, StringComparison.Ordinal))
+        {
+            AskedForRemotes = true;
+            return _remoteUrls.Exists(url => Matches(condition[RemoteCondition.Length..], url));
+        }
+
+        return scope is not null && condition.Split(':', 2) is [var kind, var pattern] && kind switch
+        {
+            "gitdir" or "gitdir/i" => FolderMatches(pattern, scope.GitDirectory, file, kind != "gitdir"),
+            "worktree" or "worktree/i" =>
+                scope.WorkTree is { } workTree && FolderMatches(pattern, workTree, file, kind != "worktree"),
+            "onbranch" => scope.Branch is { } branch && Matches(WithContents(pattern), branch),
+            _ => false,
+        };
+    }
+
+    private bool FolderMatches(string pattern, string folder, string? file, bool ignoreCase)
+    {
+        if (pattern.StartsWith("./", StringComparison.Ordinal))
+        {
+            if (file is null)
+            {
+                return false;
+            }
+
+            var literal = WithSlashes(Path.GetDirectoryName(NativeFiles.RealPath(file))!).TrimEnd('/');
+            pattern = string.Concat(literal.Select(symbol => $"{(symbol is '*' or '?' or '[' or '\\' ? "\\" : "")}{symbol}")) +
+                pattern[1..];
+        }
+        else if (pattern.StartsWith("~/", StringComparison.Ordinal) && host.Home is { } home)
+        {
+            pattern = WithSlashes(NativeFiles.RealPath(home)).TrimEnd('/') + pattern[1..];
+        }
+        else
+        {
+            pattern = ConfigLocations.Expand(pattern, host) ?? pattern;
+            pattern = Path.IsPathRooted(pattern) ? pattern : "**/" + pattern;
+        }
+
+        pattern = WithContents(pattern);
+        return Matches(pattern, WithSlashes(folder), ignoreCase) || Matches(pattern, WithSlashes(NativeFiles.RealPath(folder)), ignoreCase);
+    }
+}

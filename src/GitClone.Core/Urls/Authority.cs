@@ -1,0 +1,44 @@
+using System.Globalization;
+
+namespace GitClone.Core.Urls;
+
+/// <summary>The [user[:password]@]host[:port] of a URL, decoded.</summary>
+/// <param name="Text">As written, less the secret.</param>
+internal sealed record Authority(string Text, string? UserName, Secret? Password, string HostName, int? Port)
+{
+    /// <summary>Null when the port is no number, or brackets are not closed.</summary>
+    /// <param name="allowsToken">The user name may be a token, as over HTTP.</param>
+    public static Authority? TryParse(string text, bool allowsToken)
+    {
+        var at = text.LastIndexOf('@');
+        var place = text[(at + 1)..];
+        var hostEnd = place.StartsWith('[') ? place.IndexOf(']') + 1 : place.IndexOf(':') is >= 0 and var colon ? colon : place.Length;
+        int? port = null;
+        if (place[hostEnd..] is not ("" or ":"))
+        {
+            if (place[hostEnd] != ':' ||
+                !ushort.TryParse(place.AsSpan(hostEnd + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ||
+                number == 0)
+            {
+                return null;
+            }
+
+            port = number;
+        }
+
+        var parts = text[..Math.Max(0, at)].Split(':', 2);
+        var user = Percent.Decode(parts[0]);
+        var password = parts.Length > 1 ? Percent.Decode(parts[1]) : null;
+        if (allowsToken && UrlSecrets.IsToken(user, password))
+        {
+            (user, password) = ("", user);
+        }
+
+        return new Authority(
+            user.Length > 0 ? $"{parts[0]}@{place}" : place,
+            user.Length > 0 ? user : null,
+            password is null ? null : new Secret(password),
+            Percent.Decode(place.StartsWith('[') ? place[1..(hostEnd - 1)] : place[..hostEnd]),
+            port);
+    }
+}

@@ -1,0 +1,84 @@
+namespace GitClone.Core.Urls;
+
+/// <summary>Finds the secrets that people write into addresses.</summary>
+internal static class UrlSecrets
+{
+    private static readonly string[] TokenPrefixes =
+    [
+        "ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_", "glpat-", "gloas-", "gldt-", "glcbt-", "glptt-",
+        "ATBB", "ATATT", "ATCTT",
+    ];
+
+    /// <summary>Gitea's and older GitHub tokens are 40 hex digits; those of Azure DevOps are longer.</summary>
+    public static bool IsToken(string user, string? password) =>
+        user.Length > 0 && (password is "x-oauth-basic" ||
+            Array.Exists(TokenPrefixes, prefix => user.StartsWith(prefix, StringComparison.Ordinal)) ||
+            (string.IsNullOrEmpty(password) && user.Length >= 40 && user.All(char.IsAsciiLetterOrDigit)));
+
+    /// <summary>
+    /// Whether the authority, which ends at that place, was probably cut short by a '/', '?' or '#' in a password.
+    /// </summary>
+    public static bool IsCutShort(string afterScheme, int end)
+    {
+        var authority = afterScheme[..end];
+        return afterScheme.IndexOf('@', end) >= 0 && authority.Contains(':') &&
+            (afterScheme[end] != '/' || authority.EndsWith(':') || Authority.TryParse(authority, false) is null);
+    }
+
+    public static int AuthorityLength(string afterScheme) =>
+        afterScheme.AsSpan().IndexOfAny('/', '?', '#') is >= 0 and var end ? end : afterScheme.Length;
+
+    /// <summary>'user:password@host/path' without a scheme, which git would take for a path on the host 'user'.</summary>
+    public static bool LacksScheme(string text) =>
+        text.IndexOf('@') is > 0 and var at && text.AsSpan(0, at).Contains(':') &&
+        text.AsSpan(0, at).IndexOfAny('/', '\\', '[') < 0 && text.AsSpan(at).IndexOfAny('/', ':') > 0;
+
+    /// <summary>Where the text is malformed, this hides too much sooner than too little.</summary>
+    public static string Hide(string text)
+    {
+        if (text.Contains("://", StringComparison.Ordinal))
+        {
+            return HideInUrls(text);
+        }
+
+        // What is left of a mistyped scheme, such as 'https:/' or 'https//', comes before the user.
+        var at = text.LastIndexOf('@');
+        var start = text.IndexOf('/') + 1;
+        var isMistyped = start > 0 && text[..start].ToLowerInvariant() is "http:/" or "https:/" or "http/" or "https/";
+        if (at > 0 && (isMistyped || LacksScheme(text)))
+        {
+            start = isMistyped ? text.Length - text.AsSpan(start).TrimStart('/').Length : 0;
+            return text[..start] + WithoutSecret(text[start..at]) + text[(at + 1)..];
+        }
+
+        return text;
+    }
+
+    /// <summary>Removes the secret from every URL in the text, which may be a helper's whole command line.</summary>
+    public static string HideInUrls(string text)
+    {
+        for (var start = 0; text.IndexOf("://", start, StringComparison.Ordinal) is >= 0 and var mark;)
+        {
+            start = mark + 3;
+            var rest = text[start..];
+            var end = AuthorityLength(rest);
+            var at = IsCutShort(rest, end) ? rest.LastIndexOf('@') : rest.AsSpan(0, end).LastIndexOf('@');
+            if (at >= 0)
+            {
+                var isSsh = text.AsSpan(0, mark).EndsWith("ssh", StringComparison.OrdinalIgnoreCase);
+                text = text[..start] + WithoutSecret(rest[..at], !isSsh) + rest[(at + 1)..];
+            }
+        }
+
+        // In 'user:password@https://host' the secret stands before the scheme.
+        var scheme = text.IndexOf("://", StringComparison.Ordinal);
+        var early = scheme < 0 ? -1 : text.LastIndexOf('@', scheme);
+        return early < 0 || text.AsSpan(0, early).IndexOf("::") >= 0
+            ? text
+            : WithoutSecret(text[..early]) + text[(early + 1)..];
+    }
+
+    /// <summary>'user@', or nothing.</summary>
+    private static string WithoutSecret(string userInfo, bool allowsToken = true) =>
+        Authority.TryParse(userInfo + "@", allowsToken)!.Text;
+}

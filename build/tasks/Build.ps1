@@ -1,4 +1,4 @@
-# Builds the module into ./bin, where ./GitClone.psd1 expects it.
+# Builds the module into ./bin, where ./GitClone.psd1 expects it, and its help.
 param()
 
 . "$Root/build/Layout.ps1"
@@ -9,3 +9,4 @@ Invoke-WhenChanged module $sources "$Root/bin/GitClone.PowerShell.dll" {
     Copy-PortableModule "$Root/bin"
     Add-PrecompiledCode "$Root/bin" (Get-LocalRuntime) -IncludeCmdlets
 }
+& (Get-Task Help)

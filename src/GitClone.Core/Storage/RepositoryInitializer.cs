@@ -1,11 +1,16 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage.Refs;
+using GitClone.Core.Storage.Refs.Reftable;
 
 namespace GitClone.Core.Storage;
 
 /// <param name="WorkTree">Null for a bare repository. It gets a gitfile unless the git directory is its '.git'.</param>
-/// <param name="Template">A folder to copy hooks, config and the like from.</param>
+/// <param name="Template">
+/// A folder to copy hooks, config and the like from. Null leaves the choice to GIT_TEMPLATE_DIR and init.templateDir;
+/// an empty one means none.
+/// </param>
 public sealed record InitOptions(
     string GitDirectory, string? WorkTree, ObjectFormat Format, RefFormat RefFormat, string? Template);
 
@@ -16,6 +21,80 @@ public static class RepositoryInitializer
     /// Leaves HEAD at refs/heads/.invalid, so git sees no finished clone. The config is returned unsaved, holding the
     /// template's settings and the probed core.* and extensions.* ones, for the caller to complete and save.
     /// </summary>
-    public static ConfigEditor Create(InitOptions options, GitConfig userConfig, Operation operation) =>
-        throw new NotImplementedException();
+    public static ConfigEditor Create(InitOptions options, GitConfig userConfig, Operation operation)
+    {
+        var root = options.GitDirectory;
+        Directory.CreateDirectory(root);
+
+        // Only a run that was killed can have left these.
+        File.Delete(Path.Join(root, "config.lock"));
+        File.Delete(Path.Join(root, "HEAD.lock"));
+
+        var config = ConfigEditor.Create(Path.Join(root, "config"), Template.Apply(options, userConfig, operation));
+        var settings = new GitConfig([.. userConfig.Entries, .. config.Current.Entries]);
+        var sharing = SharedPermissions.From(settings);
+        CreateLayout(root, options.RefFormat);
+        if (options.WorkTree is { } workTree && Path.Join(workTree, ".git") != root)
+        {
+            Directory.CreateDirectory(workTree);
+            GitFile.Write(workTree, NativeFiles.RealPath(root), relative: false);
+        }
+
+        new RepositoryFormat(options.Format, options.RefFormat).Write(config);
+        WriteCore(config, settings, FileSystemProbe.Run(root), options.WorkTree is null);
+        if (sharing is not null)
+        {
+            config.Set("core.sharedrepository", sharing.Setting);
+            config.Set("receive.denyNonFastforwards", "true");
+            sharing.ApplyTo(root, includeObjectFiles: false);
+        }
+
+        return config;
+    }
+
+    private static void CreateLayout(string root, RefFormat format)
+    {
+        Directory.CreateDirectory(Path.Join(root, "objects", "info"));
+        Directory.CreateDirectory(Path.Join(root, "objects", "pack"));
+        if (format == RefFormat.Reftable)
+        {
+            // A file in place of refs/heads keeps an older git from writing refs that nobody would read.
+            Directory.CreateDirectory(Path.Join(root, "refs"));
+            File.WriteAllText(Path.Join(root, "refs", "heads"), "The refs are in ../reftable.\n");
+            Directory.CreateDirectory(Path.Join(root, "reftable"));
+            File.WriteAllBytes(Path.Join(root, "reftable", ReftableStack.ListName), []);
+        }
+        else
+        {
+            Directory.CreateDirectory(Path.Join(root, "refs", "heads"));
+            Directory.CreateDirectory(Path.Join(root, "refs", "tags"));
+        }
+
+        AtomicFile.Write(Path.Join(root, "HEAD"), [.. "ref: "u8, .. RefName.Unfinished, (byte)'\n']);
+    }
+
+    private static void WriteCore(ConfigEditor config, GitConfig settings, FileSystemTraits traits, bool isBare)
+    {
+        config.Set("core.filemode", traits.FileMode ? "true" : "false");
+        config.Set("core.bare", isBare ? "true" : "false");
+        if (!isBare && settings.Get("core.logallrefupdates") is null)
+        {
+            config.Set("core.logallrefupdates", "true");
+        }
+
+        if (!traits.Symlinks)
+        {
+            config.Set("core.symlinks", "false");
+        }
+
+        if (traits.IgnoreCase)
+        {
+            config.Set("core.ignorecase", "true");
+        }
+
+        if (OperatingSystem.IsMacOS() && settings.Get("core.precomposeunicode") is null)
+        {
+            config.Set("core.precomposeunicode", traits.PrecomposeUnicode ? "true" : "false");
+        }
+    }
 }

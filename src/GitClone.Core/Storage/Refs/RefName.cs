@@ -1,3 +1,5 @@
+using GitClone.Core.Platform.Files;
+
 namespace GitClone.Core.Storage.Refs;
 
 public static class RefName
@@ -10,9 +12,80 @@ public static class RefName
 
     public static ReadOnlySpan<byte> Remotes => "refs/remotes/"u8;
 
+    /// <summary>What HEAD names until a clone has its refs. No branch can have this name.</summary>
+    public static ReadOnlySpan<byte> Unfinished => "refs/heads/.invalid"u8;
+
     /// <summary>The rules of git-check-ref-format(1) for a full name.</summary>
-    public static bool IsValid(ReadOnlySpan<byte> name) => throw new NotImplementedException();
+    public static bool IsValid(ReadOnlySpan<byte> name) => name.Contains((byte)'/') && IsWellFormed(name);
 
     /// <summary>Throws UnsafeContent for a name that could lead out of refs/ or alias '.git' on any system.</summary>
-    public static void EnsureSafe(ReadOnlySpan<byte> name) => throw new NotImplementedException();
+    public static void EnsureSafe(ReadOnlySpan<byte> name)
+    {
+        if (!IsSafe(name))
+        {
+            throw new CloneException(
+                ErrorId.UnsafeContent,
+                $"The ref name '{ServerText.Clean(name)}' could lead outside the repository's refs. " +
+                "Ask the repository's owner to remove that ref.");
+        }
+    }
+
+    /// <summary>The full names that a short one may stand for, in the order of gitrevisions(7).</summary>
+    public static IReadOnlyList<ByteString> Expansions(ByteString name) =>
+    [
+        name,
+        "refs/"u8 + name,
+        Tags + name,
+        Branches + name,
+        Remotes + name,
+        Remotes + name + "/HEAD"u8,
+    ];
+
+    internal static bool IsSafe(ReadOnlySpan<byte> name)
+    {
+        if (!(name.StartsWith("refs/"u8) || name.SequenceEqual(Head.Span)) ||
+            name.Contains((byte)'\\') || name.IndexOfAnyInRange((byte)0, (byte)0x1F) >= 0)
+        {
+            return false;
+        }
+
+        for (var rest = name; ; rest = rest[(rest.IndexOf((byte)'/') + 1)..])
+        {
+            var end = rest.IndexOf((byte)'/');
+            var part = end < 0 ? rest : rest[..end];
+            if (part.TrimEnd(". "u8).IsEmpty || GitAlias.IsDotGit(part))
+            {
+                return false;
+            }
+
+            if (end < 0)
+            {
+                return true;
+            }
+        }
+    }
+
+    /// <summary>The rules for a name of any number of levels.</summary>
+    internal static bool IsWellFormed(ReadOnlySpan<byte> name)
+    {
+        var previous = '/';
+        foreach (char symbol in name)
+        {
+            if (symbol is <= ' ' or '\x7F' or '~' or '^' or ':' or '?' or '*' or '[' or '\\' ||
+                (previous, symbol) is ('/', '/' or '.') or ('.', '.') or ('@', '{'))
+            {
+                return false;
+            }
+
+            previous = symbol;
+        }
+
+        return previous is not ('/' or '.') && name is not [(byte)'@'] &&
+            !name.EndsWith(".lock"u8) && name.IndexOf(".lock/"u8) < 0;
+    }
+
+    /// <summary>Each linked work tree has its own HEAD and a few refs; all others are shared.</summary>
+    internal static bool BelongsToWorkTree(ByteString name) =>
+        !name.StartsWith("refs/"u8) || name.StartsWith("refs/bisect/"u8) || name.StartsWith("refs/worktree/"u8) ||
+        name.StartsWith("refs/rewritten/"u8);
 }

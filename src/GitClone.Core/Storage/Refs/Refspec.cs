@@ -1,18 +1,116 @@
+using GitClone.Core.Objects;
+
 namespace GitClone.Core.Storage.Refs;
 
 /// <summary>A fetch refspec: [+]source[:destination], or ^source to exclude. Each side may hold one '*'.</summary>
 public sealed record Refspec(ByteString Source, ByteString Destination, bool Force, bool Excludes)
 {
     /// <summary>What a server must list for this to match, as ls-refs takes them.</summary>
-    public IReadOnlyList<ByteString> Prefixes => throw new NotImplementedException();
+    public IReadOnlyList<ByteString> Prefixes =>
+        Excludes ? [] : IsPattern ? [Source.Slice(0, Star(Source))] : RefName.Expansions(Source);
+
+    public bool IsPattern => Star(Source) >= 0;
 
     /// <summary>Throws InvalidArgument.</summary>
-    public static Refspec Parse(string text) => throw new NotImplementedException();
+    public static Refspec Parse(string text)
+    {
+        var sides = (text is ['+' or '^', ..] ? text[1..] : text).Split(':', 2);
+        var refspec = new Refspec(
+            sides[0] is "" or "@" ? RefName.Head : ByteString.FromText(sides[0]),
+            ByteString.FromText(sides.Length > 1 ? sides[1] : ""),
+            text.StartsWith('+'),
+            text.StartsWith('^'));
+        var fits = refspec.Excludes
+            ? sides is [not ""] && !ObjectId.TryParse(sides[0], out _)
+            : refspec.IsPattern == (Star(refspec.Destination) >= 0);
+        return fits && IsSide(refspec.Source) && (refspec.Destination.Length == 0 || IsSide(refspec.Destination))
+            ? refspec
+            : throw CloneException.InvalidArgument(
+                $"'{ServerText.Clean(text)}' is no valid refspec. Write it like +refs/heads/*:refs/remotes/origin/*.");
+    }
 
     /// <summary>
     /// The local name for each remote ref that the refspecs fetch, once for each local name, in their order.
-    /// Short names are expanded as git expands them.
+    /// Short names are expanded as git expands them. A name that is not safe is UnsafeContent; one that is merely
+    /// malformed is passed over, as in git.
     /// </summary>
     public static IReadOnlyList<(RefEntry Source, ByteString Name, bool Force)> Map(
-        IReadOnlyList<Refspec> refspecs, IReadOnlyList<RefEntry> remoteRefs) => throw new NotImplementedException();
+        IReadOnlyList<Refspec> refspecs, IReadOnlyList<RefEntry> remoteRefs)
+    {
+        var mapped = new List<(RefEntry, ByteString, bool)>();
+        var taken = new HashSet<ByteString>();
+        var exclusions = new List<Refspec>(refspecs).FindAll(refspec => refspec.Excludes);
+        foreach (var refspec in refspecs)
+        {
+            foreach (var source in refspec.Excludes || refspec.Destination.Length == 0 ? [] : refspec.Select(remoteRefs))
+            {
+                var name = refspec.LocalName(source.Name);
+                if (!IsExcluded(exclusions, source.Name) && (name.StartsWith("refs/"u8) || !refspec.IsPattern))
+                {
+                    RefName.EnsureSafe(name.Span);
+                    if (RefName.IsValid(name.Span) && taken.Add(name))
+                    {
+                        mapped.Add((source, name, refspec.Force));
+                    }
+                }
+            }
+        }
+
+        return mapped;
+    }
+
+    /// <summary>The refs that the source names: all that match a pattern, or the best match for a name.</summary>
+    public IReadOnlyList<RefEntry> Select(IReadOnlyList<RefEntry> remoteRefs)
+    {
+        var refs = new List<RefEntry>(remoteRefs);
+        if (IsPattern)
+        {
+            return refs.FindAll(entry => Matches(Source, entry.Name));
+        }
+
+        if (ObjectId.TryParse(Source.Span, out var id))
+        {
+            return [new RefEntry(Source, id)];
+        }
+
+        foreach (var name in RefName.Expansions(Source))
+        {
+            if (refs.Find(entry => entry.Name == name) is { } found)
+            {
+                return [found];
+            }
+        }
+
+        return [];
+    }
+
+    /// <summary>Whether this could have fetched a ref to that local name.</summary>
+    public bool Covers(ByteString localName) => IsPattern ? Matches(Destination, localName) : LocalName(Source) == localName;
+
+    private static int Star(ByteString side) => side.Span.IndexOf((byte)'*');
+
+    private static bool IsSide(ByteString side) => RefName.IsWellFormed(Substitute(side, "x"u8).Span);
+
+    private static ByteString Substitute(ByteString side, ReadOnlySpan<byte> part) =>
+        Star(side) is >= 0 and var star ? new ByteString([.. side.Span[..star], .. part, .. side.Span[(star + 1)..]]) : side;
+
+    private static bool Matches(ByteString side, ByteString name) =>
+        Star(side) is >= 0 and var star
+            ? name.Length >= side.Length - 1 && name.StartsWith(side.Span[..star]) && name.Span.EndsWith(side.Span[(star + 1)..])
+            : side == name;
+
+    private static bool IsExcluded(List<Refspec> exclusions, ByteString name) =>
+        exclusions.Exists(exclusion => Matches(exclusion.Source, name));
+
+    private ByteString LocalName(ByteString remoteName)
+    {
+        if (IsPattern)
+        {
+            return Substitute(Destination, remoteName.Span.Slice(Star(Source), remoteName.Length - Source.Length + 1));
+        }
+
+        var hasKind = Destination.StartsWith("heads/"u8) || Destination.StartsWith("tags/"u8) ||
+            Destination.StartsWith("remotes/"u8);
+        return Destination.StartsWith("refs/"u8) ? Destination : (hasKind ? "refs/"u8 : RefName.Branches) + Destination;
+    }
 }

@@ -1,0 +1,41 @@
+namespace GitClone.Core.Storage;
+
+/// <summary>A '.git' that is a file and names the real git directory.</summary>
+public static class GitFile
+{
+    private const string Label = "gitdir: ";
+    private const int LongestFile = 1 << 20;
+
+    public static void Write(string workTree, string gitDirectory, bool relative)
+    {
+        var target = relative ? Path.GetRelativePath(workTree, gitDirectory) : gitDirectory;
+        var line = $"{Label}{target.Replace(Path.DirectorySeparatorChar, '/')}\n";
+        var path = Path.Join(workTree, ".git");
+
+        // A draft beside it could be taken for a file of the work tree, so this one is written in place.
+        File.Delete(path);
+        using var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write);
+        RandomAccess.Write(file, ByteString.FromText(line).Span, 0);
+    }
+
+    /// <summary>The absolute path that the file names, or null if it is no gitfile.</summary>
+    public static string? Read(string path) => ReadPath(path, Label);
+
+    /// <summary>A file that holds one path, relative to its own folder, such as 'commondir'.</summary>
+    internal static string? ReadPath(string file, string label = "")
+    {
+        if (new FileInfo(file) is not { Exists: true, Length: > 0 and < LongestFile })
+        {
+            return null;
+        }
+
+        var text = new ByteString(File.ReadAllBytes(file)).ToText().TrimEnd('\r', '\n');
+        return text.Length > label.Length && text.StartsWith(label, StringComparison.Ordinal) && !text.Contains('\0')
+            ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(Resolved(text[label.Length..], file)))
+            : null;
+    }
+
+    private static string Resolved(string path, string file) => Path.IsPathRooted(path)
+        ? path
+        : Platform.Files.NativeFiles.RealPath(Path.Join(Path.GetDirectoryName(file), path));
+}

@@ -1,0 +1,40 @@
+using System.Buffers.Binary;
+
+namespace GitClone.Core.Storage.Refs.Reftable;
+
+/// <summary>The content of one table, sorted, and the range of update indexes that it covers.</summary>
+internal sealed record Table(ulong FirstIndex, ulong LastIndex, List<RefEntry> Refs, List<LogRecord> Logs);
+
+/// <param name="Key">The ref's name, NUL, and the update index inverted, so that the newest sorts first.</param>
+/// <param name="Data">Old id, new id, name, email, time, zone and message; empty for a deletion.</param>
+internal sealed record LogRecord(ByteString Key, byte[] Data)
+{
+    public const int KeySuffixLength = 9;
+
+    public ByteString RefName => Key.Slice(0, Key.Length - KeySuffixLength);
+
+    public static LogRecord From(RefMove move, ReflogStamp stamp, ulong index)
+    {
+        byte[] key = [.. move.Name.Span, .. new byte[KeySuffixLength]];
+        BinaryPrimitives.WriteUInt64BigEndian(key.AsSpan(^8), ~index);
+        var data = new MemoryStream();
+        data.Write(move.From.Bytes);
+        data.Write(move.To.Bytes);
+        data.WriteCounted(ByteString.FromText(stamp.Name));
+        data.WriteCounted(ByteString.FromText(stamp.Email));
+        data.WriteVarint((ulong)stamp.Time);
+
+        // The specification says minutes, but git stores the four digits of the zone as a number.
+        data.WriteFixed((ulong)stamp.Zone, 2);
+        data.WriteCounted(ByteString.FromText(stamp.Message + "\n"));
+        return new LogRecord(new ByteString(key), data.ToArray());
+    }
+}
+
+internal enum RefValue
+{
+    Deletion,
+    Id,
+    IdAndPeeled,
+    Symbolic,
+}

@@ -1,0 +1,86 @@
+using System.Runtime.Versioning;
+using GitClone.Core.Configuration;
+
+namespace GitClone.Core.Storage;
+
+/// <summary>core.sharedRepository: permissions that let other users work in a git directory.</summary>
+public sealed class SharedPermissions
+{
+    private const int Everything = 0b111_111_111;
+    private const int Read = 0b100_100_100;
+    private const int Write = 0b010_010_010;
+    private const int OwnerReadWrite = 0b110_000_000;
+    private const int GroupReadWrite = 0b000_110_000;
+
+    private readonly int _bits;
+    private readonly bool _replacesUmask;
+
+    private SharedPermissions(string setting, int bits, bool replacesUmask)
+    {
+        Setting = setting;
+        _bits = bits;
+        _replacesUmask = replacesUmask;
+    }
+
+    /// <summary>As git writes it into the repository's config.</summary>
+    public string Setting { get; }
+
+    /// <summary>Null when the umask decides.</summary>
+    public static SharedPermissions? From(GitConfig config)
+    {
+        const string Key = "core.sharedRepository";
+        var value = config.Get(Key);
+        var number = value switch
+        {
+            null or "umask" => 0,
+            "group" => 1,
+            "all" or "world" or "everybody" => 2,
+            [>= '0' and <= '7', ..] => GitConfig.ParseInteger("0" + value) ?? -1,
+            _ => config.GetBool(Key) == true ? 1 : 0,
+        };
+        var bits = (int)number & (Read | Write);
+        return number switch
+        {
+            0 => null,
+            1 => new("1", OwnerReadWrite | GroupReadWrite, false),
+            2 => new("2", Read | OwnerReadWrite | GroupReadWrite, false),
+            > 0 when (bits & OwnerReadWrite) == OwnerReadWrite => new("0" + Convert.ToString(bits, 8), bits, true),
+            _ => throw CloneException.InvalidArgument(
+                $"The git setting {Key} must be umask, group, all or a mode that lets the owner read and write."),
+        };
+    }
+
+    /// <summary>Adjusts everything in the git directory.</summary>
+    /// <param name="includeObjectFiles">False where they may be hard links, which share the source's mode.</param>
+    public void ApplyTo(string gitDirectory, bool includeObjectFiles)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            Adjust(new DirectoryInfo(gitDirectory), true, includeObjectFiles);
+        }
+    }
+
+    [UnsupportedOSPlatform("windows")]
+    private void Adjust(FileSystemInfo entry, bool includeFiles, bool includeObjectFiles)
+    {
+        if (entry.LinkTarget is not null || (entry is FileInfo && !includeFiles))
+        {
+            return;
+        }
+
+        var mode = entry.UnixFileMode;
+        var bits = mode.HasFlag(UnixFileMode.UserWrite) ? _bits : _bits & ~Write;
+        bits |= mode.HasFlag(UnixFileMode.UserExecute) ? (bits & Read) >> 2 : 0;
+        var wanted = (UnixFileMode)(((int)mode & (_replacesUmask ? ~Everything : ~0)) | bits);
+        wanted |= entry is DirectoryInfo && (bits & GroupReadWrite) != 0 ? UnixFileMode.SetGroup : 0;
+        if (wanted != mode)
+        {
+            entry.UnixFileMode = wanted;
+        }
+
+        foreach (var child in (entry as DirectoryInfo)?.GetFileSystemInfos() ?? [])
+        {
+            Adjust(child, includeFiles && (includeObjectFiles || entry.Name != "objects"), includeObjectFiles);
+        }
+    }
+}

@@ -14,6 +14,14 @@ public sealed record CheckoutOptions(string WorkTree, string GitDirectory, Objec
 
     /// <summary>Null leaves LFS pointers as they are, and lists them.</summary>
     public Protocol.Lfs.LfsRemote? Lfs { get; init; }
+
+    /// <summary>Null takes those of this system and volume.</summary>
+    public PathRules? Rules { get; init; }
+
+    /// <summary>For a linked work tree: the git directory that holds the config, info/attributes and LFS objects.</summary>
+    public string? CommonDirectory { get; init; }
+
+    internal string SharedDirectory => CommonDirectory ?? GitDirectory;
 }
 
 /// <param name="Collisions">Paths that share one file on this file system.</param>

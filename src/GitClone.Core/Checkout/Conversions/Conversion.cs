@@ -1,0 +1,65 @@
+using GitClone.Core.Checkout.Attributes;
+using GitClone.Core.Configuration;
+
+namespace GitClone.Core.Checkout.Conversions;
+
+/// <summary>What happens to a blob on its way to a file, in this order: ident, line ends, encoding, filter.</summary>
+/// <param name="DetectsText">Line ends change only where the content looks like text and has no CR.</param>
+internal readonly record struct Conversion(
+    bool Ident, bool ToCrlf, bool DetectsText, string? Encoding, FilterDriver? Filter, bool IsLfs);
+
+/// <summary>A 'filter.&lt;name&gt;' section of the user's config.</summary>
+internal sealed record FilterDriver(string Name, string? Smudge, string? Process, bool IsRequired)
+{
+    public bool SmudgesOrMust => Smudge is not null || Process is not null || IsRequired;
+}
+
+/// <summary>Turns attributes into conversions, under core.autocrlf, core.eol and the user's filters.</summary>
+internal sealed class ConversionPolicy
+{
+    private readonly Dictionary<string, FilterDriver> _filters = [];
+    private readonly bool _autoCrlf;
+    private readonly bool _textIsCrlf;
+
+    public ConversionPolicy(GitConfig config)
+    {
+        var isInput = string.Equals(config.Get("core.autocrlf"), "input", StringComparison.OrdinalIgnoreCase);
+        _autoCrlf = !isInput && config.GetBool("core.autocrlf") == true;
+        _textIsCrlf = _autoCrlf || (!isInput && config.Get("core.eol")?.ToUpperInvariant() switch
+        {
+            "CRLF" => true,
+            "LF" => false,
+            _ => OperatingSystem.IsWindows(),
+        });
+        foreach (var name in config.Subsections("filter"))
+        {
+            string? Command(string key) => config.Get($"filter.{name}.{key}") is { Length: > 0 } text ? text : null;
+            var isRequired = config.GetBool($"filter.{name}.required") ?? false;
+            _filters[name] = new FilterDriver(name, Command("smudge"), Command("process"), isRequired);
+        }
+    }
+
+    public Conversion Decide(AttributeValues values)
+    {
+        var text = TextMode(values[AttributeSlot.Text]) ?? TextMode(values[AttributeSlot.Crlf]);
+        var eol = values[AttributeSlot.Eol] is ("lf" or "crlf") and var known ? known : null;
+        var toCrlf = text != Assignment.Unset && (eol is not null ? eol == "crlf" : text switch
+        {
+            null => _autoCrlf,
+            "input" => false,
+            _ => _textIsCrlf,
+        });
+        var detectsText = text == "auto" ? eol != "lf" : text is null && eol is null && _autoCrlf;
+        var filter = values[AttributeSlot.Filter];
+        return new Conversion(
+            values[AttributeSlot.Ident] == Assignment.Set,
+            toCrlf,
+            detectsText,
+            WorkTreeEncoding.Choose(values[AttributeSlot.Encoding]),
+            filter is null or "lfs" ? null : _filters.GetValueOrDefault(filter),
+            filter == "lfs");
+    }
+
+    private static string? TextMode(string? value) =>
+        value is Assignment.Set or Assignment.Unset or "input" or "auto" ? value : null;
+}

@@ -1,0 +1,60 @@
+using System.Buffers;
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Checkout.Conversions;
+
+/// <summary>
+/// Expands '$Id$', and renews '$Id: … $' unless it looks like another system's. git does this in two ways that
+/// disagree in corner cases, depending on whether it can stream the file; both are followed.
+/// </summary>
+internal static class IdentKeyword
+{
+    public static ReadOnlySpan<byte> Expand(ReadOnlySpan<byte> content, ObjectId id, bool asStream)
+    {
+        if (content.IndexOf("$Id"u8) < 0)
+        {
+            return content;
+        }
+
+        var expansion = ByteString.FromText($"$Id: {id} $").Span;
+        var result = new ArrayBufferWriter<byte>(content.Length + expansion.Length);
+        for (int start; (start = content.IndexOf((byte)'$')) >= 0;)
+        {
+            result.Write(content[..start]);
+            content = content[start..];
+            var length = Measure(content, asStream, out var isKeyword);
+            result.Write(isKeyword ? expansion : content[..length]);
+            content = content[length..];
+        }
+
+        result.Write(content);
+        return result.WrittenSpan;
+    }
+
+    /// <summary>How much belongs to the dollar sign that the text begins with. A stream never looks at a byte twice.</summary>
+    private static int Measure(ReadOnlySpan<byte> text, bool asStream, out bool isKeyword)
+    {
+        isKeyword = text.StartsWith("$Id$"u8);
+        var matched = text.CommonPrefixLength("$Id:"u8);
+        if (matched < 4)
+        {
+            return isKeyword || asStream ? Math.Min(matched + 1, text.Length) : 1;
+        }
+
+        var end = text[4..].IndexOfAny((byte)'$', (byte)'\n');
+        isKeyword = end >= 0 && text[4 + end] == '$' && !IsForeign(text.Slice(4, end), asStream);
+        return end >= 0 && (isKeyword || asStream) ? 4 + end + 1 : 1;
+    }
+
+    private static bool IsForeign(ReadOnlySpan<byte> value, bool asStream)
+    {
+        var inner = value.Length > 2 ? value[1..^1] : [];
+        if (!asStream)
+        {
+            return inner.Contains((byte)' ');
+        }
+
+        var blank = inner.IndexOfAny(" \t\r\0"u8);
+        return blank >= 0 && inner[blank] != 0 && value[0] == ' ';
+    }
+}

@@ -1,0 +1,112 @@
+using System.Text;
+using GitClone.Core.Checkout.Attributes;
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+
+namespace GitClone.Core.Checkout.Conversions;
+
+/// <summary>An encoding by the name that iconv knows it by.</summary>
+internal sealed class WorkTreeEncoding(Encoding encoding, bool hasMark)
+{
+    /// <summary>The value of 'working-tree-encoding', or null where it asks for no change.</summary>
+    public static string? Choose(string? value) =>
+        value is null or "" or Assignment.Unset || value.ToUpperInvariant() is "UTF-8" or "UTF8" ? null : value;
+
+    /// <summary>Null for an unknown name.</summary>
+    public static WorkTreeEncoding? Find(string name)
+    {
+        if (name == Assignment.Set)
+        {
+            throw new PathRefusedException("The attribute 'working-tree-encoding' names no encoding.");
+        }
+
+        // Where the name leaves the byte order open, glibc's iconv takes the processor's and GNU libiconv big-endian.
+        var bigByDefault = !OperatingSystem.IsLinux();
+        var plain = name.ToUpperInvariant().Replace("-", "").Replace("_", "");
+        return plain switch
+        {
+            "UTF16" => new(new UnicodeEncoding(bigByDefault, false), hasMark: true),
+            "UTF32" => new(new UTF32Encoding(bigByDefault, false), hasMark: true),
+            "UTF16LEBOM" or "UTF16BEBOM" => new(new UnicodeEncoding(plain[5] == 'B', false), hasMark: true),
+            "UTF16LE" or "UTF16BE" or "UCS2LE" or "UCS2BE" => new(new UnicodeEncoding(plain[^2] == 'B', false), false),
+            "UTF32LE" or "UTF32BE" or "UCS4LE" or "UCS4BE" => new(new UTF32Encoding(plain[^2] == 'B', false), false),
+            "UCS2" => new(new UnicodeEncoding(bigByDefault, false), hasMark: false),
+            "UCS4" => new(new UTF32Encoding(true, false), hasMark: false),
+            _ => FindCodePage(name, plain) is { } page ? new(page, hasMark: false) : null,
+        };
+    }
+
+    public Transcoder Start(ContentSink sink)
+    {
+        if (hasMark)
+        {
+            sink(encoding.GetBytes("\uFEFF"));
+        }
+
+        return new Transcoder(encoding, sink);
+    }
+
+    // The provider is asked directly, since registering it would change the whole process.
+    private static Encoding? FindCodePage(string name, string plain)
+    {
+        var number = plain switch
+        {
+            "ASCII" or "USASCII" => 20127,
+            "LATIN1" => 28591,
+            "SJIS" or "SHIFTJIS" or "WINDOWS31J" => 932,
+            "EUCJP" => 51932,
+            "EUCKR" => 51949,
+            "KOI8R" => 20866,
+            ['I', 'S', 'O', '8', '8', '5', '9', .. var part] when byte.TryParse(part, out var index) => 28590 + index,
+            ['C', 'P', .. var digits] when ushort.TryParse(digits, out var page) => page,
+            _ => 0,
+        };
+        var (onEncoding, onDecoding) = (EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+        return number switch
+        {
+            20127 or 28591 => Encoding.GetEncoding(number, onEncoding, onDecoding),
+            0 => CodePagesEncodingProvider.Instance.GetEncoding(name, onEncoding, onDecoding),
+            _ => CodePagesEncodingProvider.Instance.GetEncoding(number, onEncoding, onDecoding),
+        };
+    }
+
+    /// <summary>Converts UTF-8 that arrives in pieces.</summary>
+    internal sealed class Transcoder(Encoding target, ContentSink sink)
+    {
+        private const int Step = 4096;
+
+        private readonly Decoder _decoder = new UTF8Encoding(false, throwOnInvalidBytes: true).GetDecoder();
+        private readonly Encoder _encoder = target.GetEncoder();
+        private readonly char[] _characters = new char[Step + 2];
+        private readonly byte[] _bytes = new byte[target.GetMaxByteCount(Step + 2)];
+        private bool _hasFailed;
+
+        public void Write(ReadOnlySpan<byte> piece)
+        {
+            for (; !piece.IsEmpty && !_hasFailed; piece = piece[Math.Min(Step, piece.Length)..])
+            {
+                Convert(piece[..Math.Min(Step, piece.Length)], flush: false);
+            }
+        }
+
+        /// <summary>False where the content was not UTF-8, or had a character that the encoding lacks.</summary>
+        public bool Finish()
+        {
+            Convert([], flush: true);
+            return !_hasFailed;
+        }
+
+        private void Convert(ReadOnlySpan<byte> piece, bool flush)
+        {
+            try
+            {
+                var characters = _characters.AsSpan(0, _decoder.GetChars(piece, _characters, flush));
+                sink(_bytes.AsSpan(0, _encoder.GetBytes(characters, _bytes, flush)));
+            }
+            catch (ArgumentException error) when (error is DecoderFallbackException or EncoderFallbackException)
+            {
+                _hasFailed = true;
+            }
+        }
+    }
+}

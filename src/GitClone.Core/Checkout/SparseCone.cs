@@ -1,0 +1,86 @@
+using System.Text;
+
+namespace GitClone.Core.Checkout;
+
+/// <summary>A cone of git-sparse-checkout(1): whole folders, and the files directly in each folder above them.</summary>
+public sealed class SparseCone
+{
+    private readonly HashSet<string> _whole;
+    private readonly HashSet<string> _parents;
+
+    internal SparseCone(IEnumerable<string> folders, bool ignoreCase)
+    {
+        var comparer = ignoreCase ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal;
+        var all = new HashSet<string>(folders, comparer);
+        _whole = new HashSet<string>(all.Where(folder => !Ancestors(folder).Any(all.Contains)), comparer);
+        _parents = new HashSet<string>(_whole.SelectMany(Ancestors), comparer);
+    }
+
+    /// <summary>
+    /// The folders with '/' between their names and none around them, without repeats, sorted.
+    /// Throws InvalidArgument for a pattern, or for a path that leaves the work tree.
+    /// </summary>
+    public static IReadOnlyList<string> Validate(IReadOnlyList<string> folders) =>
+        [.. folders.Select(Normalize).Where(folder => folder.Length > 0).Distinct().Order(StringComparer.Ordinal)];
+
+    internal bool HasWhole(string folder) => _whole.Contains(folder);
+
+    internal bool HasFilesOf(string folder) => _parents.Contains(folder);
+
+    /// <summary>Writes info/sparse-checkout.</summary>
+    internal void Save(string gitDirectory)
+    {
+        var text = new StringBuilder("/*\n!/*/\n");
+        foreach (var folder in Escaped(_parents))
+        {
+            text.Append('/').Append(folder).Append("/\n!/").Append(folder).Append("/*/\n");
+        }
+
+        foreach (var folder in Escaped(_whole))
+        {
+            text.Append('/').Append(folder).Append("/\n");
+        }
+
+        var info = Directory.CreateDirectory(Path.Join(gitDirectory, "info")).FullName;
+        AtomicFile.Write(Path.Join(info, "sparse-checkout"), ByteString.FromText(text.ToString()).Span);
+    }
+
+    private static IEnumerable<string> Escaped(IEnumerable<string> folders) => folders
+        .OrderBy(ByteString.FromText, ByteString.Order)
+        .Select(folder => string.Concat(folder.Select(symbol => "*?[\\".Contains(symbol) ? $"\\{symbol}" : $"{symbol}")));
+
+    private static IEnumerable<string> Ancestors(string folder)
+    {
+        for (var end = folder.IndexOf('/'); end >= 0; end = folder.IndexOf('/', end + 1))
+        {
+            yield return folder[..end];
+        }
+    }
+
+    private static string Normalize(string folder)
+    {
+        var path = folder.Trim().Replace(Path.DirectorySeparatorChar, '/');
+        if (path.Length == 0 || path[0] is '/' or '!' || path.AsSpan().ContainsAny('*', '?') || path.Any(char.IsControl))
+        {
+            throw Refuse(folder, "is not a folder. Name folders from the top of the repository, without patterns");
+        }
+
+        var names = new List<string>();
+        foreach (var name in path.Split('/').Where(name => name is not ("" or ".")))
+        {
+            if (name != "..")
+            {
+                names.Add(name);
+            }
+            else
+            {
+                names.RemoveAt(names.Count > 0 ? names.Count - 1 : throw Refuse(folder, "lies outside the repository"));
+            }
+        }
+
+        return string.Join('/', names);
+    }
+
+    private static CloneException Refuse(string folder, string fault) =>
+        CloneException.InvalidArgument($"-SparsePath '{ServerText.Clean(folder)}' {fault}.");
+}

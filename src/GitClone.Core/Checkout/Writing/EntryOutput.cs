@@ -1,0 +1,174 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+
+namespace GitClone.Core.Checkout.Writing;
+
+/// <summary>Where a checkout puts things.</summary>
+/// <param name="ModifiedSeconds">The time that new files get; null leaves them the present.</param>
+internal sealed record WriteSite(Ledger Ledger, Folder WorkTree, StagingArea Staging, long? ModifiedSeconds)
+{
+    /// <summary>
+    /// A time before the second in which the index can be written. git does not trust the stat data of a file that is
+    /// as young as the index, and reads it again; for a file from LFS it would then report a change.
+    /// </summary>
+    public static long SafelyPast() => DateTimeOffset.UtcNow.AddMilliseconds(-1100).ToUnixTimeSeconds();
+}
+
+/// <summary>
+/// Takes the content of one entry after another, on one thread. It goes to a new file in the staging area, or, where
+/// the work tree has something at the entry's path already, is compared with that.
+/// </summary>
+internal sealed class EntryOutput : IDisposable
+{
+    private readonly WriteSite _site;
+    private readonly Ledger _ledger;
+    private readonly FileWriter _file;
+    private readonly FolderCursor _workTree;
+    private readonly byte[] _pathBuffer;
+    private int _pathLength;
+    private int _entry;
+    private bool _isWriting;
+    private Stream? _existing;
+    private byte[]? _compared;
+
+    public EntryOutput(WriteSite site, CancellationToken cancellation)
+    {
+        (_site, _ledger) = (site, site.Ledger);
+        _file = site.Staging.Folder.CreateWriter();
+        _workTree = new FolderCursor(site.WorkTree);
+        _pathBuffer = new byte[_ledger.Listing.LongestPath];
+        Sink = piece =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Take(piece);
+        };
+    }
+
+    public ContentSink Sink { get; }
+
+    public ReadOnlySpan<byte> Path => _pathBuffer.AsSpan(0, _pathLength);
+
+    private FileKind Found => _ledger.StatusOf(_entry).Kind;
+
+    public void MoveTo(int entry) => (_entry, _pathLength) = (entry, _ledger.Listing.PathOf(entry, _pathBuffer).Length);
+
+    /// <summary>False where that settles the entry, so that its content is not needed.</summary>
+    public bool Begin()
+    {
+        if (Found == FileKind.Absent)
+        {
+            _site.Staging.MakeParents(_ledger, _entry, Path);
+            _isWriting = _file.TryCreate(Path, _ledger.Listing.ModeOf(_entry) == EntryMode.Executable);
+            return _isWriting || Collide();
+        }
+
+        _existing = TryOpenExisting();
+        if (_existing is null)
+        {
+            _ledger.Settle(_entry, EntryState.Differs);
+        }
+
+        return _existing is not null;
+    }
+
+    public Stream? TryOpenExisting() => Found == FileKind.File ? _workTree.ParentOf(Path, out var name)?.OpenRead(name) : null;
+
+    public void End(long? modifiedSeconds = null)
+    {
+        if (_isWriting)
+        {
+            _ledger.Settle(_entry, EntryState.Staged, _file.Close(modifiedSeconds ?? _site.ModifiedSeconds));
+            _isWriting = false;
+        }
+        else
+        {
+            Judge(_existing?.ReadByte() < 0);
+            StopComparing();
+        }
+    }
+
+    /// <summary>Settles an entry whose path is taken.</summary>
+    public void Judge(bool isSame) =>
+        _ledger.Settle(_entry, isSame ? EntryState.InPlace : EntryState.Differs, isSame ? _ledger.StatusOf(_entry) : default);
+
+    /// <summary>Takes back what was written since <see cref="Begin"/>.</summary>
+    public void Abandon()
+    {
+        StopComparing();
+        _file.Dispose();
+        if (_isWriting)
+        {
+            _isWriting = false;
+            _site.Staging.Folder.TryDeleteFile(Path);
+        }
+    }
+
+    /// <summary>The folders above it must have been made before any link was.</summary>
+    public void WriteLink(ReadOnlySpan<byte> target)
+    {
+        var staging = _site.Staging.Folder;
+        if (Found != FileKind.Absent)
+        {
+            Judge(Found == FileKind.Link && _workTree.ParentOf(Path, out var name) is { } parent &&
+                target.SequenceEqual(parent.ReadLink(name)));
+            return;
+        }
+
+        var toFolder = OperatingSystem.IsWindows() && _ledger.Listing.LeadsToFolder(_entry, target);
+        if (staging.TryCreateLink(Path, target, toFolder, _site.ModifiedSeconds) || Collide())
+        {
+            _ledger.Settle(_entry, EntryState.Staged, staging.Status(Path));
+        }
+    }
+
+    public void WriteEmptyFolder()
+    {
+        _site.Staging.MakeParents(_ledger, _entry, Path);
+        if (_site.Staging.Folder.TryCreateFolder(Path) || Collide())
+        {
+            _ledger.Settle(_entry, EntryState.Staged);
+        }
+    }
+
+    public void Dispose()
+    {
+        StopComparing();
+        _file.Dispose();
+        _workTree.Dispose();
+    }
+
+    // The file system takes two names for one in a way that the path rules did not foresee, such as a short name.
+    private bool Collide()
+    {
+        _ledger.NoteCollision(_entry);
+        _ledger.Settle(_entry, EntryState.Differs);
+        return false;
+    }
+
+    private void Take(ReadOnlySpan<byte> piece)
+    {
+        if (_isWriting)
+        {
+            _file.Write(piece);
+            return;
+        }
+
+        _compared ??= new byte[64 * 1024];
+        while (_existing is not null && !piece.IsEmpty)
+        {
+            var count = _existing.Read(_compared, 0, Math.Min(_compared.Length, piece.Length));
+            if (count == 0 || !piece.StartsWith(_compared.AsSpan(0, count)))
+            {
+                StopComparing();
+            }
+
+            piece = piece[count..];
+        }
+    }
+
+    private void StopComparing()
+    {
+        _existing?.Dispose();
+        _existing = null;
+    }
+}

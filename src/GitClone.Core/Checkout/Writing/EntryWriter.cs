@@ -1,0 +1,159 @@
+using GitClone.Core.Checkout.Attributes;
+using GitClone.Core.Checkout.Conversions;
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Protocol.Lfs;
+
+namespace GitClone.Core.Checkout.Writing;
+
+/// <summary>An entry that waits for a later step, with the small blob that this step needs.</summary>
+internal sealed record Postponed(int Entry, byte[] Content);
+
+/// <summary>What the threads of one checkout share.</summary>
+internal sealed record WriteContext(WriteSite Site, AttributeTree Attributes, ConversionPolicy Policy, bool MakesLinks)
+{
+    public List<Postponed> Links { get; } = [];
+
+    public List<Postponed> LfsPointers { get; } = [];
+
+    public List<Postponed> Filtered { get; } = [];
+}
+
+/// <summary>Turns blobs into files, on one thread, and allocates nothing for a plain one.</summary>
+internal sealed class EntryWriter(WriteContext context, Operation operation) : IDisposable
+{
+    private const int LongestLinkTarget = 4096;
+
+    private readonly Ledger _ledger = context.Site.Ledger;
+    private readonly AttributeValues _attributes = new();
+    private readonly ContentConverter _converter = new(operation.Observer, operation.Cancellation);
+
+    public EntryOutput Output { get; } = new(context.Site, operation.Cancellation);
+
+    /// <summary>Settles or postpones a claimed entry. It is pending again while its attributes are not known.</summary>
+    public void Write(int entry, Blob blob)
+    {
+        Output.MoveTo(entry);
+        var conversion = default(Conversion);
+        var isLink = _ledger.Listing.ModeOf(entry) == EntryMode.Link;
+        if (isLink && context.MakesLinks)
+        {
+            Postpone(context.Links, entry, blob.Size <= LongestLinkTarget ? blob.Whole : []);
+        }
+        else if (!isLink && !TryDecide(entry, out conversion))
+        {
+            _ledger[entry] = EntryState.Pending;
+        }
+        else if (conversion.Filter is { SmudgesOrMust: true })
+        {
+            Postpone(context.Filtered, entry, []);
+        }
+        else if (conversion.IsLfs && blob.Size < LfsPointer.TooLarge && LfsPointer.TryParse(blob.Whole) is not null)
+        {
+            Postpone(context.LfsPointers, entry, blob.Whole);
+        }
+        else
+        {
+            WriteConverted(entry, blob, conversion);
+        }
+    }
+
+    public void WriteFiltered(int entry, IObjectReader reader, FilterPrograms programs, ObjectId commit)
+    {
+        Output.MoveTo(entry);
+        TryDecide(entry, out var conversion);
+        var filter = conversion.Filter!;
+        var subject = new FilterSubject(Output.Path, commit, _ledger.Listing.IdOf(entry));
+        if (!Output.Begin())
+        {
+            return;
+        }
+
+        void Feed(ContentSink sink) => _converter.Convert(Blob.Open(reader, subject.Blob), conversion, subject.Path.Span, sink);
+        if (programs.Smudge(filter, subject, Feed, Output.Sink) is not { } fault)
+        {
+            Output.End();
+            return;
+        }
+
+        Output.Abandon();
+        if (filter.IsRequired)
+        {
+            _ledger.Fail(entry, $"The required filter '{filter.Name}' failed. {fault}");
+            return;
+        }
+
+        if (fault != FilterProcess.Declined)
+        {
+            operation.Observer.Warning(
+                $"The filter '{filter.Name}' failed, so '{ServerText.Clean(Output.Path)}' is written without it. {fault}");
+        }
+
+        WriteConverted(entry, Blob.Open(reader, subject.Blob), conversion);
+    }
+
+    /// <summary>Writes a pointer that stays one.</summary>
+    public void WritePointer(int entry, byte[] pointer)
+    {
+        Output.MoveTo(entry);
+        TryDecide(entry, out var conversion);
+        WriteConverted(entry, new Blob(_ledger.Listing.IdOf(entry), pointer), conversion);
+        if (_ledger[entry] is EntryState.Staged or EntryState.InPlace)
+        {
+            _ledger.NotePointer(entry);
+        }
+    }
+
+    /// <summary>Runs a step for one entry. Where the system refuses its path, the others go on.</summary>
+    public void Attempt(int entry, Action step)
+    {
+        try
+        {
+            Output.MoveTo(entry);
+            step();
+        }
+        catch (PathRefusedException refusal)
+        {
+            Refuse(entry, refusal);
+        }
+    }
+
+    public void Dispose() => Output.Dispose();
+
+    private static void Postpone(List<Postponed> list, int entry, ReadOnlySpan<byte> content)
+    {
+        lock (list)
+        {
+            list.Add(new Postponed(entry, content.ToArray()));
+        }
+    }
+
+    private void WriteConverted(int entry, Blob blob, in Conversion conversion)
+    {
+        try
+        {
+            if (Output.Begin())
+            {
+                _converter.Convert(blob, conversion, Output.Path, Output.Sink);
+                Output.End();
+            }
+        }
+        catch (PathRefusedException refusal)
+        {
+            Refuse(entry, refusal);
+        }
+    }
+
+    private void Refuse(int entry, PathRefusedException refusal)
+    {
+        Output.Abandon();
+        _ledger.Fail(entry, refusal.Message);
+    }
+
+    private bool TryDecide(int entry, out Conversion conversion)
+    {
+        var isKnown = context.Attributes.TryResolve(entry, Output.Path, _attributes);
+        conversion = isKnown ? context.Policy.Decide(_attributes) : default;
+        return isKnown;
+    }
+}

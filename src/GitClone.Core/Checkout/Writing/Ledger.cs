@@ -1,0 +1,129 @@
+using GitClone.Core.Checkout.Trees;
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+
+namespace GitClone.Core.Checkout.Writing;
+
+internal enum EntryState
+{
+    Pending,
+
+    /// <summary>A thread is writing it, or has put it aside for a later step.</summary>
+    Claimed,
+
+    /// <summary>In the staging area; for a folder, made there.</summary>
+    Staged,
+
+    /// <summary>The work tree has it as the commit does.</summary>
+    InPlace,
+
+    /// <summary>The work tree has something else at its path, which stays.</summary>
+    Differs,
+
+    /// <summary>Not to be written, as outside a sparse cone.</summary>
+    Skipped,
+    Failed,
+}
+
+/// <summary>How far each entry of a listing has come. Any thread may use it.</summary>
+internal sealed class Ledger(TreeListing listing)
+{
+    private readonly int[] _states = new int[listing.Count];
+    private readonly FileStatus[] _statuses = new FileStatus[listing.Count];
+    private readonly List<Note> _notes = [];
+
+    private enum NoteKind
+    {
+        Failure,
+        Collision,
+        Pointer,
+    }
+
+    public TreeListing Listing => listing;
+
+    public EntryState this[int entry]
+    {
+        get => (EntryState)Volatile.Read(ref _states[entry]);
+        set => Volatile.Write(ref _states[entry], (int)value);
+    }
+
+    /// <summary>Until an entry is settled, what was found at its path; afterwards, what the index is to record.</summary>
+    public ref FileStatus StatusOf(int entry) => ref _statuses[entry];
+
+    public bool TryClaim(int entry) =>
+        Interlocked.CompareExchange(ref _states[entry], (int)EntryState.Claimed, (int)EntryState.Pending) == 0;
+
+    public void Settle(int entry, EntryState state, in FileStatus status = default)
+    {
+        _statuses[entry] = status;
+        this[entry] = state;
+    }
+
+    /// <summary>A folder fails with all that it holds.</summary>
+    public void Fail(int entry, string reason)
+    {
+        for (int inner = entry, end = listing.After(entry); inner < end; inner++)
+        {
+            if (this[inner] is EntryState.Pending or EntryState.Claimed or EntryState.Staged)
+            {
+                Settle(inner, EntryState.Failed);
+                Add(listing.ModeOf(inner) == EntryMode.Tree ? null : new Note(NoteKind.Failure, inner, reason));
+            }
+        }
+    }
+
+    public void NoteCollision(int entry) => Add(new Note(NoteKind.Collision, entry, ""));
+
+    public void NotePointer(int entry) => Add(new Note(NoteKind.Pointer, entry, ""));
+
+    public CheckoutOutcome Summarize()
+    {
+        long files = 0;
+        long bytes = 0;
+        var submodules = new List<SubmoduleEntry>();
+        for (var entry = 0; entry < listing.Count; entry++)
+        {
+            if (this[entry] == EntryState.InPlace && listing.HasBlob(entry))
+            {
+                files++;
+                bytes += _statuses[entry].Size;
+            }
+            else if (this[entry] == EntryState.InPlace && listing.ModeOf(entry) == EntryMode.Submodule)
+            {
+                submodules.Add(new SubmoduleEntry(listing.PathOf(entry), listing.IdOf(entry)));
+            }
+        }
+
+        var failures = Noted(NoteKind.Failure).ConvertAll(note => new PathFailure(listing.PathOf(note.Entry), note.Reason));
+        return new CheckoutOutcome(files, bytes, Paths(NoteKind.Collision), Paths(NoteKind.Pointer), failures, submodules);
+    }
+
+    private void Add(Note? note)
+    {
+        lock (_notes)
+        {
+            if (note is not null)
+            {
+                _notes.Add(note);
+            }
+        }
+    }
+
+    private List<Note> Noted(NoteKind kind) => _notes.Count == 0
+        ? []
+        : [.. _notes.Where(note => note.Kind == kind).Distinct().OrderBy(note => note.Entry)];
+
+    private ByteString[] Paths(NoteKind kind)
+    {
+        var notes = Noted(kind);
+        var paths = new ByteString[notes.Count];
+        for (var at = 0; at < paths.Length; at++)
+        {
+            paths[at] = listing.PathOf(notes[at].Entry);
+        }
+
+        return paths;
+    }
+
+    private sealed record Note(NoteKind Kind, int Entry, string Reason);
+}

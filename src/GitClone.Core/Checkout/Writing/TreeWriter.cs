@@ -1,0 +1,195 @@
+using GitClone.Core.Checkout.Attributes;
+using GitClone.Core.Checkout.Conversions;
+using GitClone.Core.Checkout.Trees;
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+
+namespace GitClone.Core.Checkout.Writing;
+
+/// <summary>Stages a ledger's pending entries, or compares them with what was found at their paths.</summary>
+internal sealed class TreeWriter : IDisposable
+{
+    private const int LongestRun = 256;
+
+    private readonly CheckoutOptions _options;
+    private readonly Operation _operation;
+    private readonly Ledger _ledger;
+    private readonly TreeListing _listing;
+    private readonly WriteContext _context;
+    private readonly BlobTable _blobs;
+    private readonly WriterPool _offers;
+
+    public TreeWriter(WriteSite site, CheckoutOptions options, Operation operation)
+    {
+        (_options, _operation, _ledger, _listing) = (options, operation, site.Ledger, site.Ledger.Listing);
+        var attributes = new AttributeTree(_listing, options, operation.Host);
+        var makesLinks = options.Config.GetBool("core.symlinks") ?? true;
+        _context = new WriteContext(site, attributes, new ConversionPolicy(options.Config), makesLinks);
+        _blobs = new BlobTable(_ledger, operation.Cancellation);
+        _offers = new WriterPool(NewWriter);
+    }
+
+    public void Offer(in ObjectId id, ReadOnlySpan<byte> content)
+    {
+        var first = _blobs.First(id);
+        if (first == BlobTable.None || _offers.TryRent() is not { } writer)
+        {
+            return;
+        }
+
+        var entry = first;
+        try
+        {
+            for (; entry != BlobTable.None && !_operation.Cancellation.IsCancellationRequested; entry = _blobs.Next(entry))
+            {
+                if (_ledger.TryClaim(entry))
+                {
+                    _context.Attributes.Notice(entry, content);
+                    writer.Write(entry, new Blob(id, content));
+                }
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or OperationCanceledException)
+        {
+            // Probably a full disk, whose room the download needs more.
+            _offers.Close();
+            _ledger[entry] = EntryState.Pending;
+            writer.Output.Abandon();
+        }
+        finally
+        {
+            _offers.Return(writer);
+        }
+    }
+
+    /// <summary>All but the files that need a filter program. Links come last, so that nothing goes through one.</summary>
+    public void WriteUnfiltered(IObjectSource objects)
+    {
+        _offers.Dispose();
+        WriteBlobs(objects, PrepareBlobs(objects));
+        using var writer = NewWriter();
+        if (_context.LfsPointers.Count > 0)
+        {
+            new LfsFiles(_context, _options, _operation).Write(objects);
+        }
+
+        for (var entry = 0; entry < _listing.Count; entry++)
+        {
+            if (_ledger[entry] == EntryState.Pending && _listing.ModeOf(entry) == EntryMode.Submodule)
+            {
+                writer.Attempt(entry, writer.Output.WriteEmptyFolder);
+            }
+        }
+
+        WriteLinks(writer);
+    }
+
+    /// <summary>False where there is no such file. The staging area must hold no link where their folders go.</summary>
+    public bool WriteFiltered(IObjectSource objects)
+    {
+        if (_context.Filtered.Count == 0)
+        {
+            return false;
+        }
+
+        using var programs = new FilterPrograms(_options, _operation);
+        using var reader = objects.OpenReader();
+        using var writer = NewWriter();
+        var done = _blobs.EntryCount - _context.Filtered.Count;
+        foreach (var entry in _context.Filtered.Select(file => file.Entry).Order())
+        {
+            writer.Attempt(entry, () => writer.WriteFiltered(entry, reader, programs, _options.Commit));
+            Report(++done);
+        }
+
+        return true;
+    }
+
+    public void Dispose() => _offers.Dispose();
+
+    private EntryWriter NewWriter() => new(_context, _operation);
+
+    private void Report(long done) =>
+        _operation.Observer.Progress(new ProgressReport(ClonePhase.CheckingOut, done, _blobs.EntryCount));
+
+    /// <summary>The pending entries, once their blobs are here and their attributes are known.</summary>
+    private int[] PrepareBlobs(IObjectSource objects)
+    {
+        var pending = new List<int>();
+        for (var entry = 0; entry < _listing.Count; entry++)
+        {
+            if (_ledger[entry] == EntryState.Pending && _listing.HasBlob(entry))
+            {
+                pending.Add(entry);
+                _context.Attributes.Require(entry);
+            }
+        }
+
+        if (_options.FetchMissing is not null)
+        {
+            var needed = pending.Select(_listing.IdOf).Concat(_context.Attributes.RequiredBlobs());
+            MissingObjects.Fetch(needed, objects, _options.FetchMissing);
+        }
+
+        using var reader = objects.OpenReader();
+        _context.Attributes.Load(reader, _operation.Cancellation);
+        return [.. pending];
+    }
+
+    // Each thread takes a run of neighbours in the pack, which share delta bases and mostly a folder.
+    private void WriteBlobs(IObjectSource objects, int[] pending)
+    {
+        if (pending.Length > LongestRun)
+        {
+            Array.Sort(Array.ConvertAll(pending, entry => objects.PositionOf(_listing.IdOf(entry))), pending);
+        }
+
+        var run = Math.Clamp(pending.Length / (_operation.Workers.Size * 8), 1, LongestRun);
+        var taken = 0;
+        var done = _blobs.EntryCount - pending.Length;
+        Report(done);
+        _operation.Workers.Spread(pending.Length, Work, _operation.Cancellation);
+
+        void Work(CancellationToken stop)
+        {
+            using var reader = objects.OpenReader();
+            using var writer = new EntryWriter(_context, _operation with { Cancellation = stop });
+            for (int start; (start = Interlocked.Add(ref taken, run) - run) < pending.Length;)
+            {
+                var entries = pending.AsSpan(start, Math.Min(run, pending.Length - start));
+                var blob = default(Blob);
+                foreach (var entry in entries)
+                {
+                    stop.ThrowIfCancellationRequested();
+                    var id = _listing.IdOf(entry);
+                    blob = blob.Id == id && !id.IsZero ? blob : Blob.Open(reader, id);
+                    _ledger[entry] = EntryState.Claimed;
+                    writer.Write(entry, blob);
+                }
+
+                Report(Interlocked.Add(ref done, entries.Length));
+            }
+        }
+    }
+
+    private void WriteLinks(EntryWriter writer)
+    {
+        foreach (var (entry, _) in _context.Links.FindAll(link => _ledger.StatusOf(link.Entry).Kind == FileKind.Absent))
+        {
+            writer.Attempt(entry, () => _context.Site.Staging.MakeParents(_ledger, entry, writer.Output.Path));
+        }
+
+        foreach (var (entry, target) in _context.Links.FindAll(link => _ledger[link.Entry] == EntryState.Claimed))
+        {
+            _operation.Cancellation.ThrowIfCancellationRequested();
+            if (target.Length == 0)
+            {
+                _ledger.Fail(entry, "The link's target is empty or too long.");
+            }
+            else
+            {
+                writer.Attempt(entry, () => writer.Output.WriteLink(target));
+            }
+        }
+    }
+}

@@ -1,0 +1,102 @@
+using System.Security.Cryptography;
+using GitClone.Core.Configuration;
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+
+namespace GitClone.Core.Protocol.Lfs;
+
+/// <summary>Objects where git-lfs looks for them: lfs/objects/ab/cd/abcd…. None counts before its hash is checked.</summary>
+internal sealed class LfsCache(string gitDirectory, GitConfig config, CancellationToken cancellation)
+{
+    private readonly string _objects =
+        Path.Join(Path.Combine(gitDirectory, config.Get("lfs.storage") is { Length: > 0 } own ? own : "lfs"), "objects");
+
+    /// <summary>The caches of the repositories that this one borrows git objects from.</summary>
+    public IEnumerable<LfsCache> Lenders()
+    {
+        var objects = Path.Join(gitDirectory, "objects");
+        var alternates = Path.Join(objects, "info", "alternates");
+        return (File.Exists(alternates) ? File.ReadAllLines(alternates) : [])
+            .Where(line => line is not ("" or ['#', ..]))
+            .Select(line => new LfsCache(Path.GetFullPath(Path.Join(line, ".."), objects), GitConfig.Empty, cancellation));
+    }
+
+    public bool Has(LfsPointer pointer) => pointer.Size == 0 || IsWhole(PathOf(pointer), pointer);
+
+    public bool IsContentOf(LfsPointer pointer, Stream content)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        if (content.Length == pointer.Size)
+        {
+            Pump(content, hash.AppendData);
+        }
+
+        return content.Length == pointer.Size &&
+            Convert.ToHexString(hash.GetHashAndReset()).Equals(pointer.Oid, StringComparison.OrdinalIgnoreCase);
+    }
+
+    public void CopyTo(LfsPointer pointer, ContentSink sink)
+    {
+        using var content = pointer.Size == 0 ? Stream.Null : Open(PathOf(pointer));
+        Pump(content, sink);
+    }
+
+    /// <summary>Where a download of this object goes, or goes on.</summary>
+    public string DraftOf(LfsPointer pointer) =>
+        Path.Join(Directory.CreateDirectory(Path.Join(gitDirectory, "lfs", "incomplete")).FullName, pointer.Oid);
+
+    /// <summary>Takes the draft in if it is the object. Either way it is gone.</summary>
+    public bool TryAdopt(LfsPointer pointer)
+    {
+        var draft = DraftOf(pointer);
+        if (!IsWhole(draft, pointer))
+        {
+            File.Delete(draft);
+            return false;
+        }
+
+        Directory.CreateDirectory(Path.GetDirectoryName(PathOf(pointer))!);
+        File.Move(draft, PathOf(pointer), overwrite: true);
+        return true;
+    }
+
+    public bool TryCopyFrom(LfsCache source, LfsPointer pointer)
+    {
+        // Only a plain file has the size that the pointer names; a link, a pipe or a device is never opened.
+        var file = new FileInfo(source.PathOf(pointer));
+        if (!file.Exists || file.LinkTarget is not null || file.Length != pointer.Size)
+        {
+            return false;
+        }
+
+        NativeFiles.DeleteTree(DraftOf(pointer));
+        using (var draft = File.Create(DraftOf(pointer)))
+        {
+            source.CopyTo(pointer, draft.Write);
+        }
+
+        return TryAdopt(pointer);
+    }
+
+    private static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
+
+    private string PathOf(LfsPointer pointer) => Path.Join(_objects, pointer.Oid[..2], pointer.Oid[2..4], pointer.Oid);
+
+    private bool IsWhole(string path, LfsPointer pointer)
+    {
+        using var content = File.Exists(path) ? Open(path) : null;
+        return content is not null && IsContentOf(pointer, content);
+    }
+
+    private void Pump(Stream content, ContentSink sink)
+    {
+        var buffer = System.Buffers.ArrayPool<byte>.Shared.Rent(256 * 1024);
+        while (content.Read(buffer) is > 0 and var count)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            sink(buffer.AsSpan(0, count));
+        }
+
+        System.Buffers.ArrayPool<byte>.Shared.Return(buffer);
+    }
+}

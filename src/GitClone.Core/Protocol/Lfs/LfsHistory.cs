@@ -1,0 +1,132 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Protocol.Lfs;
+
+/// <summary>Searches all history for LFS pointers. Objects that are absent are passed over.</summary>
+internal sealed class LfsHistory
+{
+    private readonly IObjectReader _reader;
+    private readonly CancellationToken _cancellation;
+
+    // The top trees of the tips, and then of all other commits.
+    private readonly List<ObjectId> _trees = [];
+    private readonly int _tipCount;
+
+    public LfsHistory(IObjectReader reader, IReadOnlyList<ObjectId> tips, CancellationToken cancellation)
+    {
+        (_reader, _cancellation) = (reader, cancellation);
+        var seen = new HashSet<ObjectId>();
+        var parents = new Stack<ObjectId>();
+        foreach (var tip in tips)
+        {
+            Visit(reader.Peel(tip, out _), seen, parents);
+        }
+
+        _tipCount = _trees.Count;
+        while (parents.TryPop(out var commit))
+        {
+            Visit(commit, seen, parents);
+        }
+    }
+
+    private delegate void BlobVisitor(Place folder, ReadOnlySpan<byte> name, in ObjectId id);
+
+    public ObjectId FirstTree => _trees[0];
+
+    /// <summary>
+    /// Whether an attribute file names the filter: anywhere in a tip, or at the top of any commit. That spares other
+    /// repositories the reading of every tree and of every blob's size.
+    /// </summary>
+    public bool UsesLfs()
+    {
+        var files = new HashSet<ObjectId>();
+        Walk(_trees.Take(_tipCount), (_, name, in id) =>
+        {
+            if (name.SequenceEqual(".gitattributes"u8))
+            {
+                files.Add(id);
+            }
+        });
+        var entry = " .gitattributes\0"u8;
+        foreach (var top in _trees.Skip(_tipCount))
+        {
+            var tree = Read(top, ObjectKind.Tree);
+            if (tree.IndexOf(entry) is >= 0 and var at && tree.Length >= at + entry.Length + top.Bytes.Length)
+            {
+                files.Add(new ObjectId(tree.Slice(at + entry.Length, top.Bytes.Length)));
+            }
+        }
+
+        return files.Any(file => Read(file, ObjectKind.Blob).IndexOf("filter=lfs"u8) >= 0);
+    }
+
+    /// <summary>Each pointer, with one of the paths that it has had.</summary>
+    public Dictionary<LfsPointer, ByteString> FindPointers()
+    {
+        var pointers = new Dictionary<LfsPointer, ByteString>();
+        var seen = new HashSet<ObjectId>();
+        Walk(_trees, (folder, name, in id) =>
+        {
+            if (seen.Add(id) && _reader.TryReadHeader(id, out _, out var size) && size < LfsPointer.TooLarge &&
+                LfsPointer.TryParse(Read(id, ObjectKind.Blob)) is { } pointer)
+            {
+                pointers.TryAdd(pointer, folder.PathOf(name));
+            }
+        });
+        return pointers;
+    }
+
+    private ReadOnlySpan<byte> Read(ObjectId id, ObjectKind expected)
+    {
+        _cancellation.ThrowIfCancellationRequested();
+        return _reader.TryRead(id, out var kind, out var content) && kind == expected ? content : [];
+    }
+
+    private void Visit(ObjectId commit, HashSet<ObjectId> seen, Stack<ObjectId> parents)
+    {
+        if (seen.Add(commit) && Read(commit, ObjectKind.Commit) is { IsEmpty: false } content)
+        {
+            var header = new CommitHeader(content, commit.Format);
+            _trees.Add(header.Tree);
+            for (var parent = header.ParentCount - 1; parent >= 0; parent--)
+            {
+                parents.Push(header.Parent(parent));
+            }
+        }
+    }
+
+    /// <summary>Visits the files of each distinct tree.</summary>
+    private void Walk(IEnumerable<ObjectId> tops, BlobVisitor visit)
+    {
+        var seen = new HashSet<ObjectId>();
+        var waiting = new Stack<Place>(tops.Where(seen.Add).Reverse().Select(top => new Place(top, null, [])));
+        while (waiting.TryPop(out var folder))
+        {
+            for (var tree = new TreeReader(Read(folder.Tree, ObjectKind.Tree).ToArray(), folder.Tree.Format); tree.MoveNext();)
+            {
+                if (tree.Mode == EntryMode.Tree && seen.Add(tree.Id))
+                {
+                    waiting.Push(new Place(tree.Id, folder, tree.Name.ToArray()));
+                }
+                else if (tree.Mode is EntryMode.File or EntryMode.Executable)
+                {
+                    visit(folder, tree.Name, tree.Id);
+                }
+            }
+        }
+    }
+
+    private sealed record Place(ObjectId Tree, Place? Parent, byte[] Name)
+    {
+        public ByteString PathOf(ReadOnlySpan<byte> name)
+        {
+            var path = new List<byte>(name.ToArray());
+            for (var folder = this; folder.Parent is not null; folder = folder.Parent)
+            {
+                path.InsertRange(0, [.. folder.Name, (byte)'/']);
+            }
+
+            return new ByteString([.. path]);
+        }
+    }
+}

@@ -7,6 +7,43 @@ namespace GitClone.Core.Transports;
 public static class ProtocolPolicy
 {
     /// <summary>Throws ProtocolNotAllowed. A URL that a repository or server supplied is not from the user.</summary>
-    public static void EnsureAllowed(GitUrl url, bool fromUser, GitConfig config, HostEnvironment host) =>
-        throw new NotImplementedException();
+    public static void EnsureAllowed(GitUrl url, bool fromUser, GitConfig config, HostEnvironment host)
+    {
+        var scheme = url.Scheme;
+        if (host["GIT_ALLOW_PROTOCOL"] is { } list)
+        {
+            if (Array.IndexOf(list.Split(':'), scheme) < 0)
+            {
+                throw Refusal(scheme, "by GIT_ALLOW_PROTOCOL. Add it to that variable");
+            }
+
+            return;
+        }
+
+        var key = $"protocol.{scheme}.allow";
+        var policy = config.Get(key) ?? config.Get("protocol.allow") ?? DefaultPolicy(scheme);
+        switch (policy.ToLowerInvariant())
+        {
+            case "always":
+            case "user" when fromUser && GitConfig.ParseBool(host["GIT_PROTOCOL_FROM_USER"] ?? "1") == true:
+                return;
+            case "user":
+                throw Refusal(scheme, $"for an address that the user did not give. Set {key} to 'always'");
+            case "never":
+                throw Refusal(scheme, $"by git's policy. Set {key} to 'user'");
+            default:
+                throw CloneException.InvalidArgument(
+                    $"'{policy}' is no value for {key} or protocol.allow. Use 'always', 'user' or 'never'.");
+        }
+    }
+
+    private static string DefaultPolicy(string scheme) => scheme switch
+    {
+        "http" or "https" or "git" or "ssh" => "always",
+        "ext" => "never",
+        _ => "user",
+    };
+
+    private static CloneException Refusal(string scheme, string reason) => new(
+        ErrorId.ProtocolNotAllowed, $"The '{scheme}' transport is not allowed {reason} if you trust the source.");
 }

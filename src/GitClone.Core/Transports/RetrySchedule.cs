@@ -4,7 +4,7 @@ namespace GitClone.Core.Transports;
 public sealed class RetrySchedule(ConnectionOptions options, Operation operation)
 {
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan LongestRetryAfter = TimeSpan.FromHours(1);
+    internal static readonly TimeSpan LongestRetryAfter = TimeSpan.FromHours(1);
 
     private int _fruitless;
 

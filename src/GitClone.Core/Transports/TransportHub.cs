@@ -1,4 +1,7 @@
+using System.Net.Sockets;
 using GitClone.Core.Configuration;
+using GitClone.Core.Transports.Credentials;
+using GitClone.Core.Transports.Http;
 using GitClone.Core.Urls;
 
 namespace GitClone.Core.Transports;
@@ -6,19 +9,73 @@ namespace GitClone.Core.Transports;
 /// <summary>What the clones of one command share: connections, credentials and each host's back-off.</summary>
 public sealed class TransportHub : IDisposable
 {
+    private readonly Dictionary<string, Origin> _origins = [];
+    private Origin? _firstHttp;
+    private Origin? _firstOfAll;
+
     /// <summary>Throws InvalidArgument for options that conflict or are empty.</summary>
-    public TransportHub(ConnectionOptions options) => Options = options;
+    public TransportHub(ConnectionOptions options)
+    {
+        ConnectionRules.Check(options);
+        Options = options;
+        Secrets.Add(options);
+    }
 
     public ConnectionOptions Options { get; }
 
-    /// <summary>Called for each item in input order. The first HTTP(S) one owns the secrets of the command line.</summary>
-    public void Announce(GitUrl url) => throw new NotImplementedException();
+    internal SecretMask Secrets { get; } = new();
 
-    public Network For(GitConfig config, System.Net.Sockets.AddressFamily family, Operation operation) =>
-        throw new NotImplementedException();
+    internal HandlerPool Handlers { get; } = new();
+
+    internal SharedAnswers<SignIn> HelperAnswers { get; } = new();
+
+    internal SharedAnswers<CookieFile> CookieFiles { get; } = new();
+
+    /// <summary>The origin that gets -Token, -Credential and -Headers, for messages.</summary>
+    internal Origin? Owner => _firstHttp ?? _firstOfAll;
+
+    /// <summary>Runs the HTTP stack's code once, with no connection. Meant for a background thread at start.</summary>
+    public static void WarmUp() => HttpWarmUp.Run();
+
+    /// <summary>Called for each item in input order. The first HTTP(S) one owns the command line's secrets.</summary>
+    public void Announce(GitUrl url)
+    {
+        Secrets.Add(url.UserName, url.Password);
+        if (url.WebAddress is not { } address)
+        {
+            return;
+        }
+
+        var origin = OriginOf(address);
+        origin.IsAnnounced = true;
+        Interlocked.CompareExchange(ref _firstOfAll, origin, null);
+        if (url.Transport is TransportKind.Http or TransportKind.Https)
+        {
+            Interlocked.CompareExchange(ref _firstHttp, origin, null);
+        }
+    }
+
+    /// <param name="remoteName">Selects remote.*.proxy.</param>
+    public Network For(GitConfig config, AddressFamily family, Operation operation, string remoteName = "origin") =>
+        new(new TransportContext(this, config, family, operation, remoteName));
 
     /// <summary>The text without any secret that this command has seen, plain or encoded.</summary>
-    public string Mask(string text) => throw new NotImplementedException();
+    public string Mask(string text) => Secrets.Apply(text);
 
-    public void Dispose() => throw new NotImplementedException();
+    public void Dispose() => Handlers.Dispose();
+
+    internal Origin OriginOf(Uri address)
+    {
+        var name = Origin.NameOf(address);
+        lock (_origins)
+        {
+            return _origins.TryGetValue(name, out var known) ? known : _origins[name] = new Origin(name);
+        }
+    }
+
+    /// <summary>An FTP server gets -Credential only when no HTTP(S) item came before it.</summary>
+    internal bool Owns(Origin origin) => origin == _firstHttp || origin == _firstOfAll;
+
+    /// <summary>Whether secrets that name no host may go there: not if only a repository or a server named it.</summary>
+    internal bool IsUsersChoice(Origin origin) => origin.IsAnnounced || _firstOfAll is null;
 }

@@ -48,6 +48,19 @@ public sealed class BlockingStream(Stream source, CancellationToken cancellation
         return Read(one) == 0 ? -1 : one[0];
     }
 
+    /// <summary>A line without its end, cut at the limit; null at the end of the stream.</summary>
+    public byte[]? ReadLine(int limit)
+    {
+        var line = new List<byte>();
+        var next = 0;
+        while (line.Count < limit && (next = ReadByte()) is >= 0 and not '\n')
+        {
+            line.Add((byte)next);
+        }
+
+        return next < 0 && line.Count == 0 ? null : [.. line];
+    }
+
     protected override void Dispose(bool disposing)
     {
         if (disposing)

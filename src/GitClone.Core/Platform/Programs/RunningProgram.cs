@@ -65,6 +65,21 @@ public sealed class RunningProgram : IDisposable
         return exitCode;
     }
 
+    /// <summary>False once the program has stopped reading.</summary>
+    public bool TryWrite(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            Input.Write(bytes);
+            return true;
+        }
+        catch (IOException)
+        {
+            // A program need not read all that it is given; its exit code says how it went.
+            return false;
+        }
+    }
+
     public void CloseInput()
     {
         try
@@ -152,20 +167,6 @@ public sealed class RunningProgram : IDisposable
         finally
         {
             CloseInput();
-        }
-    }
-
-    private bool TryWrite(ReadOnlySpan<byte> bytes)
-    {
-        try
-        {
-            Input.Write(bytes);
-            return true;
-        }
-        catch (IOException)
-        {
-            // A program need not read all that it is given; its exit code says how it went.
-            return false;
         }
     }
 

@@ -1,0 +1,156 @@
+using System.Globalization;
+using GitClone.Core.Configuration;
+using GitClone.Core.Urls;
+using Attributes = System.Collections.Generic.Dictionary<string, string>;
+
+namespace GitClone.Core.Transports.Credentials;
+
+/// <summary>The user's credential helpers for one context, as in gitcredentials(7).</summary>
+internal sealed class CredentialHelpers
+{
+    private const string Source = "the credential helper's answer";
+
+    private static readonly string[] AnswerNames =
+        ["username", "password", "password_expiry_utc", "oauth_refresh_token", "authtype", "credential", "ephemeral"];
+
+    private readonly List<string> _commands = [];
+    private readonly Attributes _question;
+    private readonly TransportContext _context;
+
+    private CredentialHelpers(GitConfig settings, Attributes question, TransportContext context)
+    {
+        (_question, _context) = (question, context);
+        foreach (var command in settings.GetAll("credential.helper"))
+        {
+            if (command.Length == 0)
+            {
+                _commands.Clear();
+            }
+            else
+            {
+                _commands.Add(command);
+            }
+        }
+    }
+
+    public static CredentialHelpers For(GitUrl url, TransportContext context)
+    {
+        var settings = UrlSettings.Select(context.Config, "credential", url);
+        var address = url.WebAddress!;
+        var host = address.HostNameType == UriHostNameType.IPv6 ? address.Host : url.HostName;
+        var question = new Attributes
+        {
+            ["protocol"] = address.Scheme,
+            ["host"] = url.Port is { } port ? FormattableString.Invariant($"{host}:{port}") : host!,
+        };
+        var usesPath = settings.GetBool("credential.usehttppath") == true || address.Scheme is not ("http" or "https");
+        if (usesPath && url.RepositoryPath?.Trim('/') is { Length: > 0 } path)
+        {
+            question["path"] = path;
+        }
+
+        if ((url.UserName ?? settings.Get("credential.username")) is { Length: > 0 } userName)
+        {
+            question["username"] = userName;
+        }
+
+        return new CredentialHelpers(settings, question, context);
+    }
+
+    /// <summary>For the passphrase of a client certificate's key.</summary>
+    public static CredentialHelpers ForCertificate(string path, TransportContext context) => new(
+        context.Config,
+        new Attributes { ["protocol"] = "cert", ["host"] = "", ["path"] = path, ["username"] = "" },
+        context);
+
+    public SignIn? Get(IReadOnlyList<string> challenges) =>
+        Share(challenges, isStale: known => known.Expiry <= DateTimeOffset.UtcNow);
+
+    /// <summary>Asks again after a refusal, unless the credential never worked. Null without a new answer.</summary>
+    public SignIn? Renew(SignIn refused, IReadOnlyList<string> challenges) =>
+        Share(challenges, isStale: known => known == refused && refused.HasWorked) is { } answer &&
+        answer.Authorization.Reveal() != refused.Authorization.Reveal()
+            ? answer
+            : null;
+
+    private static DateTimeOffset? ExpiryOf(Attributes answer) =>
+        uint.TryParse(answer.GetValueOrDefault("password_expiry_utc"), CultureInfo.InvariantCulture, out var seconds) &&
+        seconds > 0
+            ? DateTimeOffset.FromUnixTimeSeconds(seconds)
+            : null;
+
+    private SignIn? Share(IReadOnlyList<string> challenges, Func<SignIn, bool> isStale) =>
+        _commands.Count == 0
+            ? null
+            : _context.Hub.HelperAnswers.Get(
+                string.Join('\n', _commands.Concat(Lines(_question))),
+                () => Ask(challenges),
+                isStale,
+                _context.Cancellation);
+
+    private SignIn? Ask(IReadOnlyList<string> challenges)
+    {
+        var known = new Attributes(_question);
+        foreach (var command in _commands)
+        {
+            string[] input =
+                ["capability[]=authtype", .. Lines(known), .. challenges.Select(challenge => "wwwauth[]=" + challenge)];
+            var answer = HelperProgram.Run(command, "get", input, _context);
+            foreach (var name in AnswerNames.Where(answer.ContainsKey))
+            {
+                known[name] = answer[name];
+            }
+
+            if (ExpiryOf(known) <= DateTimeOffset.UtcNow)
+            {
+                known.Remove("password");
+                known.Remove("credential");
+                known.Remove("password_expiry_utc");
+            }
+
+            if (ToSignIn(known) is { } signIn)
+            {
+                signIn.Expiry = ExpiryOf(known);
+                return signIn.Reporting(() => Tell("store", known), () => Tell("erase", known));
+            }
+
+            if (answer.GetValueOrDefault("quit") is "1" or "true")
+            {
+                break;
+            }
+        }
+
+        return null;
+    }
+
+    private SignIn? ToSignIn(Attributes known)
+    {
+        var secrets = _context.Hub.Secrets;
+        secrets.Add(known.GetValueOrDefault("oauth_refresh_token"));
+        if (known.TryGetValue("authtype", out var scheme) && known.TryGetValue("credential", out var credential))
+        {
+            secrets.AddHeader("Authorization", $"{scheme} {credential}");
+            return new SignIn(Source, new Secret($"{scheme} {credential}"));
+        }
+
+        if (known.TryGetValue("username", out var userName) && known.TryGetValue("password", out var password))
+        {
+            secrets.Add(userName, new Secret(password));
+            return SignIn.Basic(Source, userName, new Secret(password));
+        }
+
+        return null;
+    }
+
+    private void Tell(string action, Attributes known)
+    {
+        string[] input = known.ContainsKey("authtype") ? ["capability[]=authtype", .. Lines(known)] : [.. Lines(known)];
+        foreach (var command in _commands)
+        {
+            HelperProgram.Run(command, action, input, _context);
+        }
+    }
+
+    private static IEnumerable<string> Lines(Attributes attributes) =>
+        attributes.Select(attribute => $"{attribute.Key}={attribute.Value}");
+}

@@ -1,0 +1,107 @@
+using System.Text;
+using GitClone.Core.Platform.Programs;
+
+namespace GitClone.Core.Transports.Credentials;
+
+/// <summary>One call of one credential helper. It may ask nobody, and a helper that fails only has no answer.</summary>
+internal static class HelperProgram
+{
+    private const int LongestAnswer = 1 << 20;
+
+    private static readonly TimeSpan LongestRun = TimeSpan.FromSeconds(30);
+
+    public static Dictionary<string, string> Run(
+        string command, string action, string[] input, TransportContext context)
+    {
+        // A line break would let a URL or a server add attributes, such as another host.
+        if (input.Any(line => line.AsSpan().IndexOfAny('\n', '\r', '\0') >= 0))
+        {
+            return [];
+        }
+
+        var words = CommandLine.Split(command);
+        try
+        {
+            var start = Resolve(command, words, action, context.Host);
+            return Parse(Execute(start, input, context));
+        }
+        catch (ProgramException) when (words is ["store", .. var options])
+        {
+            return action == "get" ? CredentialStoreFile.Find(options, Parse(input), context.Host) : [];
+        }
+        catch (Exception failure) when (failure is ProgramException or TimeoutException)
+        {
+            // A shell snippet may hold the secret itself, so it is never quoted.
+            var name = command.StartsWith('!') ? "" : $" '{words.FirstOrDefault()}'";
+            var reason = failure is TimeoutException ? "did not answer in time" : "was not found or did not start";
+            context.Operation.Observer.Warning($"The credential helper{name} {reason}, and is passed over.");
+            return [];
+        }
+    }
+
+    private static ProgramStart Resolve(string command, string[] words, string action, HostEnvironment host)
+    {
+        if (command.StartsWith('!') || Path.IsPathRooted(command))
+        {
+            return CommandLine.Resolve(command.StartsWith('!') ? command[1..] : command, [action], host);
+        }
+
+        var name = "git-credential-" + words.FirstOrDefault();
+        var program = ProgramLocator.FindGitProgram(name, host);
+        var git = program ?? ProgramLocator.Find("git", host) ?? throw new ProgramException(name, "it was not found");
+        string[] head = program is null ? [name["git-".Length..]] : [];
+        return command.Split([' ', '\t'], 2) is [_, var options]
+            ? CommandLine.Resolve(string.Join(' ', [QuotePath(git), .. head, options]), [action], host)
+            : new ProgramStart(git, [.. head, action]);
+    }
+
+    private static string QuotePath(string path) =>
+        CommandLine.Quote(OperatingSystem.IsWindows() ? path.Replace('\\', '/') : path);
+
+    private static string[] Execute(ProgramStart start, string[] input, TransportContext context)
+    {
+        var limit = context.GreetingTimeout;
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(context.Cancellation);
+        deadline.CancelAfter(limit > TimeSpan.Zero ? limit : LongestRun);
+        try
+        {
+            start = start with { Variables = Unattended.Variables(context.Host) };
+            using var program = RunningProgram.Start(start, context.Host, deadline.Token);
+            program.TryWrite(Encoding.UTF8.GetBytes(string.Join('\n', input) + "\n"));
+            program.CloseInput();
+            var answer = new List<string>();
+            var length = 0;
+            while (program.Output.ReadLine(LongestAnswer) is { Length: > 0 } line && length < LongestAnswer)
+            {
+                answer.Add(Encoding.UTF8.GetString(line).TrimEnd('\r'));
+                length += line.Length;
+            }
+
+            if (program.WaitForExit() != 0 && program.Errors is { Length: > 0 } errors)
+            {
+                context.Hub.Secrets.Add(Parse([.. answer]).GetValueOrDefault("password"));
+                context.Operation.Observer.Verbose($"A credential helper failed: {context.Quote(errors)}");
+            }
+
+            return [.. answer];
+        }
+        catch (OperationCanceledException) when (!context.Cancellation.IsCancellationRequested)
+        {
+            throw new TimeoutException();
+        }
+    }
+
+    private static Dictionary<string, string> Parse(string[] lines)
+    {
+        var attributes = new Dictionary<string, string>();
+        foreach (var line in lines)
+        {
+            if (line.Split('=', 2) is [var name, var value] && value.AsSpan().IndexOfAny('\r', '\0') < 0)
+            {
+                attributes[name] = value;
+            }
+        }
+
+        return attributes;
+    }
+}

@@ -1,0 +1,60 @@
+using System.Net;
+using System.Text;
+
+namespace GitClone.Core.Transports.Credentials;
+
+/// <summary>One way to prove who we are.</summary>
+/// <param name="source">Where it came from, as a message names it.</param>
+/// <param name="authorization">The header's value, which also tells one credential from another.</param>
+internal sealed class SignIn(string source, Secret authorization)
+{
+    private Action? _accepted;
+    private Action? _rejected;
+
+    public string Source { get; } = source;
+
+    public Secret Authorization { get; } = authorization;
+
+    public UserCredential? Login { get; private init; }
+
+    /// <summary>Set where the HTTP stack must negotiate with this, and no header is sent.</summary>
+    public NetworkCredential? Windows { get; private init; }
+
+    public DateTimeOffset? Expiry { get; set; }
+
+    public bool HasWorked { get; private set; }
+
+    public static SignIn Basic(string source, string userName, Secret password)
+    {
+        var pair = Convert.ToBase64String(Encoding.UTF8.GetBytes($"{userName}:{password.Reveal()}"));
+        return new SignIn(source, new Secret("Basic " + pair)) { Login = new UserCredential(userName, password) };
+    }
+
+    public static SignIn Negotiate(UserCredential? credential) => credential is null
+        ? new SignIn("the current user's credentials", new Secret("Negotiate"))
+        {
+            Windows = CredentialCache.DefaultNetworkCredentials,
+        }
+        : new SignIn("-Credential", new Secret("Negotiate " + credential.UserName))
+        {
+            Windows = ToNetworkCredential(credential),
+        };
+
+    public static NetworkCredential ToNetworkCredential(UserCredential credential) =>
+        new(credential.UserName, credential.Password.Reveal());
+
+    /// <summary>Tells the credential's keeper how it fared, once, however many clones use it.</summary>
+    public SignIn Reporting(Action accepted, Action? rejected = null)
+    {
+        (_accepted, _rejected) = (accepted, rejected);
+        return this;
+    }
+
+    public void Accepted()
+    {
+        HasWorked = true;
+        Interlocked.Exchange(ref _accepted, null)?.Invoke();
+    }
+
+    public void Rejected() => Interlocked.Exchange(ref _rejected, null)?.Invoke();
+}

@@ -1,0 +1,102 @@
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Transports.Credentials;
+
+/// <summary>The credentials that may go to one URL, in the order in which they are tried.</summary>
+internal sealed class SignInSources(GitUrl url, Origin origin, TransportContext context)
+{
+    private ConnectionOptions Options => context.Options;
+
+    /// <summary>From -Credential, -Token and the like, which only one origin gets.</summary>
+    public SignIn? FromParameters()
+    {
+        if (!context.Hub.Owns(origin))
+        {
+            return null;
+        }
+
+        if (Options.UseDefaultCredentials || Options.Authentication == AuthenticationScheme.Negotiate)
+        {
+            return SignIn.Negotiate(Options.Credential);
+        }
+
+        if (Options.Token?.Reveal().Trim() is not { } token)
+        {
+            return Options.Credential is { } given ? Basic("-Credential", given.UserName, given.Password) : null;
+        }
+
+        return Options.Authentication == AuthenticationScheme.Bearer
+            ? new SignIn("-Token", new Secret("Bearer " + token))
+            : Basic("-Token", url.UserName is { Length: > 0 } name ? name : TokenUser(url.HostName!), new Secret(token));
+    }
+
+    public SignIn? FromUrl()
+    {
+        if (url.Password is not { } password)
+        {
+            return null;
+        }
+
+        var signIn = Basic("the password in the URL", url.UserName ?? "", password);
+        return signIn.Reporting(accepted: () => origin.Ledger.RememberFromUrl(signIn));
+    }
+
+    /// <summary>What is kept for this host. Each source is consulted only when those before it have failed.</summary>
+    public IEnumerable<SignIn> Stored(IReadOnlyList<string> challenges) => AtHand().Concat(FromHelpers(challenges));
+
+    /// <summary>The stored credentials that no program has to be asked for.</summary>
+    public IEnumerable<SignIn> AtHand()
+    {
+        foreach (var known in origin.Ledger.FromUrls)
+        {
+            if (url.UserName is null || url.UserName == known.Login!.UserName)
+            {
+                yield return known;
+            }
+        }
+
+        if (Netrc.Find(url, allowDefault: context.Hub.IsUsersChoice(origin), context.Host) is { } login)
+        {
+            yield return Basic("the password in .netrc", login.UserName, login.Password);
+        }
+    }
+
+    public IEnumerable<SignIn> FromHelpers(IReadOnlyList<string> challenges)
+    {
+        var helpers = CredentialHelpers.For(url, context);
+        if (helpers.Get(challenges) is { } answer)
+        {
+            yield return answer;
+
+            // A token that worked until now may have run out, and the helper may have its successor.
+            if (helpers.Renew(answer, challenges) is { } renewed)
+            {
+                yield return renewed;
+            }
+        }
+    }
+
+    /// <summary>Why there was nothing to sign in with, and what to do.</summary>
+    public string ExplainAbsence()
+    {
+        var hasSecrets = Options.Token is not null || Options.Credential is not null || Options.Headers.Count > 0 ||
+            Options.UseDefaultCredentials;
+        return hasSecrets && !context.Hub.Owns(origin)
+            ? "-Token, -Credential and -Headers go only to the origin of the first HTTP(S) URL" +
+              (context.Hub.Owner is { } owner ? $", {owner.Name}" : "") +
+              ", and were not sent here. Use a git credential helper for this origin, or a separate command."
+            : "Give -Token or -Credential, or set up a git credential helper.";
+    }
+
+    /// <summary>The user name that a host expects beside a token. Most take any.</summary>
+    internal static string TokenUser(string hostName) =>
+        hostName.Contains("bitbucket", StringComparison.OrdinalIgnoreCase) ? "x-token-auth"
+        : hostName.Contains("gitlab", StringComparison.OrdinalIgnoreCase) ? "oauth2"
+        : "x-access-token";
+
+    private SignIn Basic(string source, string userName, Secret password)
+    {
+        context.Hub.Secrets.Add(userName, password);
+        return SignIn.Basic(source, userName, password);
+    }
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+using System.Text;
+using GitClone.Core.Platform.Programs;
+using GitClone.Core.Transports.Streams;
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Transports;
+
+/// <summary>git://, which is a TCP connection, or a proxy command, that begins with one request line.</summary>
+internal sealed class DaemonLink(Stream socket, string peer, CancellationToken cancellation) : ILink
+{
+    private const int DefaultPort = 9418;
+    private const int LongestPacket = 65520;
+
+    public Stream Input => socket;
+
+    public BlockingStream Output { get; } = new(socket, cancellation);
+
+    public static IServiceChannel OpenUploadPack(GitUrl url, TransportContext context) =>
+        new StatefulChannel(version => Connect(url, version, context), url.HostName!, context);
+
+    // The daemon has no exit code to tell a finished answer from a cut one; the protocol's framing does that.
+    public CloneException? ExplainEnd(bool hasSpoken) => hasSpoken
+        ? null
+        : CloneException.Broken($"{peer} closed the connection without a word. Check the path, or try again later.");
+
+    public void Dispose() => Output.Dispose();
+
+    private static ILink Connect(GitUrl url, int version, TransportContext context)
+    {
+        var request = Request(url, version);
+        var (host, port) = (url.HostName!, url.Port ?? DefaultPort);
+        var peer = FormattableString.Invariant($"{host} port {port}");
+        ILink link;
+        if (ProxyCommand(host, context) is { } command)
+        {
+            var start = CommandLine.Direct(command, [host, port.ToString(CultureInfo.InvariantCulture)], context.Host);
+            link = new ProgramLink(RunningProgram.Start(start, context.Host, context.Cancellation), "The proxy", context);
+        }
+        else
+        {
+            var socket = Dialer.Await(
+                abandon => Dialer.ConnectAsync(host, port, context.Family, abandon).AsTask(), peer, context);
+            link = new DaemonLink(socket, peer, context.Cancellation);
+        }
+
+        try
+        {
+            link.Input.Write(request);
+        }
+        catch (IOException)
+        {
+            // The first read reports the closed connection, with the proxy's reason.
+        }
+
+        return link;
+    }
+
+    private static byte[] Request(GitUrl url, int version)
+    {
+        var host = url.HostName!.Contains(':') ? $"[{url.HostName}]" : url.HostName;
+        var line = $"git-upload-pack {url.RepositoryPath}\0host={host}{(url.Port is { } port ? $":{port}" : "")}\0" +
+            (version > 0 ? $"\0version={version}\0" : "");
+        var payload = ByteString.FromText(line);
+        return payload.Length + 4 <= LongestPacket
+            ? [.. Encoding.ASCII.GetBytes($"{payload.Length + 4:x4}"), .. payload.Span]
+            : throw new CloneException(ErrorId.InvalidUrl, "The URL is too long for git://. Check it.");
+    }
+
+    // core.gitProxy is 'COMMAND' or 'COMMAND for DOMAIN', and the first that fits is taken.
+    private static string? ProxyCommand(string host, TransportContext context)
+    {
+        var command = context.Host["GIT_PROXY_COMMAND"] ?? context.Config.GetAll("core.gitproxy")
+            .Select(rule => rule.Split(" for ", 2))
+            .FirstOrDefault(rule =>
+                rule.Length == 1 || ("." + host).EndsWith("." + rule[1], StringComparison.OrdinalIgnoreCase))?[0];
+        return command is null or "" or "none" ? null : command;
+    }
+}

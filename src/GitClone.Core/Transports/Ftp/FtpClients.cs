@@ -1,0 +1,111 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using FluentFTP;
+using FluentFTP.Proxy.AsyncProxy;
+using GitClone.Core.Transports.Credentials;
+using GitClone.Core.Transports.Http;
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Transports.Ftp;
+
+/// <summary>Sets FluentFTP up as git sets up curl, from the same http.* settings.</summary>
+internal static class FtpClients
+{
+    public static AsyncFtpClient Create(
+        GitUrl url, UserCredential login, TransportContext context, Action<CloneException> onCertificateFault)
+    {
+        if ((login.UserName + login.Password.Reveal()).Any(char.IsControl))
+        {
+            throw CloneException.InvalidArgument("An FTP user name or password holds a control character. Correct it.");
+        }
+
+        var settings = UrlSettings.Select(context.Config, "http", url);
+        var isImplicitTls = url.Transport == TransportKind.Ftps;
+        var client = Through(ProxyChoice.For(url.WebAddress!, settings, context));
+        (client.Host, client.Port) = (url.HostName, url.Port ?? (isImplicitTls ? 990 : 21));
+        client.Credentials = SignIn.ToNetworkCredential(login);
+        client.Encoding = Encoding.UTF8;
+        Configure(client.Config, context.Family);
+        if (isImplicitTls || settings.GetBool("http.ssltry") == true)
+        {
+            client.Config.EncryptionMode = isImplicitTls ? FtpEncryptionMode.Implicit : FtpEncryptionMode.Auto;
+            Secure(client, TlsSettings.From(settings, context), context, onCertificateFault);
+        }
+
+        return client;
+    }
+
+    private static AsyncFtpClient Through(ProxyChoice? proxy)
+    {
+        if (proxy is null)
+        {
+            return new AsyncFtpClient();
+        }
+
+        var profile = new FtpProxyProfile
+        {
+            ProxyHost = proxy.Address.IdnHost,
+            ProxyPort = proxy.Address.Port,
+            ProxyCredentials = (NetworkCredential?)proxy.Credentials,
+        };
+        return proxy.Address.Scheme switch
+        {
+            "http" => new AsyncFtpClientHttp11Proxy(profile),
+            "socks4" => new AsyncFtpClientSocks4Proxy(profile),
+            "socks4a" => new AsyncFtpClientSocks4aProxy(profile),
+            "socks5" => new AsyncFtpClientSocks5Proxy(profile),
+            _ => throw CloneException.InvalidArgument("FTP can't pass an HTTPS proxy. Give another -Proxy, or -NoProxy."),
+        };
+    }
+
+    private static void Configure(FtpConfig config, AddressFamily family)
+    {
+        // Data comes from the host that was asked, whatever address its PASV reply names.
+        config.DataConnectionType = FtpDataConnectionType.PASVEX;
+        config.InternetProtocolVersions = family switch
+        {
+            AddressFamily.InterNetwork => FtpIpVersion.IPv4,
+            AddressFamily.InterNetworkV6 => FtpIpVersion.IPv6,
+            _ => FtpIpVersion.ANY,
+        };
+
+        // Timeouts and new attempts are ours.
+        config.ConnectTimeout = config.DataConnectionConnectTimeout = int.MaxValue;
+        config.ReadTimeout = config.DataConnectionReadTimeout = int.MaxValue;
+        config.SelfConnectMode = FtpSelfConnectMode.Never;
+        config.SslSessionLength = 0;
+        config.DisconnectWithQuit = false;
+
+        // The path is decoded already.
+        config.SanitizeUrlEncoding = false;
+    }
+
+    private static void Secure(
+        AsyncFtpClient client, TlsSettings tls, TransportContext context, Action<CloneException> onFault)
+    {
+        var trust = new ServerTrust(tls, context.Host);
+        client.Config.SslProtocols = tls.Protocols;
+        client.Config.ClientCertificates.AddRange(tls.ClientCertificates(context));
+        client.ValidateCertificate += (_, check) =>
+        {
+            var errors = check.PolicyErrors;
+            using var own = trust.ChainPolicy() is { } policy ? new X509Chain { ChainPolicy = policy } : null;
+            if (own is not null && check.Certificate is X509Certificate2 certificate)
+            {
+                own.ChainPolicy.ExtraStore.AddRange(check.Chain.ChainPolicy.ExtraStore);
+                errors &= ~SslPolicyErrors.RemoteCertificateChainErrors;
+                errors |= own.Build(certificate) ? SslPolicyErrors.None : SslPolicyErrors.RemoteCertificateChainErrors;
+            }
+
+            var fault = trust.FindFault(client.Host, check.Certificate, own ?? check.Chain, errors);
+            check.Accept = fault is null;
+            if (fault is not null)
+            {
+                onFault(fault);
+            }
+        };
+    }
+}

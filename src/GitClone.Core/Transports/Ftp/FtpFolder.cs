@@ -1,0 +1,84 @@
+using GitClone.Core.Transports.Streams;
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Transports.Ftp;
+
+/// <summary>Files on an FTP server, over one control connection that is opened again after a failure.</summary>
+internal sealed class FtpFolder(GitUrl url, TransportContext context) : IRemoteFolder
+{
+    private readonly object _gate = new();
+    private FtpSession? _session;
+
+    public Uri Address => url.WebAddress!;
+
+    public int Parallelism => 1;
+
+    public byte[] ReadRefList() =>
+        Read("info/refs", BoundedReading.LongestRefList) ?? throw new CloneException(
+            ErrorId.RepositoryNotFound,
+            "The server has no info/refs file there. Check the URL, and run 'git update-server-info' in the repository.");
+
+    public byte[]? Read(string name) => Read(name, BoundedReading.LongestSmallFile);
+
+    public bool Download(string name, string path, DownloadOptions options) => Retrieve(PathOf(name), path, options);
+
+    /// <summary>The URL itself, taken as a file.</summary>
+    public bool Download(string path, DownloadOptions options) => Retrieve(PathOf(""), path, options);
+
+    public IRemoteFolder? OpenAlternate(GitUrl alternate) =>
+        Origin.NameOf(alternate.WebAddress!) == Origin.NameOf(Address)
+            ? new FtpFolder(alternate with { UserName = url.UserName, Password = url.Password }, context)
+            : null;
+
+    public void Dispose()
+    {
+        _session?.Dispose();
+        _session = null;
+    }
+
+    // As for curl, a path starts at the account's own folder, and at the root after a second slash.
+    private string PathOf(string name) => $"{url.RepositoryPath?.TrimEnd('/')}/{name}"[1..].TrimEnd('/');
+
+    private byte[]? Read(string name, int limit) => Use(session =>
+    {
+        byte[]? content = null;
+        session.Retrieve(PathOf(name), offset: 0, stream => content = stream.ReadAll(limit));
+        return content;
+    });
+
+    private bool Retrieve(string remotePath, string path, DownloadOptions options) => Use(session =>
+    {
+        var file = new PartialFile(path, options, context.Operation.Observer);
+        var (total, modified) = session.Describe(remotePath, needsTime: !options.IsImmutable);
+        if (file.Held == 0 || !file.Matches(total, modified) || !session.CanRestart())
+        {
+            file.StartOver(total, modified);
+        }
+
+        if (!session.Retrieve(remotePath, file.Held, rest => file.Append(rest, total)))
+        {
+            file.Discard();
+            return false;
+        }
+
+        file.Complete();
+        return true;
+    });
+
+    private T Use<T>(Func<FtpSession, T> action)
+    {
+        lock (_gate)
+        {
+            try
+            {
+                return action(_session ??= FtpSignIn.Open(url, context));
+            }
+            catch
+            {
+                // Replies may still be on their way, and would be taken for those of the next command.
+                Dispose();
+                throw;
+            }
+        }
+    }
+}

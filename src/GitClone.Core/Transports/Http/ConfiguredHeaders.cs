@@ -1,0 +1,59 @@
+namespace GitClone.Core.Transports.Http;
+
+/// <summary>The headers from http.extraHeader and -Headers that one origin may get.</summary>
+internal static class ConfiguredHeaders
+{
+    private const string Key = "http.extraheader";
+
+    public static HeaderList For(HttpEndpoint endpoint, bool isRedirected)
+    {
+        var hub = endpoint.Context.Hub;
+        var headers = new HeaderList();
+        var lines = endpoint.Settings.GetAll(Key);
+        if (lines.Count > 0)
+        {
+            AddFromConfig(headers, lines, endpoint, isRedirected);
+        }
+
+        if (hub.Owns(endpoint.Origin))
+        {
+            foreach (var (name, value) in hub.Options.Headers)
+            {
+                headers.Set(name, value.Reveal());
+            }
+        }
+
+        return headers;
+    }
+
+    private static void AddFromConfig(
+        HeaderList headers, IReadOnlyList<string> lines, HttpEndpoint endpoint, bool isRedirected)
+    {
+        var hub = endpoint.Context.Hub;
+        var forEveryUrl = endpoint.Context.Config.GetAll(Key).ToList();
+        foreach (var line in lines)
+        {
+            if (line.Length == 0)
+            {
+                headers.Clear();
+                continue;
+            }
+
+            if (line.Split(':', 2, StringSplitOptions.TrimEntries) is not [var name, var value] ||
+                !HeaderList.IsValid(name, value))
+            {
+                throw CloneException.InvalidArgument("http.extraHeader is not of the form 'Name: value'. Correct it.");
+            }
+
+            // A header that names no URL was meant for the user's own, not for where a server or repository points.
+            var isWithheld = forEveryUrl.Remove(line) && (isRedirected
+                ? !endpoint.Origin.IsAnnounced
+                : HeaderList.IsSensitive(name) && !hub.IsUsersChoice(endpoint.Origin));
+            hub.Secrets.AddHeader(name, value);
+            if (!isWithheld && value.Length > 0)
+            {
+                headers.Add(name, value);
+            }
+        }
+    }
+}

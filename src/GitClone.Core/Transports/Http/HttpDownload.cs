@@ -1,0 +1,88 @@
+namespace GitClone.Core.Transports.Http;
+
+/// <summary>A static file, continued with Range and If-Range.</summary>
+internal static class HttpDownload
+{
+    public static bool Run(HttpEndpoint endpoint, HttpRequest request, string path, DownloadOptions options)
+    {
+        var file = new PartialFile(path, options, endpoint.Context.Operation.Observer);
+        while (true)
+        {
+            var from = file.Held;
+            using var response = endpoint.Send(request with { Headers = RangeHeaders(file, options) });
+            if (response.Status is 404 or 410)
+            {
+                file.Discard();
+                return false;
+            }
+
+            if (!response.IsSuccess && (response.Status != 416 || from == 0))
+            {
+                throw HttpFailures.ForStatus(response);
+            }
+
+            if (response.Status is 206 or 416 ? Continue(file, response) : Restart(file, response))
+            {
+                file.Complete();
+                return true;
+            }
+
+            // A server may send less than the whole rest. One that sends nothing new would keep us here for ever.
+            if (file.Held == from)
+            {
+                throw CloneException.Broken($"{endpoint.Origin.Name} sent the wrong part of a file. Try again.");
+            }
+        }
+    }
+
+    private static HeaderList RangeHeaders(PartialFile file, DownloadOptions options)
+    {
+        var headers = new HeaderList();
+        if (file.Held > 0)
+        {
+            headers.Add("Range", $"bytes={file.Held}-");
+            if (!options.IsImmutable)
+            {
+                headers.Add("If-Range", file.Validator);
+            }
+        }
+
+        return headers;
+    }
+
+    private static bool Restart(PartialFile file, HttpResponse response)
+    {
+        if (response.IsHtml && response.Status == 203)
+        {
+            throw HttpFailures.HtmlPage(response);
+        }
+
+        // Offsets into a compressed answer are not offsets into the file.
+        var total = response.IsCompressed ? 0 : response.ContentHeaders.ContentLength ?? 0;
+        file.StartOver(total, response.IsCompressed ? "" : ValidatorOf(response));
+        file.Append(response.Body, total);
+        return true;
+    }
+
+    /// <summary>True when the file is whole. What does not fit the bytes that are held discards them.</summary>
+    private static bool Continue(PartialFile file, HttpResponse response)
+    {
+        var range = response.ContentHeaders.ContentRange;
+        var total = range?.Length ?? 0;
+        var start = response.Status == 416 ? total : range?.From;
+        if (start != file.Held || response.IsCompressed || !file.Matches(total, ValidatorOf(response)))
+        {
+            file.Discard();
+            return false;
+        }
+
+        file.Append(response.Status == 416 ? Stream.Null : response.Body, total);
+        return file.Held >= total;
+    }
+
+    // If-Range takes no weak ETag.
+    private static string ValidatorOf(HttpResponse response) =>
+        response.Header("ETag") is { } tag && !tag.StartsWith("W/", StringComparison.Ordinal)
+            ? tag
+            : response.Header("Last-Modified") ?? "";
+}

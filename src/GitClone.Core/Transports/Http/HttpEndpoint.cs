@@ -1,0 +1,171 @@
+using System.Net;
+using GitClone.Core.Configuration;
+using GitClone.Core.Platform.Programs;
+using GitClone.Core.Transports.Credentials;
+using GitClone.Core.Transports.Streams;
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Transports.Http;
+
+/// <summary>One origin, under the http.* settings of the URL that led there.</summary>
+internal sealed class HttpEndpoint
+{
+    // Some hosts serve the smart protocol only to agents that begin with 'git/'.
+    private const string DefaultUserAgent = "git/2.49.0 (GitClone)";
+
+    private readonly HeaderList _headers;
+    private readonly ProxyChoice? _proxy;
+    private readonly TlsSettings? _tls;
+    private readonly CookieFile? _cookies;
+
+    public HttpEndpoint(GitUrl url, TransportContext context, bool isRedirected = false)
+    {
+        (Url, Context) = (url, context);
+        var address = url.WebAddress!;
+        Origin = context.Hub.OriginOf(address);
+        Settings = UrlSettings.Select(context.Config, "http", url);
+        Sources = new SignInSources(url, Origin, context);
+        _headers = ConfiguredHeaders.For(this, isRedirected);
+        ConfiguredAuthorization = _headers.Take("Authorization");
+        _proxy = ProxyChoice.For(address, Settings, context);
+        _tls = address.Scheme == "https" || _proxy?.Address.Scheme == "https" ? TlsSettings.From(Settings, context) : null;
+        _cookies = Settings.GetPath("http.cookiefile", context.Host) is { } path ? CookieFile.Open(path, context) : null;
+    }
+
+    public GitUrl Url { get; }
+
+    public TransportContext Context { get; }
+
+    public Origin Origin { get; }
+
+    public GitConfig Settings { get; }
+
+    public SignInSources Sources { get; }
+
+    /// <summary>From -Headers or http.extraHeader.</summary>
+    public string? ConfiguredAuthorization { get; }
+
+    /// <summary>What the last request got in with, and the next one begins with.</summary>
+    public SignIn? Accepted { get; set; }
+
+    /// <summary>Follows redirects and signs in. Of the statuses, only 401 is thrown.</summary>
+    public HttpResponse Send(HttpRequest request)
+    {
+        using var conversation = new HttpConversation(this, request);
+        return conversation.Run();
+    }
+
+    /// <summary>Exactly one request.</summary>
+    public HttpResponse SendOnce(HttpRequest request, SignIn? signIn)
+    {
+        using var proxyTrial = _proxy?.BeginTrial(Context);
+        Origin.WaitUntilFree(Context.Operation);
+        var message = Compose(request, signIn);
+        var limit = request.IsGreeting ? Context.GreetingTimeout : Context.Options.OperationTimeout;
+        var invoker = Context.Hub.Handlers.Get(new HandlerKey(Context.Family, _proxy, _tls, signIn?.Windows), Context);
+        HttpResponse response;
+        try
+        {
+            response = new HttpResponse(Await(invoker, message, limit), request, this)
+            {
+                WasSignedIn = signIn is not null,
+            };
+        }
+        catch (Exception failure) when (failure is not CloneException)
+        {
+            Context.Cancellation.ThrowIfCancellationRequested();
+            Origin.AvoidsHttp2 |= failure is TimeoutException || failure.InnerException is IOException;
+            throw _proxy is not null && ProxyChoice.RefusedTunnel(failure) ? _proxy.Refused(proxyTrial)
+                : failure is TimeoutException ? ConnectionFailures.Silence(Peer, limit, Context)
+                : HttpFailures.ForException(failure, Peer, Context);
+        }
+
+        if (response.Status == 407 && _proxy is not null)
+        {
+            response.Dispose();
+            throw _proxy.Refused(proxyTrial);
+        }
+
+        proxyTrial?.Accept();
+        _cookies?.Receive(request.Address, response.Values("Set-Cookie"));
+        if (response.Status is 429 or 503)
+        {
+            Origin.BackOff(HttpFailures.RetryAfter(response) ?? Context.Options.RetryInterval);
+        }
+
+        return response;
+    }
+
+    private string Peer => _proxy is null ? Origin.Name : $"{Origin.Name} through the proxy {_proxy.Name}";
+
+    private HttpResponseMessage Await(HttpMessageInvoker invoker, HttpRequestMessage message, TimeSpan limit)
+    {
+        using var abandon = new CancellationTokenSource();
+        var sending = invoker.SendAsync(message, abandon.Token);
+        try
+        {
+            BlockingStream.Await(sending, limit, Context.Cancellation);
+            return sending.Result;
+        }
+        catch (Exception failure) when (failure is TimeoutException or OperationCanceledException)
+        {
+            abandon.Cancel();
+            throw;
+        }
+    }
+
+    private HttpRequestMessage Compose(HttpRequest request, SignIn? signIn)
+    {
+        // NTLM and Kerberos sign in a connection, which HTTP/2 does not allow.
+        var mayUseHttp2 = request.Address.Scheme == "https" && !request.ForcesHttp11 && !Origin.AvoidsHttp2 &&
+            signIn?.Windows is null && Settings.Get("http.version") != "HTTP/1.1";
+        var message = new HttpRequestMessage(request.Method, request.Address)
+        {
+            Version = mayUseHttp2 ? HttpVersion.Version20 : HttpVersion.Version11,
+            Content = request.Method == HttpMethod.Get ? null : new ReadOnlyMemoryContent(request.Body),
+        };
+        foreach (var (name, value) in HeadersFor(request, signIn))
+        {
+            if (!message.Headers.TryAddWithoutValidation(name, value))
+            {
+                message.Content?.Headers.TryAddWithoutValidation(name, value);
+            }
+        }
+
+        return message;
+    }
+
+    private HeaderList HeadersFor(HttpRequest request, SignIn? signIn)
+    {
+        HeaderList headers = [.. _headers];
+        headers.Add(
+            "User-Agent",
+            headers.Take("User-Agent") ?? Context.Host.NonEmpty("GIT_HTTP_USER_AGENT") ??
+            Settings.Get("http.useragent") ?? DefaultUserAgent);
+        if (_cookies?.HeaderFor(request.Address) is { } cookies)
+        {
+            headers.Add("Cookie", headers.Take("Cookie") is { } own ? $"{own}; {cookies}" : cookies);
+        }
+
+        if (signIn is { Windows: null })
+        {
+            headers.Add("Authorization", signIn.Authorization.Reveal());
+        }
+
+        foreach (var (name, value) in request.OriginHeaders)
+        {
+            headers.Set(
+                name,
+                HeaderList.IsValid(name, value.Reveal())
+                    ? value.Reveal()
+                    : throw CloneException.Corrupt("The server asked for a header that is not valid."));
+        }
+
+        foreach (var (name, value) in request.Headers)
+        {
+            headers.Set(name, value);
+        }
+
+        return headers;
+    }
+}

@@ -1,0 +1,165 @@
+using System.Globalization;
+using System.Text;
+using GitClone.Core.Configuration;
+using GitClone.Core.Transports.Streams;
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Transports.Http;
+
+/// <summary>A repository's address on a web server, which moves with the redirects of the first request.</summary>
+internal sealed class HttpRepository(GitUrl url, TransportContext context) : IRemoteFolder
+{
+    private const string RefList = "info/refs";
+    private const string ServiceQuery = "service=git-upload-pack";
+
+    // The address is encoded once already, and Uri would decode escapes that a server may tell apart.
+    private static readonly UriCreationOptions AsWritten = new() { DangerousDisablePathAndQueryCanonicalization = true };
+
+    private HttpEndpoint? _endpoint;
+    private byte[]? _plainRefList;
+
+    public GitUrl Url => url;
+
+    public Uri Address { get; private set; } = url.WebAddress!;
+
+    public int Parallelism => (int)Math.Clamp(
+        long.TryParse(context.Host["GIT_HTTP_MAX_REQUESTS"], CultureInfo.InvariantCulture, out var count)
+            ? count
+            : Endpoint.Settings.GetInteger("http.maxrequests") ?? 5,
+        1,
+        32);
+
+    public HttpEndpoint Endpoint => _endpoint ??= new HttpEndpoint(url, context);
+
+    public static bool IsRefList(Uri address) => !ReferenceEquals(BaseOf(address), address);
+
+    /// <summary>The repository whose info/refs this is, or else the address itself.</summary>
+    public static Uri BaseOf(Uri address)
+    {
+        var text = address.AbsoluteUri;
+        var tail = text.LastIndexOf("/" + RefList, StringComparison.Ordinal);
+        var isTail = tail > 0 && text.AsSpan(tail + 1 + RefList.Length) is [] or ['?' or '&', ..];
+        return isTail && !text[..tail].EndsWith(":/", StringComparison.Ordinal)
+            ? new Uri(text[..tail], AsWritten)
+            : address;
+    }
+
+    public Uri AddressOf(string name) => new($"{Address.AbsoluteUri.TrimEnd('/')}/{name}", AsWritten);
+
+    /// <summary>The smart advertisement, or null where the server answers with the plain file.</summary>
+    public Stream? Discover(HeaderList headers)
+    {
+        var asksSmart = GitConfig.ParseBool(context.Host["GIT_SMART_HTTP"] ?? "1") != false;
+        var query = asksSmart ? (Address.Query.Length > 0 ? "&" : "?") + ServiceQuery : "";
+        headers.Add("Accept", "*/*");
+        headers.Add("Accept-Encoding", "gzip");
+        headers.Add("Pragma", "no-cache");
+        var response = Endpoint.Send(new HttpRequest(AddressOf(RefList + query)) { Headers = headers, IsGreeting = true });
+        try
+        {
+            var body = Accept(response, out var isSmart);
+            if (isSmart)
+            {
+                return body;
+            }
+
+            _plainRefList = body.ReadAll(BoundedReading.LongestRefList);
+            response.Dispose();
+            return null;
+        }
+        catch
+        {
+            response.Dispose();
+            throw;
+        }
+    }
+
+    public byte[] ReadRefList()
+    {
+        if (_plainRefList is null)
+        {
+            Discover([])?.Dispose();
+        }
+
+        return Interlocked.Exchange(ref _plainRefList, null) ?? Read(RefList) ?? throw NoRepository();
+    }
+
+    public byte[]? Read(string name)
+    {
+        var request = new HttpRequest(AddressOf(name)) { IsFollowUp = true, Headers = { { "Pragma", "no-cache" } } };
+        using var response = Endpoint.Send(request);
+        return response.Status switch
+        {
+            // A bucket that may not be listed answers 403 for a file that it does not have.
+            403 or 404 or 410 => null,
+            200 => response.Body.ReadAll(BoundedReading.LongestSmallFile),
+            _ => throw HttpFailures.ForStatus(response),
+        };
+    }
+
+    public bool Download(string name, string path, DownloadOptions options)
+    {
+        try
+        {
+            return HttpDownload.Run(Endpoint, new HttpRequest(AddressOf(name)) { IsFollowUp = true }, path, options);
+        }
+        catch (HttpStatusException refusal) when (refusal.Status == 403)
+        {
+            return false;
+        }
+    }
+
+    // An alternate is a redirect by other means: it can make us fetch from a place that the user never named.
+    public IRemoteFolder? OpenAlternate(GitUrl alternate)
+    {
+        var address = alternate.WebAddress!;
+        if (Redirects.Policy(Endpoint.Settings) != true || (address.Scheme != "https" && address.Scheme != Address.Scheme))
+        {
+            return null;
+        }
+
+        var isSameOrigin = Origin.NameOf(address) == Endpoint.Origin.Name;
+        return new HttpRepository(alternate, context)
+        {
+            _endpoint = isSameOrigin ? Endpoint : new HttpEndpoint(alternate, context, isRedirected: true),
+        };
+    }
+
+    public void Dispose()
+    {
+        // The connections belong to the hub.
+    }
+
+    private static CloneException NoRepository() => new(
+        ErrorId.RepositoryNotFound, "The server's answer is not that of a git repository. Check the URL.");
+
+    private PrefixedStream Accept(HttpResponse response, out bool isSmart)
+    {
+        var isElsewhere = !IsRefList(response.Request.Address);
+        if (!response.IsSuccess)
+        {
+            throw isElsewhere && response.IsHtml && !HttpFailures.IsTransient(response.Status)
+                ? HttpFailures.HtmlPage(response)
+                : HttpFailures.ForStatus(response);
+        }
+
+        // Small servers mislabel their answers, so the first bytes decide. Any advertisement is this long.
+        var head = response.Body.ReadHead(8);
+        var start = Encoding.UTF8.GetString(head).TrimStart('\uFEFF');
+        var looksLikeGit = start.Length >= 4 && char.IsAsciiHexDigit(start[0]) && char.IsAsciiHexDigit(start[3]);
+        if (!looksLikeGit && (start.TrimStart().StartsWith('<') || (response.IsHtml && (head.Length > 0 || isElsewhere))))
+        {
+            throw HttpFailures.HtmlPage(response);
+        }
+
+        isSmart = response.MediaType == "application/x-git-upload-pack-advertisement" ||
+            (looksLikeGit && start[4..] is "# se" or "vers" or "ERR ");
+        if (isElsewhere || !(isSmart || looksLikeGit || head.Length == 0))
+        {
+            throw NoRepository();
+        }
+
+        (Address, _endpoint) = (BaseOf(response.Request.Address), response.Endpoint);
+        return new PrefixedStream(head, response.Body, response);
+    }
+}

@@ -1,0 +1,85 @@
+using GitClone.Core.Configuration;
+using GitClone.Core.Transports.Credentials;
+
+namespace GitClone.Core.Transports.Http;
+
+/// <summary>What one request tries, in turn, until the server stops answering 401.</summary>
+internal sealed class SignInOrder(HttpEndpoint endpoint)
+{
+    public const string BareUserName = "the URL's user name without a password";
+
+    /// <summary>The WWW-Authenticate headers of the last 401; null before the first.</summary>
+    public string[]? Challenges { get; set; }
+
+    /// <summary>Null stands for no credential. One that comes twice is for the caller to skip.</summary>
+    public IEnumerable<SignIn?> Candidates()
+    {
+        if (endpoint.Accepted is { } accepted)
+        {
+            yield return accepted;
+        }
+
+        // What was given for this very command is sent unasked, and nothing stored stands in for it.
+        var given = Given();
+        foreach (var signIn in given)
+        {
+            yield return signIn;
+        }
+
+        // Where another clone has had its credential rejected, a public repository can still be had.
+        var isProactive = given.Count == 0 &&
+            (endpoint.Origin.WantsSignIn || endpoint.Settings.Get("http.proactiveauth") is "basic" or "auto");
+        if (Challenges is null && !isProactive)
+        {
+            yield return null;
+        }
+
+        if (given.Count > 0)
+        {
+            yield break;
+        }
+
+        var hasStored = false;
+        foreach (var signIn in endpoint.Sources.Stored(Challenges ?? []))
+        {
+            hasStored = true;
+            yield return signIn;
+        }
+
+        // A credential that was sent on a guess may have been what the server objected to.
+        yield return null;
+
+        // Some hosts take a token in place of the user name.
+        if (!hasStored && endpoint.Url.UserName is { Length: > 0 } userName)
+        {
+            yield return SignIn.Basic(BareUserName, userName, new Secret(""));
+        }
+    }
+
+    private List<SignIn> Given()
+    {
+        if (endpoint.Sources.FromParameters() is { } fromParameters)
+        {
+            return [fromParameters];
+        }
+
+        var given = new List<SignIn>();
+        if (endpoint.ConfiguredAuthorization is { } header)
+        {
+            given.Add(new SignIn("the Authorization header", new Secret(header)));
+        }
+
+        if (endpoint.Sources.FromUrl() is { } fromUrl)
+        {
+            given.Add(fromUrl);
+        }
+
+        if (given.Count == 0 && endpoint.Settings.Get("http.emptyauth") is { } emptyAuth &&
+            GitConfig.ParseBool(emptyAuth) == true && endpoint.Context.Hub.IsUsersChoice(endpoint.Origin))
+        {
+            given.Add(SignIn.Negotiate(credential: null));
+        }
+
+        return given;
+    }
+}

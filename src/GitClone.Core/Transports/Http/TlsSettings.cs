@@ -1,0 +1,122 @@
+using System.Net.Security;
+using System.Security.Authentication;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using GitClone.Core.Configuration;
+using GitClone.Core.Transports.Credentials;
+
+namespace GitClone.Core.Transports.Http;
+
+/// <summary>The http.ssl* settings for one URL, with the variables and parameters that override them.</summary>
+internal sealed record TlsSettings(
+    bool Verifies,
+    string? AuthorityFile,
+    string? AuthorityFolder,
+    string? CertificateFile,
+    string? KeyFile,
+    string? PinnedKey,
+    string? Version)
+{
+    /// <summary>http.sslVersion is the lowest to accept. Nothing below the system's own minimum is turned on.</summary>
+    public SslProtocols Protocols => Version == "tlsv1.3" ? SslProtocols.Tls13 : SslProtocols.None;
+
+    public static TlsSettings From(GitConfig settings, TransportContext context)
+    {
+        var host = context.Host;
+        var verifies = !context.Options.SkipCertificateCheck ??
+            (host["GIT_SSL_NO_VERIFY"] is null && settings.GetBool("http.sslverify") != false);
+
+        // Git for Windows names its own bundle in the system config, and ignores it under Schannel.
+        var usesWindowsStore = OperatingSystem.IsWindows() && settings.Get("http.sslbackend") == "schannel" &&
+            settings.GetBool("http.schannelusesslcainfo") != true;
+        return new TlsSettings(
+            verifies,
+            usesWindowsStore ? null : PathOf("GIT_SSL_CAINFO", "http.sslcainfo"),
+            PathOf("GIT_SSL_CAPATH", "http.sslcapath"),
+            PathOf("GIT_SSL_CERT", "http.sslcert"),
+            PathOf("GIT_SSL_KEY", "http.sslkey"),
+            settings.Get("http.pinnedpubkey"),
+            host["GIT_SSL_VERSION"] ?? settings.Get("http.sslversion"));
+
+        string? PathOf(string variable, string key) =>
+            (host.NonEmpty(variable) ?? settings.GetPath(key, host)) is { Length: > 0 } path ? host.FullPath(path) : null;
+    }
+
+    public void ApplyTo(SocketsHttpHandler handler, TransportContext context)
+    {
+        var trust = new ServerTrust(this, context.Host);
+        var options = new SslClientAuthenticationOptions
+        {
+            EnabledSslProtocols = Protocols,
+            CertificateChainPolicy = trust.ChainPolicy(),
+            RemoteCertificateValidationCallback = (sender, certificate, chain, errors) =>
+                trust.FindFault(((SslStream)sender).TargetHostName, certificate, chain, errors) is { } fault
+                    ? throw fault
+                    : true,
+        };
+        if (ClientCertificates(context) is [var own, ..] all)
+        {
+            options.ClientCertificateContext = SslStreamCertificateContext.Create(own, [.. all[1..]], offline: true);
+        }
+
+        handler.SslOptions = options;
+    }
+
+    /// <summary>The client's certificate with its key, then any that vouch for it.</summary>
+    public X509Certificate2[] ClientCertificates(TransportContext context)
+    {
+        if (context.Options.Certificate is { } given)
+        {
+            return [given];
+        }
+
+        try
+        {
+            return CertificateFile is null ? [] : LoadWithPassphrase(CertificateFile, context);
+        }
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        {
+            throw CloneException.InvalidArgument(
+                $"The client certificate '{CertificateFile}' or its key can't be read: {failure.Message} " +
+                "Check http.sslCert and http.sslKey; a passphrase must come from a credential helper.");
+        }
+    }
+
+    private X509Certificate2[] LoadWithPassphrase(string path, TransportContext context)
+    {
+        try
+        {
+            return Load(path, passphrase: null);
+        }
+        catch (Exception failure) when (failure is CryptographicException or ArgumentException)
+        {
+            if (CredentialHelpers.ForCertificate(path, context).Get([])?.Login is not { } login)
+            {
+                throw;
+            }
+
+            return Load(path, login.Password.Reveal());
+        }
+    }
+
+    private X509Certificate2[] Load(string path, string? passphrase)
+    {
+        var all = new X509Certificate2Collection();
+        all.ImportFromPemFile(path);
+        if (all.Count == 0)
+        {
+            all.Import(path, passphrase);
+            return all.Any(certificate => certificate.HasPrivateKey)
+                ? [.. all.OrderByDescending(certificate => certificate.HasPrivateKey)]
+                : throw new CryptographicException("It holds no private key.");
+        }
+
+        var own = passphrase is null
+            ? X509Certificate2.CreateFromPemFile(path, KeyFile)
+            : X509Certificate2.CreateFromEncryptedPemFile(path, passphrase, KeyFile);
+
+        // Schannel can't use a key that exists only in this process's memory.
+        return [OperatingSystem.IsWindows() ? new X509Certificate2(own.Export(X509ContentType.Pfx)) : own, .. all.Skip(1)];
+    }
+}

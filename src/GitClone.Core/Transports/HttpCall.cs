@@ -1,0 +1,28 @@
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Transports;
+
+/// <summary>A request to a web API, such as the batch API of LFS.</summary>
+public sealed record HttpCall(string Method, GitUrl Url)
+{
+    /// <summary>Content-Type among them. Only Accept and Content-Type follow a redirect to another origin.</summary>
+    public IReadOnlyList<KeyValuePair<string, Secret>> Headers { get; init; } = [];
+
+    public ReadOnlyMemory<byte> Body { get; init; }
+
+    /// <summary>Sign in as git would at that origin, unless the headers hold an Authorization.</summary>
+    public bool UsesSignIn { get; init; } = true;
+
+    public bool ForcesHttp11 { get; init; }
+
+    /// <summary>A longer answer is LimitExceeded.</summary>
+    public int LongestReply { get; init; } = 64 << 20;
+}
+
+public sealed record HttpReply(int Status, string MediaType, byte[] Body);
+
+/// <summary>The server answered with a status that ends the request.</summary>
+public sealed class HttpStatusException(int status, ErrorId id, string message) : CloneException(id, message)
+{
+    public int Status { get; } = status;
+}

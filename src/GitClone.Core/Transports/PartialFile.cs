@@ -1,0 +1,112 @@
+using System.Globalization;
+
+namespace GitClone.Core.Transports;
+
+/// <summary>
+/// A download on its way to a path. 'path.part' holds the bytes so far, and 'path.version' the full length and the
+/// server's validator, so that two versions of a file are never joined. Neither names the URL, which may be signed.
+/// </summary>
+internal sealed class PartialFile
+{
+    private readonly string _path;
+    private readonly DownloadOptions _options;
+    private readonly ICloneObserver _observer;
+
+    public PartialFile(string path, DownloadOptions options, ICloneObserver observer)
+    {
+        (_path, _options, _observer) = (path, options, observer);
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        Held = LengthOf(path);
+        if (Held > 0 && File.Exists(VersionPath) && File.ReadAllLines(VersionPath) is [var total, var validator] &&
+            long.TryParse(total, CultureInfo.InvariantCulture, out var length) && !validator.Any(char.IsControl))
+        {
+            (Total, Validator) = (length, validator);
+        }
+
+        if ((Validator.Length == 0 && !options.IsImmutable) || (Total > 0 && Held > Total))
+        {
+            Held = 0;
+        }
+    }
+
+    /// <summary>The offset to continue from.</summary>
+    public long Held { get; private set; }
+
+    /// <summary>0 when unknown.</summary>
+    public long Total { get; private set; }
+
+    public string Validator { get; private set; } = "";
+
+    private string PartPath => _path + ".part";
+
+    private string VersionPath => _path + ".version";
+
+    public static long LengthOf(string path) => new FileInfo(path + ".part") is { Exists: true } part ? part.Length : 0;
+
+    /// <summary>Whether what the server has now continues what is held.</summary>
+    public bool Matches(long total, string validator) =>
+        (Total == 0 || total == 0 || total == Total) &&
+        (_options.IsImmutable || validator.Length == 0 || validator == Validator);
+
+    public void StartOver(long total, string validator)
+    {
+        Discard();
+        (Total, Validator) = (total, validator);
+        if (validator.Length > 0 && !_options.IsImmutable)
+        {
+            File.WriteAllText(VersionPath, FormattableString.Invariant($"{total}\n{validator}\n"));
+        }
+    }
+
+    public void Discard()
+    {
+        File.Delete(PartPath);
+        File.Delete(VersionPath);
+        Held = 0;
+    }
+
+    /// <summary>Appends the rest of a file of this length, which is 0 when unknown.</summary>
+    public void Append(Stream rest, long total)
+    {
+        Total = total;
+        using (var file = new FileStream(PartPath, FileMode.Append, FileAccess.Write, FileShare.Read, bufferSize: 0))
+        {
+            Span<byte> buffer = stackalloc byte[64 * 1024];
+            while (Held <= _options.MaximumLength && rest.Read(buffer) is > 0 and var count)
+            {
+                file.Write(buffer[..count]);
+                Held += count;
+                Report();
+            }
+        }
+
+        if (Held > _options.MaximumLength)
+        {
+            Discard();
+            throw CloneException.Corrupt("The server sent a longer file than it had announced.");
+        }
+    }
+
+    public void Complete()
+    {
+        if (Held < Total)
+        {
+            throw CloneException.Broken($"The download ended after {Held} of {Total} bytes. Try again.");
+        }
+
+        File.Move(PartPath, _path, overwrite: true);
+        File.Delete(VersionPath);
+    }
+
+    private void Report()
+    {
+        if (_options.Progress is { } progress)
+        {
+            progress(Held);
+        }
+        else
+        {
+            _observer.Progress(new ProgressReport(ClonePhase.Downloading, Bytes: Held, TotalBytes: Total));
+        }
+    }
+}

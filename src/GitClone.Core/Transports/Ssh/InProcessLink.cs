@@ -1,0 +1,160 @@
+using System.Net.Sockets;
+using System.Text;
+using GitClone.Core.Platform.Programs;
+using GitClone.Core.Transports.Streams;
+using GitClone.Core.Urls;
+using Renci.SshNet;
+using Renci.SshNet.Common;
+
+namespace GitClone.Core.Transports.Ssh;
+
+/// <summary>
+/// A command over SSH.NET, for sandboxes that can start no program. The library can't send GIT_PROTOCOL, so the
+/// server speaks v0.
+/// </summary>
+internal sealed class InProcessLink : ILink
+{
+    private const int DefaultPort = 22;
+
+    private readonly SshClient _client;
+    private readonly SshCommand _command;
+    private readonly Task _running;
+    private readonly ErrorTail _errors;
+    private readonly TransportContext _context;
+
+    private InProcessLink(SshClient client, string command, TransportContext context)
+    {
+        (_client, _context) = (client, context);
+        _command = client.CreateCommand(command);
+        _running = _command.ExecuteAsync(CancellationToken.None);
+        _errors = new ErrorTail(_command.ExtendedOutputStream);
+        Input = _command.CreateInputStream();
+        Output = new BlockingStream(_command.OutputStream, context.Cancellation);
+    }
+
+    public Stream Input { get; }
+
+    public BlockingStream Output { get; }
+
+    public static ILink Connect(GitUrl url, string command, TransportContext context)
+    {
+        var peer = FormattableString.Invariant($"{url.HostName} port {url.Port ?? DefaultPort}");
+        var pins = new HostKeyPins(context.Options.SshHostKeys);
+        var key = ReadKey(context.Options.SshKey!);
+        var host = context.Family == AddressFamily.Unspecified
+            ? url.HostName!
+            : Dialer.Await(stop => Dialer.ResolveAsync(url.HostName!, context.Family, stop), peer, context)[0].ToString();
+        var user = url.UserName ?? context.Host.NonEmpty("USER") ?? context.Host.NonEmpty("USERNAME") ?? "git";
+        var unpinned = new List<HostKeyEventArgs>();
+        while (true)
+        {
+            var info = new ConnectionInfo(host, url.Port ?? DefaultPort, user, new PrivateKeyAuthenticationMethod(user, key))
+            {
+                Timeout = context.GreetingTimeout,
+            };
+
+            // A server has a key of each type, and a fingerprint does not tell which type was pinned.
+            var offered = unpinned.Count;
+            unpinned.ForEach(refused => Withdraw(info, refused.HostKeyName));
+            try
+            {
+                return Dialer.Await(stop => Task.Run(() => OpenAsync(info, stop), stop), peer, context);
+            }
+            catch (SshAuthenticationException failure)
+            {
+                throw new CloneException(
+                    ErrorId.AuthenticationFailed,
+                    $"{peer} refused -SshKey for the user '{user}': {ConnectionFailures.Reason(failure, context)}. " +
+                    "Check the user name in the URL, and that the public key is registered there.");
+            }
+            catch (Exception failure) when (failure is SshException or InvalidOperationException or IOException)
+            {
+                if (unpinned.Count == offered || pins.IsEmpty)
+                {
+                    throw unpinned.Count > 0
+                        ? UnknownHostKey(peer, unpinned)
+                        : ConnectionFailures.Unreachable(peer, failure, context);
+                }
+            }
+        }
+
+        async Task<ILink> OpenAsync(ConnectionInfo info, CancellationToken stop)
+        {
+            var client = new SshClient(info);
+            client.HostKeyReceived += (_, hostKey) =>
+            {
+                hostKey.CanTrust = pins.Trusts(hostKey.FingerPrintSHA256);
+                if (!hostKey.CanTrust)
+                {
+                    unpinned.Add(hostKey);
+                }
+            };
+            try
+            {
+                await client.ConnectAsync(stop).ConfigureAwait(false);
+                stop.ThrowIfCancellationRequested();
+                return new InProcessLink(client, command, context);
+            }
+            catch
+            {
+                client.Dispose();
+                throw;
+            }
+        }
+    }
+
+    public CloneException? ExplainEnd(bool hasSpoken)
+    {
+        Task.WaitAny([_running], millisecondsTimeout: 2000, _context.Cancellation);
+        return ProgramEndings.Explain("The server", _command.ExitStatus, _errors.Read(), hasSpoken, _context);
+    }
+
+    // Closing waits for the server, which may be dead.
+    public void Dispose() => Task.Run(Close).Wait(TimeSpan.FromMilliseconds(300));
+
+    private static PrivateKeyFile ReadKey(Secret key)
+    {
+        try
+        {
+            // Vaults and variables often keep a line break as the two characters \n.
+            var text = key.Reveal().Replace("\\n", "\n").Trim() + "\n";
+            return new PrivateKeyFile(new MemoryStream(Encoding.UTF8.GetBytes(text)));
+        }
+        catch (Exception failure) when (failure is not OutOfMemoryException)
+        {
+            // The parser throws many types, and its messages may quote the key.
+            throw CloneException.InvalidArgument(failure is SshPassPhraseNullOrEmptyException
+                ? "-SshKey is protected by a passphrase. Give the key without one."
+                : "-SshKey is not a private key in OpenSSH, PEM or PuTTY format. Give the whole text of the key file.");
+        }
+    }
+
+    private static void Withdraw(ConnectionInfo info, string algorithm)
+    {
+        var isRsa = algorithm.Contains("rsa", StringComparison.Ordinal);
+        var names = info.HostKeyAlgorithms.Keys
+            .Where(name => name == algorithm || (isRsa && name.Contains("rsa", StringComparison.Ordinal)));
+        names.ToList().ForEach(name => info.HostKeyAlgorithms.Remove(name));
+    }
+
+    private static CloneException UnknownHostKey(string peer, List<HostKeyEventArgs> keys) => new(
+        ErrorId.ConnectionFailed,
+        $"The host key of {peer} is not one of -SshHostKey. It has " +
+        string.Join(", ", keys.Select(key => $"SHA256:{key.FingerPrintSHA256} ({ServerText.Clean(key.HostKeyName)})")) +
+        ". Compare the fingerprint with the one that its operator publishes before you pass it.");
+
+    private void Close()
+    {
+        try
+        {
+            _client.Dispose();
+            _command.Dispose();
+        }
+        catch (Exception failure) when (failure is SshException or SocketException or ObjectDisposedException)
+        {
+            // The connection had gone already.
+        }
+
+        Output.Dispose();
+    }
+}

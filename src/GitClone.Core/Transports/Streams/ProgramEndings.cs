@@ -1,0 +1,91 @@
+using GitClone.Core.Platform.Programs;
+
+namespace GitClone.Core.Transports.Streams;
+
+/// <summary>Reads the last words of ssh, a helper or the remote git for what kind of failure they tell of.</summary>
+internal static class ProgramEndings
+{
+    private const int SshOwnFailure = 255;
+
+    private static readonly string[] HostKeyWords = ["host key", "host identification"];
+
+    private static readonly string[] SignInWords =
+    [
+        "permission denied", "authentication fail", "no supported authentication", "access denied", "not authorized",
+        "unauthorized", "interactive prompts", "could not read username", "could not read password",
+    ];
+
+    private static readonly string[] MissingProgramWords =
+        ["command not found", "pack: not found", "is not recognized", "bad configuration", "unknown option"];
+
+    private static readonly string[] MissingRepositoryWords =
+    [
+        "not appear to be a git repository", "not a git repository", "not found", "could not be found",
+        "does not exist", "no such project", "no such repository", "cannot find repository",
+    ];
+
+    private static readonly string[] BreakWords =
+    [
+        "connection", "timed out", "broken pipe", "hung up", "could not resolve", "unreachable", "no route",
+        "early eof", "write error", "unable to access",
+    ];
+
+    /// <summary>Null for a service that has spoken and then ended well.</summary>
+    public static CloneException? Explain(
+        string name, int? exitCode, string errors, bool hasSpoken, TransportContext context)
+    {
+        if (hasSpoken && exitCode == 0)
+        {
+            return null;
+        }
+
+        var words = context.Quote(RunningProgram.Summarize(context.Hub.Mask(errors))).TrimEnd('.');
+        var cause = words.Length > 0 ? $"{name} said: {words}."
+            : exitCode is null ? $"{name} closed its output."
+            : $"{name} ended with exit code {exitCode}.";
+        if (!hasSpoken && ExplainRefusal(cause, words, exitCode) is { } refusal)
+        {
+            return refusal;
+        }
+
+        var diedOfItsOwn = hasSpoken ? Has(words, ["fatal:"]) : words.Length > 0;
+        return diedOfItsOwn && exitCode is not (SshOwnFailure or null) && !Has(words, BreakWords)
+            ? new CloneException(ErrorId.ServerError, $"The remote side gave up. {cause} Ask the server's operator.")
+            : CloneException.Broken(
+                $"The connection {(hasSpoken ? "broke" : "failed")}. {cause} Check the address and the network.");
+    }
+
+    private static CloneException? ExplainRefusal(string cause, string words, int? exitCode)
+    {
+        if (Has(words, SignInWords))
+        {
+            return new CloneException(
+                ErrorId.AuthenticationFailed,
+                $"The server refused the sign-in. {cause} Check the user name and the key or password; " +
+                "-KeyFilePath names an SSH key, and one with a passphrase must be in ssh-agent.");
+        }
+
+        if (exitCode is 126 or 127 || Has(words, MissingProgramWords))
+        {
+            return new CloneException(
+                ErrorId.ConnectionFailed,
+                $"A program could not be run. {cause} Check the SSH settings, and that the server has " +
+                "git-upload-pack; -UploadPack gives its path.");
+        }
+
+        if (Has(words, HostKeyWords) && !Has(words, ["permanently added"]))
+        {
+            return new CloneException(
+                ErrorId.ConnectionFailed,
+                $"The server's host key is not trusted. {cause} Check its fingerprint, then add it to known_hosts.");
+        }
+
+        return exitCode != SshOwnFailure && Has(words, MissingRepositoryWords)
+            ? new CloneException(
+                ErrorId.RepositoryNotFound, $"There is no such repository. {cause} Check the path and your access.")
+            : null;
+    }
+
+    private static bool Has(string text, string[] phrases) =>
+        phrases.Any(phrase => text.Contains(phrase, StringComparison.OrdinalIgnoreCase));
+}

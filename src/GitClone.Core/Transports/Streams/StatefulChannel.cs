@@ -1,0 +1,81 @@
+namespace GitClone.Core.Transports.Streams;
+
+/// <summary>A service on one connection that lasts from its greeting to its last answer.</summary>
+/// <param name="connect">Opens a connection that asks for a protocol version.</param>
+internal sealed class StatefulChannel(Func<int, ILink> connect, string peer, TransportContext context) : IServiceChannel
+{
+    private Connection? _connection;
+
+    public bool IsStateless => false;
+
+    /// <summary>The connection may first ask the user something, as ssh does for a passphrase.</summary>
+    public bool MayPrompt { get; init; }
+
+    public Stream Greet(int protocolVersion)
+    {
+        Dispose();
+        var link = connect(protocolVersion);
+        link.Output.LongestSilence = MayPrompt ? context.Options.OperationTimeout : context.GreetingTimeout;
+        return _connection = new Connection(link, peer, context);
+    }
+
+    public Stream Exchange(ReadOnlyMemory<byte> request, int protocolVersion)
+    {
+        var connection = _connection ?? throw new InvalidOperationException("A stateful service must be greeted first.");
+        connection.Send(request.ToArray());
+        return connection;
+    }
+
+    public void Dispose()
+    {
+        _connection?.HangUp();
+        _connection = null;
+    }
+
+    /// <summary>Disposing it does nothing, so it serves as the view of every answer.</summary>
+    private sealed class Connection(ILink link, string peer, TransportContext context) : ReadOnlyStream
+    {
+        private readonly IncomingStream _incoming = new(link.Output, peer, context);
+        private Task _sending = Task.CompletedTask;
+        private bool _hasSpoken;
+
+        /// <summary>In the background, since a server may answer a long request before it has read all of it.</summary>
+        public void Send(byte[] request) => _sending = SendAsync(_sending, request);
+
+        public override int Read(Span<byte> buffer)
+        {
+            var count = _incoming.Read(buffer);
+            if (count == 0 && !buffer.IsEmpty)
+            {
+                context.Cancellation.ThrowIfCancellationRequested();
+                return link.ExplainEnd(_hasSpoken) is { } failure ? throw failure : 0;
+            }
+
+            _hasSpoken = true;
+            link.Output.LongestSilence = context.Options.OperationTimeout;
+            return count;
+        }
+
+        public void HangUp()
+        {
+            // A flush packet says that nothing more is wanted, which keeps the server's log clean.
+            Send("0000"u8.ToArray());
+            _sending.Wait(TimeSpan.FromMilliseconds(100));
+            link.Dispose();
+        }
+
+        private async Task SendAsync(Task previous, byte[] request)
+        {
+            await previous.ConfigureAwait(false);
+            try
+            {
+                await link.Input.WriteAsync(request, context.Cancellation).ConfigureAwait(false);
+                await link.Input.FlushAsync(context.Cancellation).ConfigureAwait(false);
+            }
+            catch (Exception failure) when (failure is not OutOfMemoryException)
+            {
+                // The peer has gone. The next read finds that out too, and with the reason.
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+using System.Net.Sockets;
+using GitClone.Core.Configuration;
+
+namespace GitClone.Core.Transports;
+
+/// <summary>What every transport of one clone works under.</summary>
+internal sealed record TransportContext(
+    TransportHub Hub, GitConfig Config, AddressFamily Family, Operation Operation, string RemoteName)
+{
+    private long _bytesReceived;
+
+    public ConnectionOptions Options => Hub.Options;
+
+    public HostEnvironment Host => Operation.Host;
+
+    public CancellationToken Cancellation => Operation.Cancellation;
+
+    public long BytesReceived => Interlocked.Read(ref _bytesReceived);
+
+    /// <summary>A server that accepts a connection and then says nothing has not been reached.</summary>
+    public TimeSpan GreetingTimeout =>
+        (ulong)Options.ConnectionTimeout.Ticks < (ulong)Options.OperationTimeout.Ticks
+            ? Options.ConnectionTimeout
+            : Options.OperationTimeout;
+
+    public void Count(int bytes) => Interlocked.Add(ref _bytesReceived, bytes);
+
+    /// <summary>Foreign text, fit for a message. Cleaning can both cut a secret in two and put one together.</summary>
+    public string Quote(string text) => Hub.Mask(ServerText.Clean(Hub.Mask(text)));
+}

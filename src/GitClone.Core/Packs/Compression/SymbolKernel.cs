@@ -98,14 +98,24 @@ internal static unsafe class SymbolKernel
                 count -= entry + far;
                 entry = codes->Literals[bits & LiteralMask];
                 Refill(ref bits, ref count, ref next);
-                if (distance > (nuint)(target - outputStart) || target + length + CopyMargin > outputLimit)
+                var end = target + length;
+                if (distance <= (nuint)(target - outputStart) && end + CopyMargin <= outputLimit)
                 {
-                    unfinished = ((int)length, (int)distance);
+                    Copy(target - distance, target, end);
+                    target = end;
+                    continue;
+                }
+
+                if (distance > (nuint)(target - outputStart) || end > outputLimit + LiteralsInTurn)
+                {
+                    unfinished = ((int)(end - target), (int)distance);
                     break;
                 }
 
-                Copy(target - distance, target, target + length);
-                target += length;
+                for (; target < end; target++)
+                {
+                    *target = *(target - distance);
+                }
             }
 
             input.Bits = bits;

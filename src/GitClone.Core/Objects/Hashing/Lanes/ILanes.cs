@@ -15,7 +15,7 @@ internal unsafe interface ILanes<T>
 
     static abstract T operator ^(T left, T right);
 
-    static abstract T Repeat(in uint word);
+    static abstract T Repeat(uint word);
 
     /// <summary>Fills each 128 bits with four big-endian words, which lie <paramref name="stride"/> bytes apart.</summary>
     static abstract T Gather(byte* first, nint stride);
@@ -34,7 +34,7 @@ internal unsafe interface ILanes<T>
 
     T RotateLeft([ConstantExpected] byte count);
 
-    T RotateLeftBy(in uint count);
+    T RotateLeftBy(uint count);
 
-    T ShiftRightBy(in uint count);
+    T ShiftRightBy(uint count);
 }

@@ -27,7 +27,7 @@ internal readonly unsafe struct Lanes128(Vector128<uint> words) : ILanes<Lanes12
     public static Lanes128 operator ^(Lanes128 left, Lanes128 right) => new(left._words ^ right._words);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes128 Repeat(in uint word) => new(Vector128.Create(word));
+    public static Lanes128 Repeat(uint word) => new(Vector128.Create(word));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 Gather(byte* first, nint stride)
@@ -62,8 +62,8 @@ internal readonly unsafe struct Lanes128(Vector128<uint> words) : ILanes<Lanes12
     public Lanes128 RotateLeft([ConstantExpected] byte count) => new((_words << count) | (_words >>> (32 - count)));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes128 RotateLeftBy(in uint count) => new((_words << (int)count) | (_words >>> (32 - (int)count)));
+    public Lanes128 RotateLeftBy(uint count) => new((_words << (int)count) | (_words >>> (32 - (int)count)));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes128 ShiftRightBy(in uint count) => new(_words >>> (int)count);
+    public Lanes128 ShiftRightBy(uint count) => new(_words >>> (int)count);
 }

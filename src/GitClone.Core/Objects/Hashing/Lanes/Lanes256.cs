@@ -28,7 +28,7 @@ internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes25
     public static Lanes256 operator ^(Lanes256 left, Lanes256 right) => new(left._words ^ right._words);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256 Repeat(in uint word) => new(Vector256.Create(word));
+    public static Lanes256 Repeat(uint word) => new(Vector256.Create(word));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 Gather(byte* first, nint stride)
@@ -66,7 +66,7 @@ internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes25
         : (_words << count) | (_words >>> (32 - count)));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes256 RotateLeftBy(in uint count)
+    public Lanes256 RotateLeftBy(uint count)
     {
         var left = Vector256.Create(count);
         var right = Vector256.Create(32u) - left;
@@ -74,5 +74,5 @@ internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes25
     }
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes256 ShiftRightBy(in uint count) => new(Avx2.ShiftRightLogicalVariable(_words, Vector256.Create(count)));
+    public Lanes256 ShiftRightBy(uint count) => new(Avx2.ShiftRightLogicalVariable(_words, Vector256.Create(count)));
 }

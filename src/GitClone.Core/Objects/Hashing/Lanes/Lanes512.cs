@@ -28,7 +28,7 @@ internal readonly unsafe struct Lanes512(Vector512<uint> words) : ILanes<Lanes51
     public static Lanes512 operator ^(Lanes512 left, Lanes512 right) => new(left._words ^ right._words);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512 Repeat(in uint word) => new(Vector512.Create(word));
+    public static Lanes512 Repeat(uint word) => new(Vector512.Create(word));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 Gather(byte* first, nint stride)
@@ -69,9 +69,9 @@ internal readonly unsafe struct Lanes512(Vector512<uint> words) : ILanes<Lanes51
     public Lanes512 RotateLeft([ConstantExpected] byte count) => new(Avx512F.RotateLeft(_words, count));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes512 RotateLeftBy(in uint count) => new(Avx512F.RotateLeftVariable(_words, Vector512.Create(count)));
+    public Lanes512 RotateLeftBy(uint count) => new(Avx512F.RotateLeftVariable(_words, Vector512.Create(count)));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes512 ShiftRightBy(in uint count) =>
+    public Lanes512 ShiftRightBy(uint count) =>
         new(Avx512F.ShiftRightLogicalVariable(_words, Vector512.Create(count)));
 }

@@ -8,7 +8,7 @@ namespace GitClone.Core.Objects.Hashing.Sha1;
 internal static unsafe class LaneScreen<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Gives each lane a bit for every vector whose conditions it meets. Returns the lanes that have any.</summary>
+    /// <summary>Gives each lane a bit for every vector that no term rules out. Returns the lanes that have any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static uint Run(T* words, T* planes, ScreenTerm[] terms, T* suspicions)
     {
@@ -18,8 +18,8 @@ internal static unsafe class LaneScreen<T>
         {
             for (ScreenTerm* term = first, end = first + terms.Length; term < end; term++)
             {
-                var broken = planes[term->SecondPlane].ShiftRightBy(in term->Gap) ^ planes[term->FirstPlane];
-                possible = possible.Without(broken.RotateLeftBy(in term->Rotation), T.Repeat(in term->Vectors));
+                var broken = planes[term->SecondPlane].ShiftRightBy(term->Gap) ^ planes[term->FirstPlane];
+                possible = possible.Without(broken.RotateLeftBy(term->Rotation), T.Repeat(term->Vectors));
             }
         }
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
 /// <summary>
@@ -14,6 +16,10 @@ internal struct ScreenTerm
 
     /// <summary>Where the complements of the planes start.</summary>
     public const int Complements = 16;
+
+    // False alarms are counted in so many blocks.
+    private const int AlarmScale = 1 << 15;
+    private const int AlarmsWorthATerm = 32;
 
     public static readonly ScreenTerm[] All = Compile();
 
@@ -48,9 +54,50 @@ internal struct ScreenTerm
             }
         }
 
-        var used = new ScreenTerm[places.Count];
+        var used = new ScreenTerm[KeepWorthwhile(terms, places.Count)];
         Array.Copy(terms, used, used.Length);
         return used;
+    }
+
+    /// <summary>
+    /// Drops the terms that cost more than the recompressions they save, and returns how many are left. That is safe:
+    /// a condition only ever rules a block out, and each one that goes doubles the false alarms for its vectors.
+    /// </summary>
+    private static int KeepWorthwhile(ScreenTerm[] terms, int count)
+    {
+        var alarms = new int[DisturbanceVectors.All.Length];
+        for (var index = 0; index < alarms.Length; index++)
+        {
+            alarms[index] = AlarmScale >> DisturbanceVectors.All[index].Conditions.Count;
+        }
+
+        for (var bar = 1; bar <= AlarmsWorthATerm; bar *= 2)
+        {
+            for (var at = count - 1; at >= 0; at--)
+            {
+                if (TryWaive(terms[at].Vectors, alarms, bar))
+                {
+                    terms[at] = terms[--count];
+                }
+            }
+        }
+
+        return count;
+    }
+
+    private static bool TryWaive(uint vectors, int[] alarms, int bar)
+    {
+        for (var rest = vectors; rest != 0; rest &= rest - 1)
+        {
+            bar -= alarms[BitOperations.TrailingZeroCount(rest)];
+        }
+
+        for (var rest = bar >= 0 ? vectors : 0; rest != 0; rest &= rest - 1)
+        {
+            alarms[BitOperations.TrailingZeroCount(rest)] *= 2;
+        }
+
+        return bar >= 0;
     }
 
     private static ScreenTerm Of(BitCondition condition, int vector) => new()

@@ -44,10 +44,3 @@ public sealed record Advertisement(string Protocol, ObjectFormat Format, IReadOn
     /// <summary>The remote's own shallow commits, where it tells them before a fetch.</summary>
     public IReadOnlyList<ObjectId> Shallow { get; init; } = [];
 }
-
-/// <summary>The server understood the request and will not serve it, for example an object that no ref names.</summary>
-public sealed class RequestRefusedException(string reason)
-    : CloneException(ErrorId.ServerError, $"The server refused the request: {reason}. Ask its operator.")
-{
-    public string Reason { get; } = reason;
-}

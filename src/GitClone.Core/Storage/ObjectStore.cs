@@ -1,28 +1,194 @@
 using GitClone.Core.Objects;
+using GitClone.Core.Packs;
 
 namespace GitClone.Core.Storage;
 
-/// <summary>An objects folder with its packs, loose objects and alternates.</summary>
+/// <summary>
+/// An objects folder with its packs, loose objects and alternates. During a clone it can also hold objects on loan,
+/// which git does not see: those of other repositories, and packs that are cut short or thin.
+/// </summary>
 public sealed class ObjectStore : IObjectSource, IDisposable
 {
-    public ObjectStore(string directory, ObjectFormat format) => Format = format;
+    // git follows alternates of alternates this far.
+    private const int DeepestAlternate = 5;
 
-    public ObjectFormat Format { get; }
+    private readonly LooseObjects _loose;
+    private readonly PackedObjects _objects;
+    private readonly Dictionary<string, PackFile> _open = [];
+    private readonly List<string> _lenders = [];
+    private readonly List<string> _loanedPacks = [];
+    private readonly List<PackFile> _ownPacks = [];
+    private string[] _ownLoose = [];
 
-    /// <summary>Picks up packs, loose objects and alternates that were added since.</summary>
-    public void Refresh() => throw new NotImplementedException();
+    public ObjectStore(string directory, ObjectFormat format, CancellationToken cancellation = default)
+    {
+        Location = directory;
+        _loose = new LooseObjects(format, cancellation);
+        _objects = new PackedObjects(format, _loose, cancellation);
+        try
+        {
+            Refresh();
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
 
-    public bool Contains(in ObjectId id) => throw new NotImplementedException();
+    public string Location { get; }
 
-    public long PositionOf(in ObjectId id) => throw new NotImplementedException();
+    public string PackDirectory => Path.Combine(Location, "pack");
 
-    public IObjectReader OpenReader() => throw new NotImplementedException();
+    public ObjectFormat Format => _objects.Format;
+
+    public bool IsEmpty => _objects.Packs.Length == 0 && _loose.Directories.Length == 0;
+
+    public bool HasLoans => _lenders.Count + _loanedPacks.Count > 0;
+
+    /// <summary>The objects in the packs that are in this folder itself.</summary>
+    public long PackedCount => _ownPacks.Where(pack => pack.Path.StartsWith(PackDirectory, StringComparison.Ordinal))
+        .Sum(pack => (long)((PackIndex)pack.Lookup).Count);
+
+    /// <summary>Picks up packs, loose objects and alternates that were added or removed since.</summary>
+    public void Refresh()
+    {
+        var own = WithAlternates([Location]);
+        var lent = WithAlternates(_lenders).FindAll(directory => !own.Contains(directory));
+        _ownPacks.Clear();
+        own.ForEach(directory => AddPacks(directory, _ownPacks));
+        var packs = new List<PackFile>(_ownPacks);
+        lent.ForEach(directory => AddPacks(directory, packs));
+        packs.AddRange(_loanedPacks.ConvertAll(OpenOnce));
+        _objects.Packs = [.. packs];
+        _ownLoose = [.. own.FindAll(HasLooseObjects)];
+        _loose.Directories = [.. _ownLoose, .. lent.FindAll(HasLooseObjects)];
+        foreach (var (path, pack) in _open)
+        {
+            if (!packs.Contains(pack))
+            {
+                pack.Dispose();
+                _open.Remove(path);
+            }
+        }
+    }
+
+    public bool Contains(in ObjectId id) => _objects.Contains(id);
+
+    public long PositionOf(in ObjectId id) => _objects.PositionOf(id);
+
+    public IObjectReader OpenReader() => _objects.OpenReader();
+
+    /// <summary>Whether git finds the object too.</summary>
+    public bool Owns(ObjectId id) =>
+        _ownPacks.Exists(pack => pack.Lookup.Find(id) >= 0) ||
+        Array.Exists(_ownLoose, directory => File.Exists(LooseObjects.PathOf(directory, id)));
+
+    public void BorrowDirectory(string objectsDirectory)
+    {
+        _lenders.Add(objectsDirectory);
+        Refresh();
+    }
+
+    /// <summary>The pack has an index beside it, and may be thin against all that the store holds by now.</summary>
+    public void BorrowPack(string path)
+    {
+        _loanedPacks.Add(path);
+        _objects.Packs = [.. _objects.Packs, OpenOnce(path)];
+    }
+
+    /// <summary>Every object of the packs on loan, in the order of their arrival.</summary>
+    public IEnumerable<ObjectId> LoanedPackObjects() => _loanedPacks
+        .Select(path => (PackIndex)_open[path].Lookup)
+        .SelectMany(index => Enumerable.Range(0, index.Count).Select(index.IdAt));
+
+    public void ReturnLoans()
+    {
+        _lenders.Clear();
+        _loanedPacks.Clear();
+        Refresh();
+    }
 
     /// <summary>Takes over a file in the loose object format, which is gone afterwards, if it has that id.</summary>
-    public void AdoptLoose(in ObjectId id, string path) => throw new NotImplementedException();
+    public void AdoptLoose(in ObjectId id, string path)
+    {
+        if (!_loose.HasId(path, id))
+        {
+            File.Delete(path);
+            throw CloneException.Corrupt($"The file for the object {id} holds something else.");
+        }
 
-    /// <summary>A self-contained pack of these distinct objects that reuses stored deltas, made as it is read.</summary>
-    public Stream OpenPack(IReadOnlyList<ObjectId> ids) => throw new NotImplementedException();
+        var destination = LooseObjects.PathOf(Location, id);
+        lock (_open)
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(destination)!);
+            File.Move(path, destination, overwrite: true);
+            if (!_ownLoose.Contains(Location))
+            {
+                Refresh();
+            }
+        }
+    }
 
-    public void Dispose() => throw new NotImplementedException();
+    /// <summary>Removes the loose files of this folder that do not hold what their name says.</summary>
+    public void DropDamagedLooseObjects()
+    {
+        foreach (var path in LooseObjects.Folders(Location).SelectMany(Directory.GetFiles))
+        {
+            var hex = Path.GetFileName(Path.GetDirectoryName(path)) + Path.GetFileName(path);
+            if (!ObjectId.TryParse(hex, out var id) || !_loose.HasId(path, id))
+            {
+                Platform.Files.NativeFiles.DeleteTree(path);
+            }
+        }
+    }
+
+    /// <summary>Writes a self-contained pack of these objects, reusing stored deltas, for IFetchTarget.AdoptPack.</summary>
+    public void WritePack(IReadOnlyCollection<ObjectId> ids, string path, Operation operation) =>
+        PackWriter.Write(_objects, ids, path, operation);
+
+    public void Dispose()
+    {
+        _objects.Packs = [];
+        foreach (var pack in _open.Values)
+        {
+            pack.Dispose();
+        }
+
+        _open.Clear();
+    }
+
+    private static bool HasLooseObjects(string directory) => LooseObjects.Folders(directory).Any();
+
+    private static List<string> WithAlternates(List<string> directories)
+    {
+        var all = new List<string>(directories);
+        for (int depth = 0, next = 0; depth <= DeepestAlternate; depth++)
+        {
+            for (var end = all.Count; next < end; next++)
+            {
+                all.AddRange([.. Alternates.Read(all[next]).Where(alternate => !all.Contains(alternate))]);
+            }
+        }
+
+        return all;
+    }
+
+    private void AddPacks(string directory, List<PackFile> packs)
+    {
+        var folder = Path.Combine(directory, "pack");
+        var paths = Directory.Exists(folder) ? Directory.GetFiles(folder, "*.pack") : [];
+        Array.Sort(paths, StringComparer.Ordinal);
+        foreach (var path in paths)
+        {
+            // As in git, a pack counts once its index is there.
+            if (_open.ContainsKey(path) || File.Exists(PackFile.IndexPath(path)))
+            {
+                packs.Add(OpenOnce(path));
+            }
+        }
+    }
+
+    private PackFile OpenOnce(string path) =>
+        _open.TryGetValue(path, out var pack) ? pack : _open[path] = PackFile.Open(path, Format);
 }

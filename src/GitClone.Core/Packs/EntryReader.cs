@@ -1,0 +1,77 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Packs.Compression;
+using Microsoft.Win32.SafeHandles;
+
+namespace GitClone.Core.Packs;
+
+/// <summary>Reads single entries of pack files as they are stored, on one thread.</summary>
+internal sealed class EntryReader(ObjectFormat format, BufferPool pool, CancellationToken cancellation) : IDisposable
+{
+    private const int DeflateBestRatio = 1032;
+    private const int UncheckedSize = 1 << 20;
+
+    private readonly FileWindow _window = new(cancellation);
+    private Inflater? _inflater;
+
+    private Inflater Inflater => _inflater ??= new Inflater();
+
+    public EntryHeader ReadHeader(SafeFileHandle file, long offset)
+    {
+        _window.Seek(file, offset);
+        Expect(EntryHeader.Read(_window, format.IdLength(), out var header), offset);
+        return header;
+    }
+
+    /// <param name="offset">Where the zlib stream starts.</param>
+    public NativeBuffer Inflate(SafeFileHandle file, long offset, long size)
+    {
+        if (size > UncheckedSize && size / DeflateBestRatio > RandomAccess.GetLength(file) - offset)
+        {
+            Expect(InflateResult.Truncated, offset);
+        }
+
+        var buffer = pool.Rent(size);
+        _window.Seek(file, offset);
+        Expect(Inflater.Inflate(_window, buffer.Span), offset);
+        return buffer;
+    }
+
+    /// <summary>Returns the offset at which the entry ends.</summary>
+    public long Stream(SafeFileHandle file, long offset, long size, ContentSink sink)
+    {
+        _window.Seek(file, offset);
+        Expect(Inflater.Inflate(_window, size, sink), offset);
+        return _window.Position;
+    }
+
+    public long ReadDeltaResultSize(SafeFileHandle file, long offset)
+    {
+        Span<byte> start = stackalloc byte[Delta.LongestSizes];
+        _window.Seek(file, offset);
+        var size = Delta.ResultSize(start[..Math.Max(0, Inflater.InflatePrefix(_window, start))]);
+        return size >= 0 ? size : throw Delta.Malformed();
+    }
+
+    public void CopyRaw(SafeFileHandle file, long offset, long end, ContentSink sink)
+    {
+        _window.Seek(file, offset);
+        while (_window.Position < end)
+        {
+            Expect(!_window.Available.IsEmpty || _window.Fill() ? InflateResult.Done : InflateResult.Truncated, offset);
+            var count = (int)Math.Min(_window.Available.Length, end - _window.Position);
+            sink(_window.Available[..count]);
+            _window.Consume(count);
+        }
+    }
+
+    public void Dispose() => _window.Dispose();
+
+    public static void Expect(InflateResult result, long offset)
+    {
+        if (result != InflateResult.Done)
+        {
+            var fault = result == InflateResult.Truncated ? "is cut short" : "is damaged";
+            throw CloneException.Corrupt($"The pack entry at offset {offset} {fault}.");
+        }
+    }
+}

@@ -1,0 +1,140 @@
+using System.Buffers.Binary;
+using System.IO.MemoryMappedFiles;
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Packs;
+
+/// <summary>
+/// An .idx file. Version 2 is: signature, 256 running counts by first byte, sorted ids, CRCs, 31-bit offsets, and the
+/// 64-bit offsets that those with the top bit set point to. Version 1 is the counts, then offset and id in pairs.
+/// </summary>
+internal sealed unsafe class PackIndex : IPackLookup
+{
+    public const int FanoutLength = 256 * 4;
+    public const uint LargeOffsetFlag = 0x8000_0000;
+
+    // Mapping costs more than reading a small file.
+    private const int LargestRead = 256 << 10;
+
+    private readonly IDisposable _memory;
+    private readonly byte* _start;
+    private readonly long _length;
+    private readonly int _idLength;
+    private readonly bool _isVersion1;
+
+    private PackIndex(IDisposable memory, byte* start, long length, ObjectFormat format)
+    {
+        _memory = memory;
+        _start = start;
+        _length = length;
+        _idLength = format.IdLength();
+        _isVersion1 = length < Signature.Length || !At(0, Signature.Length).SequenceEqual(Signature);
+    }
+
+    public static ReadOnlySpan<byte> Signature => [0xFF, (byte)'t', (byte)'O', (byte)'c', 0, 0, 0, 2];
+
+    public int Count => CountUpTo(255);
+
+    private int Fanout => _isVersion1 ? 0 : Signature.Length;
+
+    private int Table => Fanout + FanoutLength;
+
+    public static PackIndex Open(string path, ObjectFormat format)
+    {
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, PackFile.Sharing, bufferSize: 0);
+        var index = file.Length <= LargestRead ? Read(file, format) : Map(file, format);
+        if (!index.IsWellFormed())
+        {
+            index.Dispose();
+            throw CloneException.Corrupt($"The pack index '{path}' is damaged.");
+        }
+
+        return index;
+    }
+
+    public long Find(in ObjectId id)
+    {
+        var wanted = id.Bytes;
+        var low = wanted[0] == 0 ? 0 : CountUpTo(wanted[0] - 1);
+        var high = CountUpTo(wanted[0]);
+        while (low < high)
+        {
+            var middle = (int)(((uint)low + (uint)high) / 2);
+            var order = RawId(middle).SequenceCompareTo(wanted);
+            if (order == 0)
+            {
+                return OffsetAt(middle);
+            }
+
+            (low, high) = order < 0 ? (middle + 1, high) : (low, middle);
+        }
+
+        return -1;
+    }
+
+    public ObjectId IdAt(int position) => new(RawId(position));
+
+    public long OffsetAt(int position)
+    {
+        if (_isVersion1)
+        {
+            return Word(Table + ((long)position * (4 + _idLength)));
+        }
+
+        var offsets = Table + ((long)Count * (_idLength + 4));
+        var small = Word(offsets + (4L * position));
+        return small < LargeOffsetFlag
+            ? small
+            : BinaryPrimitives.ReadInt64BigEndian(At(offsets + (4L * Count) + (8L * (small - LargeOffsetFlag)), 8));
+    }
+
+    public void Dispose()
+    {
+        if (_memory is MemoryMappedViewAccessor { SafeMemoryMappedViewHandle: { IsClosed: false } view })
+        {
+            view.ReleasePointer();
+        }
+
+        _memory.Dispose();
+    }
+
+    private static PackIndex Read(FileStream file, ObjectFormat format)
+    {
+        var buffer = new NativeBuffer((int)file.Length);
+        var length = file.ReadAtLeast(buffer.Span, buffer.Length, throwOnEndOfStream: false);
+        return new PackIndex(buffer, (byte*)buffer.Pin().Pointer, length, format);
+    }
+
+    private static PackIndex Map(FileStream file, ObjectFormat format)
+    {
+        using var mapping = MemoryMappedFile.CreateFromFile(
+            file, mapName: null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: true);
+        var view = mapping.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read);
+        byte* start = null;
+        view.SafeMemoryMappedViewHandle.AcquirePointer(ref start);
+        return new PackIndex(view, start, file.Length, format);
+    }
+
+    private bool IsWellFormed()
+    {
+        var sound = _length >= Table && CountUpTo(0) >= 0;
+        for (var first = 1; sound && first < 256; first++)
+        {
+            sound = CountUpTo(first) >= CountUpTo(first - 1);
+        }
+
+        return sound && _length >= Table + ((long)Count * (_idLength + (_isVersion1 ? 4 : 8))) + (2 * _idLength);
+    }
+
+    private int CountUpTo(int firstByte) => (int)Word(Fanout + (4 * firstByte));
+
+    private ReadOnlySpan<byte> RawId(int position) => _isVersion1
+        ? At(Table + ((long)position * (4 + _idLength)) + 4, _idLength)
+        : At(Table + ((long)position * _idLength), _idLength);
+
+    private uint Word(long offset) => BinaryPrimitives.ReadUInt32BigEndian(At(offset, 4));
+
+    private ReadOnlySpan<byte> At(long offset, int length) => offset + length <= _length
+        ? new ReadOnlySpan<byte>(_start + offset, length)
+        : throw CloneException.Corrupt("A pack index points beyond its end.");
+}

@@ -1,0 +1,49 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Packs;
+
+/// <summary>Where an entry is. The rank is its pack's place in the order of search.</summary>
+internal readonly record struct PackLocation(PackFile Pack, long Offset, int Rank);
+
+/// <summary>
+/// Packs that are searched in order, and then another source. A thin pack must come after whatever holds its bases:
+/// the first copy of an object then never depends on a later one, and no chain of deltas is a circle.
+/// </summary>
+internal sealed class PackedObjects(ObjectFormat format, IObjectSource? others, CancellationToken cancellation)
+    : IObjectSource
+{
+    private const int OffsetBits = 44;
+
+    public ObjectFormat Format { get; } = format;
+
+    public IObjectSource? Others { get; } = others;
+
+    public CancellationToken Cancellation { get; } = cancellation;
+
+    /// <summary>Replaced as a whole, so that readers on other threads need no lock.</summary>
+    public PackFile[] Packs { get; set; } = [];
+
+    public bool TryLocate(in ObjectId id, out PackLocation location)
+    {
+        var packs = id.Format == Format ? Packs : [];
+        for (var rank = 0; rank < packs.Length; rank++)
+        {
+            if (packs[rank].Lookup.Find(id) is >= 0 and var offset)
+            {
+                location = new PackLocation(packs[rank], offset, rank);
+                return true;
+            }
+        }
+
+        location = default;
+        return false;
+    }
+
+    public bool Contains(in ObjectId id) => TryLocate(id, out _) || Others?.Contains(id) == true;
+
+    public long PositionOf(in ObjectId id) => TryLocate(id, out var location)
+        ? ((long)location.Rank << OffsetBits) + location.Offset
+        : Others?.Contains(id) == true ? long.MaxValue : -1;
+
+    public IObjectReader OpenReader() => new PackReader(this);
+}

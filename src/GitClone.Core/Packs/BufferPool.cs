@@ -40,6 +40,13 @@ internal sealed class BufferPool : IDisposable
         return buffer;
     }
 
+    public NativeBuffer Copy(ReadOnlySpan<byte> content)
+    {
+        var copy = Rent(content.Length);
+        content.CopyTo(copy.Span);
+        return copy;
+    }
+
     public void Release(NativeBuffer buffer)
     {
         if (--buffer.Users > 0)

@@ -150,17 +150,10 @@ internal sealed class PackReader : IObjectReader
     private void Keep(in PackLocation location, ObjectKind kind, NativeBuffer content) =>
         (_cache ??= new BaseCache(_pool)).Keep(location, kind, content);
 
-    private NativeBuffer CopyFromOthers(in EntryHeader header, out ObjectKind kind)
-    {
-        if (Others is not { } others || !others.TryRead(header.BaseId, out kind, out var content))
-        {
-            throw NoBase(header);
-        }
-
-        var copy = _pool.Rent(content.Length);
-        content.CopyTo(copy.Span);
-        return copy;
-    }
+    private NativeBuffer CopyFromOthers(in EntryHeader header, out ObjectKind kind) =>
+        Others is { } others && others.TryRead(header.BaseId, out kind, out var content)
+            ? _pool.Copy(content)
+            : throw NoBase(header);
 
     private bool TryStepToBase(ref PackLocation location, in EntryHeader header, ref CircleGuard circle)
     {

@@ -1,0 +1,189 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Packs.Indexing;
+
+internal struct DeltaNode
+{
+    public const int None = -1;
+
+    public int Entry;
+    public int Parent;
+    public int FirstChild;
+    public int NextSibling;
+    public int Weight;
+
+    /// <summary>Where the scanner left the inflated entry in the arena; None if it must be read from the file.</summary>
+    public int ArenaOffset;
+
+    /// <summary>False for an object that is built only as a base, and gets its id elsewhere.</summary>
+    public bool NeedsHash;
+}
+
+/// <summary>A run of entries to resolve, as trees from whole objects down to their deltas.</summary>
+internal sealed class DeltaForest(EntryTable table, int firstEntry)
+{
+    private const int FreeRebuilds = 256;
+
+    private readonly Dictionary<int, int> _earlierNodes = [];
+    private readonly List<int> _roots = [];
+    private readonly List<int> _path = [];
+    private Dictionary<ObjectId, int>? _awaiting;
+    private DeltaNode[] _nodes = new DeltaNode[256];
+    private int[] _nodeNumbers = new int[256];
+    private int _takenRoots;
+    private int _rebuilt;
+
+    public NativeBuffer? Arena { get; set; }
+
+    public int ArenaUsed { get; set; }
+
+    public int Count { get; private set; }
+
+    public bool HasRootsLeft => _takenRoots < _roots.Count;
+
+    public ref DeltaNode this[int node] => ref _nodes[node];
+
+    /// <summary>
+    /// Adds an entry that has just arrived. Bases from earlier runs are built again, unless that would outweigh the
+    /// run's own work; then, and for a ref delta, the entry is left for a forest of the whole pack.
+    /// </summary>
+    public void Offer(int entry, int arenaOffset)
+    {
+        var longest = 1 + Math.Max(0, FreeRebuilds + (2 * (entry - firstEntry)) - _rebuilt);
+        var parent = TracePath(entry, longest);
+        _rebuilt += _path.Count - 1;
+        if (_path.Count > longest || table[_path[^1]].AwaitsBase)
+        {
+            return;
+        }
+
+        AddPath(parent, hashAll: false);
+        _nodes[Count - 1].ArenaOffset = arenaOffset;
+        _nodes[Count - 1].NeedsHash = true;
+    }
+
+    /// <summary>Adds an unresolved entry with all that it builds on, while no worker runs.</summary>
+    public void Add(int entry)
+    {
+        if (NodeOf(entry) == DeltaNode.None)
+        {
+            AddPath(TracePath(entry, int.MaxValue), hashAll: true);
+        }
+    }
+
+    /// <summary>
+    /// Links each node to its children, the heaviest first. Workers take that one last, and so hold only a
+    /// logarithmic number of bases however the deltas branch.
+    /// </summary>
+    public void Seal()
+    {
+        for (var number = Count - 1; number >= 0; number--)
+        {
+            ref var node = ref _nodes[number];
+            if (node.Parent == DeltaNode.None)
+            {
+                continue;
+            }
+
+            ref var parent = ref _nodes[node.Parent];
+            parent.Weight += node.Weight;
+            var isHeaviest = parent.FirstChild == DeltaNode.None || node.Weight > _nodes[parent.FirstChild].Weight;
+            ref var link = ref isHeaviest ? ref parent.FirstChild : ref _nodes[parent.FirstChild].NextSibling;
+            (node.NextSibling, link) = (link, number);
+        }
+    }
+
+    public bool TryTakeRoot(out int node)
+    {
+        var turn = HasRootsLeft ? Interlocked.Increment(ref _takenRoots) - 1 : int.MaxValue;
+        node = turn < _roots.Count ? _roots[turn] : DeltaNode.None;
+        return node != DeltaNode.None;
+    }
+
+    /// <summary>The first of the ref deltas that wait for this object, with the others as its siblings.</summary>
+    public int TakeAwaiting(in ObjectId id)
+    {
+        if (_awaiting is null)
+        {
+            return DeltaNode.None;
+        }
+
+        lock (_awaiting)
+        {
+            return _awaiting.Remove(id, out var node) ? node : DeltaNode.None;
+        }
+    }
+
+    // Lists the entry and its bases up to one that has a node, which is returned, or to the top of the chain.
+    private int TracePath(int entry, int longest)
+    {
+        _path.Clear();
+        while (true)
+        {
+            _path.Add(entry);
+            entry = table[entry].Base;
+            var node = entry == PackEntry.NoBase ? DeltaNode.None : NodeOf(entry);
+            if (entry == PackEntry.NoBase || node != DeltaNode.None || _path.Count > longest)
+            {
+                return node;
+            }
+        }
+    }
+
+    private void AddPath(int parent, bool hashAll)
+    {
+        for (var step = _path.Count - 1; step >= 0; step--)
+        {
+            parent = AddNode(_path[step], parent);
+            _nodes[parent].NeedsHash = hashAll && !table[_path[step]].IsResolved;
+        }
+    }
+
+    private int AddNode(int entry, int parent)
+    {
+        if (Count == _nodes.Length)
+        {
+            Array.Resize(ref _nodes, 2 * Count);
+        }
+
+        ref var node = ref _nodes[Count];
+        node.Entry = entry;
+        node.Parent = parent;
+        node.Weight = 1;
+        node.FirstChild = node.NextSibling = node.ArenaOffset = DeltaNode.None;
+        if (table[entry].AwaitsBase)
+        {
+            _awaiting ??= [];
+            node.NextSibling = _awaiting.GetValueOrDefault(table[entry].Id, DeltaNode.None);
+            _awaiting[table[entry].Id] = Count;
+        }
+        else if (parent == DeltaNode.None)
+        {
+            _roots.Add(Count);
+        }
+
+        Remember(entry, Count);
+        return Count++;
+    }
+
+    private void Remember(int entry, int node)
+    {
+        if (entry < firstEntry)
+        {
+            _earlierNodes[entry] = node;
+            return;
+        }
+
+        if (entry - firstEntry >= _nodeNumbers.Length)
+        {
+            Array.Resize(ref _nodeNumbers, 2 * (entry - firstEntry));
+        }
+
+        _nodeNumbers[entry - firstEntry] = node + 1;
+    }
+
+    private int NodeOf(int entry) =>
+        entry < firstEntry ? (_earlierNodes.TryGetValue(entry, out var node) ? node : DeltaNode.None)
+        : entry - firstEntry < _nodeNumbers.Length ? _nodeNumbers[entry - firstEntry] - 1
+        : DeltaNode.None;
+}

@@ -1,0 +1,53 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Packs.Indexing;
+
+/// <summary>A pack file whose whole objects are verified and listed in an index beside it.</summary>
+public sealed class IndexedPack
+{
+    private readonly IndexingJob _job;
+    private EntryLookup? _lookup;
+
+    internal IndexedPack(string path, IndexingJob job)
+    {
+        Path = path;
+        _job = job;
+    }
+
+    public string Path { get; }
+
+    /// <summary>Null where the pack was cut short or salvaged.</summary>
+    public required ObjectId? Checksum { get; init; }
+
+    /// <summary>Why it was cut short.</summary>
+    public required CloneException? Break { get; init; }
+
+    /// <summary>The bytes of the entries that are whole.</summary>
+    public required long UsefulBytes { get; init; }
+
+    public int Count => _job.Resolved;
+
+    /// <summary>git can use it as it is: it is whole, and needs no base from elsewhere.</summary>
+    public bool IsSelfContained => Checksum is not null && _job.Table.Count == _job.Scanned;
+
+    /// <summary>None where the pack does not hold the object.</summary>
+    public ObjectKind KindOf(in ObjectId id) =>
+        (_lookup ??= new EntryLookup(_job.Table)).NumberOf(id) is >= 0 and var number
+            ? _job.Table[number].Kind
+            : ObjectKind.None;
+
+    /// <summary>Whether it holds all that its objects name, as what they name it, but for what is excused.</summary>
+    public bool IsClosed(Func<ObjectKind, ObjectId, bool> isExcused) => Checksum is not null &&
+        _job.Links.All((kind, id) => KindOf(id) is var found && (found == ObjectKind.None ? isExcused(kind, id) : found == kind));
+
+    public IEnumerable<(ObjectId Id, ObjectKind Kind)> Objects()
+    {
+        for (var number = 0; number < _job.Scanned; number++)
+        {
+            if (_job.Table[number].IsResolved)
+            {
+                yield return (_job.Table[number].Id, _job.Table[number].Kind);
+            }
+        }
+    }
+}

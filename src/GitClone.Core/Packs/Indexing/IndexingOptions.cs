@@ -1,0 +1,32 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Packs.Indexing;
+
+public sealed record IndexingOptions(ObjectFormat Format)
+{
+    /// <summary>Where the bases of a thin pack are found.</summary>
+    public IObjectSource? Bases { get; init; }
+
+    /// <summary>Commits whose parents are not expected.</summary>
+    public IReadOnlySet<ObjectId> Shallow { get; init; } = new HashSet<ObjectId>();
+
+    /// <summary>Refs will name this pack's objects if it turns out whole and not thin, so it must survive a crash.</summary>
+    public bool FlushToDisk { get; init; }
+
+    public IPackListener? Listener { get; init; }
+
+    /// <summary>Sees every commit, tree and tag, on any thread, and throws to refuse one.</summary>
+    public ObjectCheck? Check { get; init; }
+}
+
+public delegate void ObjectCheck(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content);
+
+/// <summary>Lets a checkout start during the download. git sends commits first, then trees, then blobs.</summary>
+public interface IPackListener
+{
+    /// <summary>Comes once, before the first blob. The source holds what has arrived, for the length of the call.</summary>
+    void TreesArrived(IObjectSource soFar);
+
+    /// <summary>Comes on any thread, for every blob that is small enough to hold.</summary>
+    void BlobArrived(in ObjectId id, ReadOnlySpan<byte> content);
+}

@@ -1,0 +1,64 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Packs.Indexing;
+
+/// <summary>
+/// Resolves what could not be resolved on arrival: ref deltas, whose base may come later or not at all, and deltas
+/// whose bases lie far back.
+/// </summary>
+internal static class LateDeltas
+{
+    public static void Resolve(IndexingJob job, ResolverCrew crew, IObjectSource? bases)
+    {
+        var entries = job.Table.Count;
+        while (job.Resolved < entries)
+        {
+            var before = job.Resolved;
+            crew.Finish(Gather(job.Table, entries));
+            if (job.Resolved == before && (bases is null || !AddExternalBases(job.Table, entries, bases)))
+            {
+                return;
+            }
+        }
+    }
+
+    private static DeltaForest Gather(EntryTable table, int entries)
+    {
+        EntryLookup? lookup = null;
+        for (var number = 0; number < entries; number++)
+        {
+            if (table[number].AwaitsBase)
+            {
+                table[number].Base = (lookup ??= new EntryLookup(table)).NumberOf(table[number].Id);
+            }
+        }
+
+        var forest = new DeltaForest(table, 0);
+        for (var number = 0; number < entries; number++)
+        {
+            if (!table[number].IsResolved)
+            {
+                forest.Add(number);
+            }
+        }
+
+        return forest;
+    }
+
+    private static bool AddExternalBases(EntryTable table, int entries, IObjectSource bases)
+    {
+        using var reader = bases.OpenReader();
+        var added = new HashSet<ObjectId>();
+        for (var number = 0; number < entries; number++)
+        {
+            var id = table[number].Id;
+            if (table[number].AwaitsBase && !added.Contains(id) && reader.TryReadHeader(id, out var kind, out _))
+            {
+                added.Add(id);
+                table.Add(new PackEntry { Offset = -1, Id = id, Kind = kind, Type = (EntryType)kind, Base = PackEntry.NoBase });
+            }
+        }
+
+        return added.Count > 0;
+    }
+}

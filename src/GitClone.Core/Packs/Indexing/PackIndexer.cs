@@ -1,0 +1,190 @@
+using System.Buffers.Binary;
+using GitClone.Core.Objects;
+using GitClone.Core.Packs.Compression;
+using Microsoft.Win32.SafeHandles;
+
+namespace GitClone.Core.Packs.Indexing;
+
+/// <summary>
+/// Verifies a pack and writes its index, while it arrives. A pack is "PACK", a version, a count, that many entries,
+/// and a checksum.
+/// </summary>
+public sealed class PackIndexer : IDisposable
+{
+    private readonly string _path;
+    private readonly SafeFileHandle _file;
+    private readonly IndexingJob _job;
+    private readonly ResolverCrew _crew;
+    private readonly PackInput _input;
+    private readonly EntryScanner _scanner;
+    private readonly BackgroundFlush? _flush;
+    private long _announced;
+    private long _usefulBytes;
+
+    private PackIndexer(Stream? source, string path, IndexingOptions options, bool isSalvage, Operation operation)
+    {
+        _path = path;
+        _file = File.OpenHandle(
+            path,
+            source is null ? FileMode.Open : FileMode.CreateNew,
+            isSalvage ? FileAccess.Read : FileAccess.ReadWrite,
+            PackFile.Sharing);
+        _job = new IndexingJob(_file, options, isSalvage, operation);
+        _crew = new ResolverCrew(_job);
+        _input = new PackInput(source, _file, options.Format, BeforeRead);
+        _scanner = new EntryScanner(_input, _job, _crew, options.Listener is null ? null : ShowTrees);
+        _flush = options.FlushToDisk ? new BackgroundFlush(_file) : null;
+    }
+
+    /// <summary>
+    /// Copies the source to the path, or reads the file that is there if there is no source. A broken connection is
+    /// not thrown, but named in a result that lists the whole objects.
+    /// </summary>
+    public static IndexedPack Index(Stream? source, string path, IndexingOptions options, Operation operation)
+    {
+        using var indexer = new PackIndexer(source, path, options, isSalvage: false, operation);
+        return indexer.Finish(indexer.ScanAll());
+    }
+
+    /// <summary>Lists every object that can still be had from a file that may be cut short or damaged anywhere.</summary>
+    public static IndexedPack Salvage(string path, IndexingOptions options, Operation operation)
+    {
+        using var indexer = new PackIndexer(null, path, options, isSalvage: true, operation);
+        indexer.ScanAroundDamage();
+        return indexer.Finish(checksum: null);
+    }
+
+    public void Dispose()
+    {
+        _crew.Dispose();
+        _flush?.Dispose();
+        _input.Dispose();
+        _file.Dispose();
+    }
+
+    // Returns the checksum, or null where the connection broke.
+    private ObjectId? ScanAll()
+    {
+        if (!Arrives(PackFile.HeaderLength))
+        {
+            return null;
+        }
+
+        ReadHeader();
+        while (_job.Table.Count < _announced)
+        {
+            var offset = _input.Position;
+            var result = _scanner.ScanEntry();
+            if (result == InflateResult.Truncated && _input.Break is not null)
+            {
+                return null;
+            }
+
+            EntryReader.Expect(result, offset);
+            _usefulBytes = _input.Position;
+        }
+
+        return ReadTrailer();
+    }
+
+    private void ReadHeader()
+    {
+        var header = _input.Available;
+        if (!header.StartsWith(PackFile.Signature) || BinaryPrimitives.ReadUInt32BigEndian(header[4..]) is not (2 or 3))
+        {
+            throw CloneException.Corrupt("The data does not begin as a pack does.");
+        }
+
+        _announced = BinaryPrimitives.ReadUInt32BigEndian(header[8..]);
+        if (_announced > Limits.PackObjects)
+        {
+            throw Limits.Exceeded("The number of objects in the pack", Limits.PackObjects);
+        }
+
+        _input.Consume(PackFile.HeaderLength);
+    }
+
+    private ObjectId? ReadTrailer()
+    {
+        var checksum = _input.TakeChecksum();
+        var length = checksum.Bytes.Length;
+        if (!Arrives(length))
+        {
+            return null;
+        }
+
+        if (!_input.Available.StartsWith(checksum.Bytes))
+        {
+            throw CloneException.Corrupt("The pack's checksum does not match its content.");
+        }
+
+        // Reading on to the end of the answer leaves the connection fit for the next request.
+        _input.Consume(length);
+        if (_input.Require(1))
+        {
+            RandomAccess.SetLength(_file, _input.Position);
+        }
+
+        _flush?.Start();
+        return checksum;
+    }
+
+    private bool Arrives(int count) =>
+        _input.Require(count) || (_input.Break is null ? throw CloneException.Corrupt("The pack is cut short.") : false);
+
+    // An entry proves itself by its Adler-32, so after damage the scan goes on at each later byte until one does.
+    private void ScanAroundDamage()
+    {
+        _input.Consume(_input.Require(PackFile.HeaderLength) ? PackFile.HeaderLength : _input.Available.Length);
+        while (_input.Require(1))
+        {
+            var offset = _input.Position;
+            if (_scanner.ScanEntry() == InflateResult.Done)
+            {
+                _usefulBytes += _input.Position - offset;
+            }
+            else
+            {
+                _input.Rewind(offset + 1);
+            }
+        }
+    }
+
+    private IndexedPack Finish(ObjectId? checksum)
+    {
+        _job.Scanned = _job.Table.Count;
+        _scanner.FinishRun();
+        LateDeltas.Resolve(_job, _crew, _job.Options.Bases);
+        if (checksum is not null && _job.Resolved < _job.Scanned)
+        {
+            throw CloneException.Corrupt($"The bases of {_job.Scanned - _job.Resolved} deltas in the pack are missing.");
+        }
+
+        var pack = new IndexedPack(_path, _job)
+        {
+            Checksum = checksum,
+            Break = checksum is null ? _input.Break : null,
+            UsefulBytes = _usefulBytes,
+        };
+        var trailer = checksum ?? ObjectId.Zero(_job.Options.Format);
+        PackIndexWriter.Write(_job.Table, trailer, PackFile.IndexPath(_path), _flush is not null && pack.IsSelfContained);
+        _flush?.Wait();
+        return pack;
+    }
+
+    private void BeforeRead()
+    {
+        _crew.ThrowIfFailed();
+        _flush?.Grown(_input.Arrived);
+        var phase = _job.IsSalvage ? ClonePhase.Verifying : ClonePhase.Receiving;
+        _job.Operation.Observer.Progress(new ProgressReport(phase, _job.Table.Count, _announced, _input.Arrived));
+    }
+
+    private void ShowTrees()
+    {
+        LateDeltas.Resolve(_job, _crew, bases: null);
+        using var pack = new PackFile(_path, new EntryLookup(_job.Table));
+        var soFar = new PackedObjects(_job.Options.Format, _job.Options.Bases, _job.Operation.Cancellation) { Packs = [pack] };
+        _job.Options.Listener!.TreesArrived(soFar);
+    }
+}

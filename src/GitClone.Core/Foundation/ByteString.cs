@@ -18,6 +18,8 @@ public readonly struct ByteString(byte[] bytes) : IEquatable<ByteString>
 
     public static implicit operator ByteString(ReadOnlySpan<byte> bytes) => new(bytes.ToArray());
 
+    public static ByteString FromBytes(ReadOnlySpan<byte> bytes) => bytes;
+
     public static ByteString operator +(ByteString left, ByteString right) => new([.. left.Span, .. right.Span]);
 
     public static bool operator ==(ByteString left, ByteString right) => left.Equals(right);

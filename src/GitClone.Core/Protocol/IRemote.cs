@@ -11,6 +11,9 @@ public interface IRemote : IDisposable
 
     /// <summary>Throws <see cref="RequestRefusedException"/> when the server answers with a refusal.</summary>
     void Fetch(FetchRequest request, IFetchTarget target);
+
+    /// <summary>The bundle list that the server advertises, if it has one.</summary>
+    Configuration.GitConfig? ListBundles() => null;
 }
 
 [Flags]

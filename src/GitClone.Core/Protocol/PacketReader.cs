@@ -48,7 +48,7 @@ public sealed class PacketReader(Stream input) : IDisposable
     public PacketKind ReadText()
     {
         var kind = Read();
-        return Line.StartsWith("ERR "u8) ? throw RequestRefusedException.From(Line[4..]) : kind;
+        return Line.StartsWith("ERR "u8) ? throw RequestRefusedException.From(ServerText.Clean(Line[4..])) : kind;
     }
 
     /// <summary>The next bytes, as many as there are up to the count, without consuming them.</summary>
@@ -80,6 +80,9 @@ public sealed class PacketReader(Stream input) : IDisposable
         }
     }
 
+    public static CloneException Closed() =>
+        CloneException.Broken("The server closed the connection in the middle of an answer.");
+
     public static CloneException Unexpected(ReadOnlySpan<byte> text, string expected) => new(
         ErrorId.ServerError,
         $"The server sent '{ServerText.Clean(text[..Math.Min(text.Length, 200)])}' where {expected} was due. " +
@@ -95,7 +98,7 @@ public sealed class PacketReader(Stream input) : IDisposable
     {
         if (_end - _start < count && Peek(count).Length < count)
         {
-            throw CloneException.Broken("The server closed the connection in the middle of an answer.");
+            throw Closed();
         }
     }
 

@@ -44,7 +44,7 @@ public sealed record BundleHeader(
             else
             {
                 var id = header.ReadId(line, out var name);
-                refs.Add((name.IsEmpty ? throw Malformed(line) : name, id));
+                refs.Add((name.IsEmpty ? throw Malformed(line) : (ByteString)name, id));
             }
 
             if (prerequisites.Count + refs.Count > Limits.Refs)

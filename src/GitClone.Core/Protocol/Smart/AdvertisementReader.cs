@@ -1,0 +1,159 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Protocol.Smart;
+
+/// <summary>Reads a server's greeting and its list of refs.</summary>
+internal sealed class AdvertisementReader(PacketReader packets)
+{
+    private const int MostCapabilities = 4096;
+    private const long MostNameBytes = 512L << 20;
+
+    private readonly List<RefEntry> _refs = [];
+    private readonly List<ObjectId> _shallow = [];
+    private RefEntry? _head;
+    private long _nameBytes;
+
+    /// <summary>In versions 0 and 1 the refs come with the capabilities; in version 2 they are null.</summary>
+    public Capabilities ReadGreeting(out Advertisement? refs)
+    {
+        var kind = packets.ReadText();
+        if (packets.Line.StartsWith("# service="u8))
+        {
+            kind = packets.ReadText();
+            kind = kind == PacketKind.Flush ? packets.ReadText() : kind;
+        }
+
+        refs = null;
+        if (packets.Line.SequenceEqual("version 2"u8))
+        {
+            return new Capabilities(2, ReadLines(MostCapabilities));
+        }
+
+        var version = packets.Line.SequenceEqual("version 1"u8) ? 1 : 0;
+        kind = version == 1 ? packets.ReadText() : kind;
+        var afterName = packets.Line.IndexOf((byte)0);
+        var offered = afterName < 0 ? "" : ByteString.FromBytes(packets.Line[(afterName + 1)..]).ToText();
+        var capabilities = new Capabilities(version, [.. offered.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        for (var format = capabilities.Format; kind == PacketKind.Data; kind = packets.ReadText())
+        {
+            ReadOriginalLine(packets.Line, format);
+        }
+
+        ApplySymbolicHead(capabilities);
+        refs = Finish(capabilities);
+        return capabilities;
+    }
+
+    /// <summary>Reads the answer to ls-refs: id, name, and attributes, with spaces between.</summary>
+    public Advertisement ReadRefList(Capabilities capabilities)
+    {
+        for (var format = capabilities.Format; packets.ReadText() == PacketKind.Data;)
+        {
+            var rest = packets.Line;
+            var first = NextWord(ref rest);
+            var id = first.SequenceEqual("unborn"u8) ? ObjectId.Zero(format) : ReadId(first, format);
+            var entry = new RefEntry(NextWord(ref rest), id);
+            while (!rest.IsEmpty)
+            {
+                var attribute = NextWord(ref rest);
+                if (attribute.StartsWith("peeled:"u8))
+                {
+                    entry = entry with { Peeled = ReadId(attribute[7..], format) };
+                }
+                else if (attribute.StartsWith("symref-target:"u8))
+                {
+                    entry = entry with { Target = ByteString.FromBytes(attribute[14..]) };
+                }
+            }
+
+            Add(entry);
+        }
+
+        return Finish(capabilities);
+    }
+
+    public List<string> ReadLines(int most)
+    {
+        var lines = new List<string>();
+        while (packets.ReadText() == PacketKind.Data)
+        {
+            lines.Add(lines.Count < most ? ByteString.FromBytes(packets.Line).ToText() : throw Limits.Exceeded("A list from the server", most));
+            Count(packets.Line.Length);
+        }
+
+        return lines;
+    }
+
+    public static ObjectId ReadId(ReadOnlySpan<byte> hex, ObjectFormat format) =>
+        ObjectId.TryParse(hex, out var id) && id.Format == format ? id : throw PacketReader.Unexpected(hex, "an object id");
+
+    private static ReadOnlySpan<byte> NextWord(ref ReadOnlySpan<byte> text)
+    {
+        var end = text.IndexOf((byte)' ');
+        var word = end < 0 ? text : text[..end];
+        text = end < 0 ? default : text[(end + 1)..];
+        return word;
+    }
+
+    private void ReadOriginalLine(ReadOnlySpan<byte> line, ObjectFormat format)
+    {
+        var name = line.IndexOf((byte)0) is >= 0 and var end ? line[..end] : line;
+        var first = NextWord(ref name);
+        if (first.SequenceEqual("shallow"u8))
+        {
+            _shallow.Add(_shallow.Count < Limits.Refs ? ReadId(name, format) : throw TooMany());
+        }
+        else if (!name.EndsWith("^{}"u8))
+        {
+            Add(new RefEntry(name, ReadId(first, format)));
+        }
+        else if (_refs.Count > 0 && _refs[^1].Name.Span.SequenceEqual(name[..^3]))
+        {
+            _refs[^1] = _refs[^1] with { Peeled = ReadId(first, format) };
+        }
+    }
+
+    private void ApplySymbolicHead(Capabilities capabilities)
+    {
+        const string Prefix = "symref=HEAD:";
+        foreach (var capability in capabilities.Offered)
+        {
+            if (_head is not null && capability.StartsWith(Prefix, StringComparison.Ordinal))
+            {
+                _head = _head with { Target = ByteString.FromText(capability[Prefix.Length..]) };
+            }
+        }
+    }
+
+    private void Add(RefEntry entry)
+    {
+        Count(entry.Name.Length + (entry.Target?.Length ?? 0));
+        if (entry.Name == RefName.Head)
+        {
+            _head = entry;
+        }
+        else if (!entry.Id.IsZero)
+        {
+            _refs.Add(_refs.Count < Limits.Refs ? entry : throw TooMany());
+        }
+    }
+
+    private void Count(int bytes)
+    {
+        if ((_nameBytes += bytes) > MostNameBytes)
+        {
+            throw Limits.Exceeded("The size in bytes of the server's list", MostNameBytes);
+        }
+    }
+
+    private static CloneException TooMany() => Limits.Exceeded("The number of refs", Limits.Refs);
+
+    private Advertisement Finish(Capabilities capabilities) => new($"v{capabilities.Version}", capabilities.Format, _refs, _head)
+    {
+        Version = capabilities.Version,
+        Features = capabilities.Features,
+        Capabilities = capabilities.Offered,
+        Shallow = _shallow,
+    };
+}

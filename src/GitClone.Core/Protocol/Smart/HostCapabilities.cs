@@ -1,0 +1,36 @@
+namespace GitClone.Core.Protocol.Smart;
+
+/// <summary>
+/// What each HTTP host of a list has offered in version 2. Later clones from it ask for their refs straight away, and
+/// save one round trip of three.
+/// </summary>
+public sealed class HostCapabilities
+{
+    private const int MostHosts = 1000;
+
+    // Null for a host where the short way has failed.
+    private readonly Dictionary<string, Capabilities?> _hosts = [];
+
+    internal Capabilities? Find(string origin)
+    {
+        lock (_hosts)
+        {
+            return _hosts.GetValueOrDefault(origin);
+        }
+    }
+
+    internal void Learn(string origin, Capabilities capabilities, bool shortWayFailed)
+    {
+        lock (_hosts)
+        {
+            if (shortWayFailed)
+            {
+                _hosts[origin] = null;
+            }
+            else if (capabilities.Version == 2 && _hosts.Count < MostHosts)
+            {
+                _hosts.TryAdd(origin, capabilities);
+            }
+        }
+    }
+}

@@ -1,0 +1,184 @@
+using GitClone.Core.Configuration;
+using GitClone.Core.Transports;
+
+namespace GitClone.Core.Protocol.Smart;
+
+/// <param name="Version">The one to ask for; the server may answer in an older one.</param>
+public sealed record SmartOptions(int Version, IReadOnlyList<string> ServerOptions)
+{
+    /// <summary>Set where the clone needs no capability that differs between the repositories of a host.</summary>
+    public (HostCapabilities Known, string Origin)? Host { get; init; }
+
+    /// <summary>Takes over where the server only serves files.</summary>
+    public Func<IRemote>? Dumb { get; init; }
+}
+
+/// <summary>Speaks to git-upload-pack in protocol version 2, or in versions 0 and 1, over any channel.</summary>
+public sealed class SmartRemote(IServiceChannel channel, SmartOptions options, Operation operation) : IRemote
+{
+    // A version 0 server acknowledges haves while we still write, and would block once a pipe is full.
+    private const int MostHavesOnAPipe = 1000;
+    private const int MostBundleLines = 100_000;
+
+    // Null while there is no conversation to go on with.
+    private Capabilities? _server;
+    private IRemote? _dumb;
+
+    private RequestWriter Requests => new(_server!, options.ServerOptions);
+
+    public Advertisement ListRefs(IReadOnlyList<ByteString> prefixes)
+    {
+        _server = options.Host is var (known, origin) ? known.Find(origin) : null;
+        var assumed = _server is not null;
+        if (assumed && TryListWithoutGreeting(prefixes) is { } listed)
+        {
+            return listed;
+        }
+
+        var refs = Greet();
+        if (_dumb is not null)
+        {
+            return _dumb.ListRefs(prefixes);
+        }
+
+        options.Host?.Known.Learn(options.Host.Value.Origin, _server!, shortWayFailed: assumed);
+        CheckServerOptions(_server!);
+        return refs ?? RequestRefs(prefixes);
+    }
+
+    public GitConfig? ListBundles()
+    {
+        if (_dumb is not null || !Converse().Has("bundle-uri"))
+        {
+            return null;
+        }
+
+        var lines = Ask(Requests.ListBundles(), packets => new AdvertisementReader(packets).ReadLines(MostBundleLines));
+        return new GitConfig(lines.Select(line => line.Split('=', 2))
+            .Where(pair => pair.Length == 2 && GitConfig.IsValidKey(pair[0]))
+            .Select(pair => new ConfigEntry(pair[0], pair[1])));
+    }
+
+    public void Fetch(FetchRequest request, IFetchTarget target)
+    {
+        if (_dumb is not null)
+        {
+            _dumb.Fetch(request, target);
+            return;
+        }
+
+        var server = Converse();
+        var isLastRequest = server.Version < 2 && !channel.IsStateless;
+        if (isLastRequest && request.Haves.Count > MostHavesOnAPipe)
+        {
+            request = request with { Haves = [.. request.Haves.Take(MostHavesOnAPipe)] };
+        }
+
+        var isFramed = Requests.FramesWholeAnswer(request);
+        _server = Ask(Requests.Fetch(request), packets =>
+        {
+            var answer = new FetchAnswer(packets, server.Format, target);
+            if (server.Version == 2)
+            {
+                answer.ReadSections(isFramed);
+            }
+            else
+            {
+                answer.ReadOriginal();
+            }
+
+            return isLastRequest ? null : server;
+        });
+    }
+
+    public void Dispose()
+    {
+        try
+        {
+            if (_server is not null && !channel.IsStateless && !operation.Cancellation.IsCancellationRequested)
+            {
+                // Without this the server logs that we hung up.
+                channel.Exchange(new PacketWriter().Flush().Message, _server.Version).Dispose();
+            }
+        }
+        catch (Exception error) when (error is CloneException or OperationCanceledException)
+        {
+            // The server has gone already, which is all that we wanted.
+        }
+        finally
+        {
+            _dumb?.Dispose();
+            channel.Dispose();
+        }
+    }
+
+    private Advertisement? Greet()
+    {
+        _server = null;
+        if (channel.Greet(options.Version) is not { } greeting)
+        {
+            _dumb ??= options.Dumb?.Invoke() ?? throw PacketReader.Unexpected([], "a greeting");
+            return null;
+        }
+
+        using var packets = new PacketReader(greeting);
+        try
+        {
+            _server = new AdvertisementReader(packets).ReadGreeting(out var refs);
+            return refs;
+        }
+        catch (RequestRefusedException refusal) when (refusal.AsGreeting() is { } specific)
+        {
+            throw specific;
+        }
+    }
+
+    private Capabilities Converse()
+    {
+        if (_server is null)
+        {
+            Greet();
+        }
+
+        return _server ?? throw PacketReader.Unexpected([], "a greeting");
+    }
+
+    private Advertisement? TryListWithoutGreeting(IReadOnlyList<ByteString> prefixes)
+    {
+        try
+        {
+            return RequestRefs(prefixes);
+        }
+        catch (CloneException error) when (error.RetryAfter is null)
+        {
+            return null;
+        }
+    }
+
+    private Advertisement RequestRefs(IReadOnlyList<ByteString> prefixes)
+    {
+        var server = _server!;
+        return Ask(Requests.ListRefs(prefixes), packets => new AdvertisementReader(packets).ReadRefList(server));
+    }
+
+    private T Ask<T>(ReadOnlyMemory<byte> request, Func<PacketReader, T> readAnswer)
+        where T : class?
+    {
+        var server = _server!;
+        _server = channel.IsStateless ? server : null;
+        using var packets = new PacketReader(channel.Exchange(request, server.Version));
+        var answer = readAnswer(packets);
+        _server = server;
+        return answer;
+    }
+
+    private void CheckServerOptions(Capabilities server)
+    {
+        if (options.ServerOptions.Count > 0 && (server.Version < 2 || !server.Has("server-option")))
+        {
+            throw new CloneException(
+                ErrorId.UnsupportedByServer,
+                "The server takes no server options, which need protocol version 2. Leave out -ServerOption.");
+        }
+    }
+}

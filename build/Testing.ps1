@@ -27,6 +27,9 @@ function Invoke-PesterSuite([string] $Filter) {
     Remove-Folder $report
     $null = [IO.Directory]::CreateDirectory((Split-Path $report))
     Invoke-Dotnet build "$Root/tests/GitClone.TestKit" --configuration Release --verbosity quiet
+    if ($env:GITCLONE_REQUIRE_INTEROP) {
+        Invoke-Dotnet build "$Root/tests/GitClone.OldestHost" --configuration Release --verbosity quiet
+    }
     $pester = "$(Get-ToolPackage Pester)/tools/Pester.psd1"
     Invoke-PowerShell "$Root/build/RunPester.ps1" $pester $report "*$Filter*"
     Get-Content -LiteralPath $report -Raw | ConvertFrom-Json

@@ -1,7 +1,145 @@
-BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
+BeforeAll {
+    Import-Module "$PSScriptRoot/Support/TestSupport.psm1"
+    . "$PSScriptRoot/Support/NewProcess.ps1"
+    $checkout = (Get-Module GitClone).ModuleBase
+    $manifest = Join-Path $checkout GitClone.psd1
+
+    function Copy-Module {
+        $copy = [IO.Directory]::CreateDirectory("$($sandbox.Root)/module").FullName
+        Copy-Item -LiteralPath $manifest, "$checkout/bin" $copy -Recurse
+        $copy
+    }
+}
 
 Describe 'The module' {
+    BeforeEach {
+        $sandbox = Enter-Sandbox
+        $server = Start-GitServer
+        $url = $server.UrlOf('basic.git')
+    }
+    AfterEach { Exit-Sandbox }
+
     It 'has the version of its assembly' {
-        (Get-Module GitClone).Version.ToString() | Should -Be ([GitClone.CloneResult].Assembly.GetName().Version.ToString(3))
+        $version = [GitClone.CloneResult].Assembly.GetName().Version
+
+        (Get-Module GitClone).Version.ToString() | Should -Be $version.ToString(3)
+    }
+
+    It 'names the PowerShell that it needs, so that an older one refuses it by that name' {
+        $declared = Import-PowerShellDataFile -LiteralPath $manifest
+
+        $declared.PowerShellVersion | Should -Be '7.4'
+        $declared.CompatiblePSEditions | Should -Be 'Core'
+    }
+
+    It 'keeps the engine out of the session, and loads no library that a plain clone does not need' {
+        $loaded = Invoke-NewProcess @"
+            Import-Module '$manifest'
+            `$null = Invoke-GitClone $url
+            [Runtime.Loader.AssemblyLoadContext]::All |
+                ForEach-Object { `$context = `$_.Name; `$_.Assemblies | ForEach-Object { "`$context `$_" } }
+"@
+
+        $loaded -like 'GitClone GitClone.Core,*' | Should -HaveCount 1
+        $loaded -match '^Default GitClone\.Core|LibGit2Sharp|SshNet|FluentFTP' | Should -BeNullOrEmpty
+    }
+
+    It 'works after it is imported again, and after it is removed' {
+        Invoke-NewProcess @"
+            Import-Module '$manifest'; (Invoke-GitClone $url a).Status
+            Import-Module '$manifest' -Force; (Invoke-GitClone $url b).Status
+            Remove-Module GitClone; Import-Module '$manifest'; (Invoke-GitClone $url c).Status
+"@ | Should -Be 'Cloned', 'Cloned', 'Cloned'
+    }
+
+    It 'works in parallel runspaces' {
+        $branches = 1..4 | ForEach-Object -Parallel {
+            Import-Module $using:manifest
+            (Invoke-GitClone $using:url "c$_").Branch
+        }
+
+        $branches | Should -Be (, 'main' * 4)
+    }
+
+    It 'works in a job of <_>, and its result keeps its parts' -ForEach 'Start-Job', 'Start-ThreadJob' {
+        $result = & $_ -ArgumentList $manifest, $server.UrlOf('super.git'), $sandbox.Ours -ScriptBlock {
+            Import-Module $args[0]
+            Invoke-GitClone $args[1] -DestinationRoot $args[2] -RecurseSubmodules
+        } | Receive-Job -Wait -AutoRemoveJob
+
+        $result.Submodules.Submodules[0].Refs[0].ObjectId | Should -Match '^[0-9a-f]{40}$'
+    }
+
+    It 'writes nothing into its own folder, which may be read-only' {
+        $copy = Copy-Module
+        $state = { Get-ChildItem -LiteralPath $copy -Recurse | ForEach-Object { "$_ $($_.LastWriteTimeUtc.Ticks)" } }
+        $before = & $state
+        $source = New-Repository -From (Get-SamplePath 'basic.git')
+
+        $statuses = Invoke-NewProcess @"
+            Import-Module '$copy/GitClone.psd1'
+            1..2 | ForEach-Object { (Invoke-GitClone '$($source.Path)' -Local:`$false -IfExists Update).Status }
+"@
+
+        $statuses | Should -Be 'Cloned', 'UpToDate'
+        & $state | Should -Be $before
+    }
+
+    It 'does not clash with another LibGit2Sharp that is loaded <_> it' -ForEach 'before', 'after' {
+        $other = "$($sandbox.Root)/LibGit2Sharp.dll"
+        $steps = @(
+            "Add-Type -Path '$other'; [LibGit2Sharp.Repository]::Whose"
+            "Import-Module '$manifest'; (Invoke-GitClone '$(Get-SamplePath 'basic.git')' -Local:`$false).Status"
+        )
+        Add-Type -OutputAssembly $other -TypeDefinition @'
+            [assembly: System.Reflection.AssemblyVersion("0.26.0.0")]
+            namespace LibGit2Sharp { public static class Repository { public static string Whose => "Other"; } }
+'@
+
+        $said = Invoke-NewProcess (($_ -eq 'before' ? $steps : $steps[1, 0]) -join "`n")
+
+        $said | Sort-Object | Should -Be 'Cloned', 'Other'
+    }
+
+    It 'runs its portable code where nothing is precompiled' {
+        $copy = Copy-Module
+        Get-Item "$copy/bin/engine/runtimes/*/lib" | Remove-Item -Recurse
+
+        Invoke-NewProcess "Import-Module '$copy/GitClone.psd1'; (Invoke-GitClone $url).Status" | Should -Be 'Cloned'
+    }
+
+    It 'reports a missing engine as an error, and the process goes on' {
+        $copy = Copy-Module
+        Remove-Item "$copy/bin/engine" -Recurse
+
+        $said = Invoke-NewProcess @"
+            Import-Module '$copy/GitClone.psd1'
+            try { Invoke-GitClone $url -ErrorAction Stop } catch { 'Failed' }
+            'Alive'
+"@
+
+        $said | Should -Be 'Failed', 'Alive'
+    }
+
+    It 'clones, resumes and updates on PowerShell 7.4' {
+        $program = "$checkout/artifacts/bin/GitClone.OldestHost/release/GitClone.OldestHost$($IsWindows ? '.exe' : '')"
+        if (-not $env:GITCLONE_REQUIRE_INTEROP) {
+            Set-ItResult -Skipped -Because 'PowerShell 7.4 is a large download; GITCLONE_REQUIRE_INTEROP=1 fetches it'
+        }
+        $source = New-Repository -From ([GitClone.TestKit.Samples]::Medium)
+        $server = Start-GitServer (Split-Path $source.Path)
+        $server.Cut(500kb, 1)
+        $start = "Import-Module '$manifest'; Set-Location -LiteralPath '$PWD'; `$url = '$($server.UrlOf('repo.git'))';"
+
+        & $program (New-SandboxFile 'first.ps1' @"
+            $start "`$(`$PSVersionTable.PSVersion.Minor) `$([Environment]::Version.Major)"
+            try { Invoke-GitClone `$url clone -MaximumRetryCount 0 -ErrorAction Stop } catch { `$_.Exception.ErrorId }
+            (Resume-GitClone clone).Status
+"@) | Should -Be '4 8', 'CloneInterrupted', 'Resumed'
+        Assert-SameAsGit $server.UrlOf('repo.git')
+        $null = $source.Commit('main', [GitClone.TestKit.Change]::Text('new.txt', 'new')).Build()
+        & $program (New-SandboxFile 'second.ps1' "$start (Invoke-GitClone `$url clone -IfExists Update).Status") |
+            Should -Be 'Updated'
+        'clone/new.txt' | Should -Exist
     }
 }

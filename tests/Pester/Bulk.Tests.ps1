@@ -1,0 +1,137 @@
+BeforeAll {
+    Import-Module "$PSScriptRoot/Support/TestSupport.psm1"
+
+    # Two repositories whose transfers fall silent after some objects, and then a small one that finishes.
+    function Start-StallingList {
+        $stalling = Start-GitServer ([GitClone.TestKit.Samples]::MediumRoot) @{ Stall = $true }
+        $stalling.Cut(500kb, 2)
+        $rows = 'a', 'b' | ForEach-Object { @{ Url = $stalling.UrlOf('repo.git'); Path = $_ } }
+        $stalling, $rows
+    }
+
+    function Wait-ForPacks {
+        Wait-Until { @(Get-ChildItem a, b -Recurse -Force -ErrorAction Ignore | Where-Object Length -GT 200kb)[1] }
+    }
+
+    # The folders can be locked again only if no clone still holds them.
+    function Assert-Resumable {
+        ('a', 'b' | Resume-GitClone -ErrorAction Stop).Status | Should -Be 'Resumed', 'Resumed'
+    }
+}
+
+Describe 'A list' {
+    BeforeEach {
+        $sandbox = Enter-Sandbox
+        $server = Start-GitServer
+        $url = $server.UrlOf('lib.git')
+    }
+    AfterEach { Exit-Sandbox }
+
+    It 'goes on after a failure' {
+        $run = Invoke-Captured { $url, $server.UrlOf('absent.git'), $server.UrlOf('basic.git') | Invoke-GitClone }
+
+        $run.Output | Should -HaveCount 2
+        $run.Errors.FullyQualifiedErrorId | Should -BeLike 'RepositoryNotFound,*'
+    }
+
+    It 'gives a folder to its first item, with -ThrottleLimit <_>' -ForEach 1, 4 {
+        $limit = $_
+
+        $run = Invoke-Captured { $url, $server.UrlOf('other/lib.git') | Invoke-GitClone -ThrottleLimit $limit }
+
+        $run.Output.Url | Should -Be $url
+        $run.Errors.FullyQualifiedErrorId | Should -BeLike 'DestinationBusy,*'
+        "$($run.Errors)" | Should -Match '-Layout'
+    }
+
+    It 'clones into a folder inside an earlier item''s once that has finished' {
+        $results = @{ Url = $url; Path = 'outer' }, @{ Url = $url; Path = 'outer/inner' } |
+            Invoke-GitClone -ErrorAction Stop
+
+        $results.Path | Split-Path -Leaf | Should -Be 'outer', 'inner'
+    }
+
+    It 'is laid out by <Layout>' -ForEach @(
+        @{ Layout = 'Name'; Expected = 'app' }
+        @{ Layout = 'OwnerAndName'; Expected = 'org/team/app' }
+        @{ Layout = 'HostOwnerAndName'; Expected = '127.0.0.1/org/team/app' }
+    ) {
+        $null = New-Repository org/team/_git/app -From (Get-SamplePath 'lib.git')
+        $server = Start-GitServer "$($sandbox.Root)/served"
+
+        $result = $server.UrlOf('org/team/_git/app') | Invoke-GitClone -DestinationRoot src -Layout $Layout
+
+        $result.Path | Should -Be (Join-Path $sandbox.Ours src $Expected)
+    }
+
+    It 'names every destination under -WhatIf, and touches nothing' {
+        $child = Start-ChildShell "'$url', '$($server.UrlOf('basic.git'))' | Invoke-GitClone -WhatIf"
+
+        $lines = (Wait-ChildShell $child).Output -split '\r?\n'
+
+        $lines[0].Contains((Join-Path $sandbox.Ours lib)) | Should -BeTrue
+        $lines[1].Contains((Join-Path $sandbox.Ours basic)) | Should -BeTrue
+        $server.RequestCount | Should -Be 0
+        Assert-NothingLeft
+    }
+
+    It 'is read no further ahead than there is room' {
+        $tally = @{ Read = 0; Finished = 0; Lead = 0 }
+
+        1..12 | ForEach-Object {
+            $tally.Lead = [Math]::Max($tally.Lead, ++$tally.Read - $tally.Finished)
+            @{ Url = $url; Path = "c$_" }
+        } | Invoke-GitClone -ThrottleLimit 2 -NoCheckout | ForEach-Object { $tally.Finished++ }
+
+        $tally.Finished | Should -Be 12
+        $tally.Lead | Should -BeIn 2, 3
+        $server.ConnectionCount | Should -BeLessOrEqual 2
+    }
+
+    It 'sends a credential only to the origin of its first item' {
+        $server.Basic = 'ann:secret'
+        $stray = Start-GitServer -Dials @{ Basic = 'ann:secret' }
+
+        $run = Invoke-Captured {
+            $url, $stray.UrlOf('basic.git') | Invoke-GitClone -Credential (New-Credential ann secret)
+        }
+
+        $run.Output.Url | Should -Be $url
+        $run.Errors.FullyQualifiedErrorId | Should -BeLike 'AuthenticationFailed,*'
+        $stray.Requests | Where-Object { $_.Header('Authorization') } | Should -BeNullOrEmpty
+    }
+
+    Context 'that is stopped leaves its running clones resumable' {
+        BeforeEach { $stalling, $rows = Start-StallingList }
+
+        It 'by Select-Object -First' {
+            $first = & { $rows; Wait-ForPacks; $url } | Invoke-GitClone | Select-Object -First 1
+
+            $first.Url | Should -Be $url
+            Assert-Resumable
+        }
+
+        It 'by -ErrorAction Stop' {
+            { & { $rows; Wait-ForPacks; $server.UrlOf('absent.git') } | Invoke-GitClone -ErrorAction Stop } |
+                Should -Throw -ErrorId 'RepositoryNotFound,*'
+
+            Assert-Resumable
+        }
+
+        It 'by a failure of its source' {
+            { & { $rows; Wait-ForPacks; throw 'The list broke.' } | Invoke-GitClone } | Should -Throw 'The list broke.'
+
+            Assert-Resumable
+        }
+
+        It 'by Ctrl+C' {
+            $shell = Start-Runspace "'a', 'b' | % { @{ Url = '$($rows[0].Url)'; Path = `$_ } } | Invoke-GitClone"
+            Wait-ForPacks
+
+            $shell.Stop()
+
+            $shell.Streams.Error | Should -BeNullOrEmpty
+            Assert-Resumable
+        }
+    }
+}

@@ -1,0 +1,129 @@
+# Scripts depend on every name here. A change to one of these lists is a change to the public interface.
+BeforeDiscovery {
+    $connection = @{
+        PSCredential = 'Credential ProxyCredential'; SecureString = 'Token SshKey'; Authentication = 'Authentication'
+        SwitchParameter = 'UseDefaultCredentials NoProxy SkipCertificateCheck'; IDictionary = 'Headers'; Uri = 'Proxy'
+        X509Certificate = 'Certificate'; String = 'KeyFilePath'; 'String[]' = 'SshHostKey'; Int32 = 'MaximumRetryCount'
+        Double = 'RetryIntervalSec ConnectionTimeoutSeconds OperationTimeoutSeconds'
+    }
+    $commands = @(
+        @{
+            Name       = 'Invoke-GitClone'
+            Parameters = $connection, @{
+                String = 'Url Path Branch Origin Revision Filter BundleUri Template SeparateGitDir UploadPack
+                    DestinationRoot'
+                'String[]' = 'ShallowExclude SparsePath SubmodulePath Reference ReferenceIfAble Seed ServerOption'
+                SwitchParameter = 'SingleBranch NoTags RejectShallow Bare Mirror NoCheckout Sparse AlsoFilterSubmodules
+                    RecurseSubmodules ShallowSubmodules RemoteSubmodules Local NoHardlinks Shared Dissociate SkipLfs
+                    WhatIf Confirm'
+                Int32 = 'Depth Jobs ThrottleLimit'; DateTimeOffset = 'ShallowSince'; 'Object[]' = 'Config'
+                RefFormat = 'RefFormat'; AddressFamily = 'AddressFamily'; Layout = 'Layout'; IfExists = 'IfExists'
+                PSObject = 'InputObject'
+            }
+        }
+        @{
+            Name       = 'Resume-GitClone'
+            Parameters = $connection,
+            @{ 'String[]' = 'Path'; Int32 = 'ThrottleLimit'; SwitchParameter = 'WhatIf Confirm' }
+        }
+        @{
+            Name       = 'Get-CloneUrlInfo'
+            Parameters = $connection, @{ String = 'Url'; PSObject = 'InputObject'; SwitchParameter = 'Probe' }
+        }
+    )
+}
+
+BeforeAll {
+    Import-Module "$PSScriptRoot/Support/TestSupport.psm1"
+
+    function Get-InternalType([string] $Name) {
+        $null = Get-CloneUrlInfo https://example.com/app.git
+        [AppDomain]::CurrentDomain.GetAssemblies() | Where-Object FullName -Like 'GitClone.*' |
+            ForEach-Object { $_.GetType($Name) } | Where-Object { $_ } | Select-Object -First 1
+    }
+}
+
+Describe 'The public surface' {
+    It 'has three commands' {
+        (Get-Module GitClone).ExportedCommands.Keys | Sort-Object |
+            Should -Be 'Get-CloneUrlInfo', 'Invoke-GitClone', 'Resume-GitClone'
+    }
+
+    It 'gives <Name> these parameters' -ForEach $commands {
+        $expected = foreach ($entry in $Parameters | ForEach-Object GetEnumerator) {
+            -split $entry.Value | ForEach-Object { "$_ $($entry.Key)" }
+        }
+
+        (Get-Command $Name).Parameters.Values |
+            Where-Object Name -NotIn ([Management.Automation.Cmdlet]::CommonParameters) |
+            ForEach-Object { "$($_.Name) $($_.ParameterType.Name)" } | Sort-Object |
+            Should -BeExactly ($expected | Sort-Object)
+    }
+
+    It 'gives -<Name> its aliases' -ForEach @(
+        @{ Name = 'Url'; Aliases = 'Uri', 'Repository' }
+        @{ Name = 'Path'; Aliases = 'Destination', 'Directory' }
+        @{ Name = 'RecurseSubmodules'; Aliases = 'Recursive' }
+    ) {
+        (Get-Command Invoke-GitClone).Parameters[$Name].Aliases | Should -BeExactly $Aliases
+    }
+
+    It 'gives GitClone.<Type> these members' -ForEach @(
+        @{
+            Type    = 'CloneResult'
+            Members = 'Url Path GitDirectory Status Branch Commit IsBare IsShallow Filter ObjectFormat Duration Refs
+                Checkout Submodules Transfer'
+        }
+        @{
+            Type    = 'UrlInfo'
+            Members = 'Url EffectiveUrl PushUrl Transport UserName HostName Port RepositoryPath Owner Name
+                DirectoryName Branch DefaultBranch Refs ProtocolVersion Capabilities ObjectFormat'
+        }
+        @{ Type = 'RefInfo'; Members = 'Name SourceName Kind ObjectId PeeledId' }
+        @{ Type = 'CheckoutInfo'; Members = 'FileCount ByteCount Collisions LfsPointers' }
+        @{ Type = 'TransferInfo'; Members = 'Protocol BytesReceived BytesReused ObjectCount Attempts' }
+        @{ Type = 'CloneTarget'; Members = 'Url Path' }
+        @{ Type = 'RefFormat'; Members = 'Files Reftable' }
+        @{ Type = 'AddressFamily'; Members = 'Any IPv4 IPv6' }
+        @{ Type = 'Authentication'; Members = 'Basic Bearer Negotiate' }
+        @{ Type = 'Layout'; Members = 'Name OwnerAndName HostOwnerAndName' }
+        @{ Type = 'IfExists'; Members = 'Error Skip Update' }
+    ) {
+        $actual = [type] "GitClone.$Type"
+
+        ($actual.IsEnum ? $actual.GetEnumNames() : $actual.GetProperties().Name) | Should -BeExactly (-split $Members)
+    }
+
+    It 'shows the engine''s <Type> by these names' -ForEach @(
+        @{
+            Type  = 'Foundation.ErrorId'
+            Names = 'InvalidUrl InvalidArgument ProtocolNotAllowed DestinationNotEmpty DestinationBusy NotResumable
+                UpdateBlocked ConnectionFailed CertificateInvalid AuthenticationFailed RepositoryNotFound ServerError
+                RefNotFound UnsupportedByServer ShallowSourceRejected CorruptData UnsafeContent LimitExceeded
+                CloneInterrupted CheckoutFailed'
+        }
+        @{ Type = 'Cloning.CloneStatus'; Names = 'Cloned Resumed Updated UpToDate Skipped' }
+        @{ Type = 'Urls.TransportKind'; Names = 'Https Http Ssh Git Ftp Ftps File Local Bundle Helper' }
+        @{ Type = 'Objects.ObjectFormat'; Names = 'Sha1 Sha256' }
+    ) {
+        (Get-InternalType "GitClone.Core.$Type").GetEnumNames() | Should -BeExactly (-split $Names)
+    }
+
+    It 'binds every parameter of Invoke-GitClone that describes a clone' {
+        $shared = (Get-Command Resume-GitClone).Parameters.Keys -ne 'Path'
+        $options = (Get-Command Invoke-GitClone).Parameters.Keys |
+            Where-Object { $_ -notin $shared + 'Url', 'InputObject' }
+        $binder = Get-InternalType GitClone.PowerShell.Input.OptionBinder
+
+        $binder.GetField('Setters', [Reflection.BindingFlags] 'NonPublic, Static').GetValue($null).Keys | Sort-Object |
+            Should -BeExactly ($options | Sort-Object)
+    }
+
+    It 'completes <Line>' -ForEach @(
+        @{ Line = 'Invoke-GitClone x -Filter blob:n'; Expected = 'blob:none' }
+        @{ Line = 'Invoke-GitClone x -RefFormat R'; Expected = 'Reftable' }
+        @{ Line = 'Invoke-GitClone x -IfExists U'; Expected = 'Update' }
+    ) {
+        (TabExpansion2 $Line $Line.Length).CompletionMatches.CompletionText | Should -Be $Expected
+    }
+}

@@ -17,11 +17,13 @@ public sealed class BlockingStream(Stream source, CancellationToken cancellation
 
     public TimeSpan LongestSilence { get; set; } = Timeout.InfiniteTimeSpan;
 
+    /// <summary>Asked after each longest silence whether the source has been busy in other ways.</summary>
+    public Func<bool>? ShowsLife { get; set; }
+
     /// <summary>Waits for a task, and throws its own exception.</summary>
     public static void Await(Task task, TimeSpan limit, CancellationToken cancellation)
     {
-        var milliseconds = limit.TotalMilliseconds < int.MaxValue ? (int)limit.TotalMilliseconds : Timeout.Infinite;
-        if (Task.WaitAny([task], milliseconds, cancellation) < 0)
+        if (!Ends(task, limit, cancellation))
         {
             throw new TimeoutException();
         }
@@ -76,6 +78,9 @@ public sealed class BlockingStream(Stream source, CancellationToken cancellation
         base.Dispose(disposing);
     }
 
+    private static bool Ends(Task task, TimeSpan limit, CancellationToken cancellation) =>
+        Task.WaitAny([task], (int)Math.Min(limit.TotalMilliseconds, int.MaxValue), cancellation) == 0;
+
     private int Fill()
     {
         cancellation.ThrowIfCancellationRequested();
@@ -96,8 +101,15 @@ public sealed class BlockingStream(Stream source, CancellationToken cancellation
     {
         try
         {
-            Await(reading, LongestSilence, cancellation);
-            return reading.Result;
+            while (!Ends(reading, LongestSilence, cancellation))
+            {
+                if (ShowsLife?.Invoke() != true)
+                {
+                    throw new TimeoutException();
+                }
+            }
+
+            return reading.GetAwaiter().GetResult();
         }
         catch (Exception failure) when (failure is TimeoutException or OperationCanceledException)
         {

@@ -15,6 +15,9 @@ public sealed class ErrorTail
 
     public ErrorTail(Stream errors) => _draining = DrainAsync(errors);
 
+    /// <summary>How many bytes there have been in all.</summary>
+    public long Total { get; private set; }
+
     /// <summary>The last lines, not yet cleaned for display.</summary>
     public string Read()
     {
@@ -34,6 +37,7 @@ public sealed class ErrorTail
             {
                 lock (_kept)
                 {
+                    Total += count;
                     _kept.AddRange(buffer.AsSpan(0, count));
                     _kept.RemoveRange(0, Math.Max(0, _kept.Count - Capacity));
                 }

@@ -35,6 +35,8 @@ public sealed class RunningProgram : IDisposable
 
     public string RawErrors => _errors.Read();
 
+    public long ErrorBytes => _errors.Total;
+
     /// <summary>Throws <see cref="ProgramException"/>.</summary>
     public static RunningProgram Start(ProgramStart start, HostEnvironment host, CancellationToken cancellation)
     {

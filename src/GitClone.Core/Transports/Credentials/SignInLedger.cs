@@ -29,7 +29,7 @@ internal sealed class SignInLedger
     {
         lock (_fromUrls)
         {
-            _fromUrls.RemoveAll(known => known.Login!.Password.Reveal() == signIn.Login!.Password.Reveal());
+            _fromUrls.RemoveAll(known => known.Authorization.Reveal() == signIn.Authorization.Reveal());
             _fromUrls.Insert(0, signIn);
             if (_fromUrls.Count > RememberedUrlPasswords)
             {

@@ -30,15 +30,18 @@ internal sealed class SignInSources(GitUrl url, Origin origin, TransportContext 
             : Basic("-Token", url.UserName is { Length: > 0 } name ? name : TokenUser(url.HostName!), new Secret(token));
     }
 
-    public SignIn? FromUrl()
+    public SignIn[] FromUrl()
     {
         if (url.Password is not { } password)
         {
-            return null;
+            return [];
         }
 
-        var signIn = Basic("the password in the URL", url.UserName ?? "", password);
-        return signIn.Reporting(accepted: () => origin.Ledger.RememberFromUrl(signIn));
+        // A token that stands alone may have been written as the user name, which is where git then sends it.
+        var asPassword = Remembered(Basic("the password in the URL", url.UserName ?? "", password));
+        return url.UserName is null && UrlSecrets.IsToken(password.Reveal(), password: null)
+            ? [Remembered(Basic("the token in the URL", password.Reveal(), new Secret(""))), asPassword]
+            : [asPassword];
     }
 
     /// <summary>What is kept for this host. Each source is consulted only when those before it have failed.</summary>
@@ -94,9 +97,12 @@ internal sealed class SignInSources(GitUrl url, Origin origin, TransportContext 
         : hostName.Contains("gitlab", StringComparison.OrdinalIgnoreCase) ? "oauth2"
         : "x-access-token";
 
+    private SignIn Remembered(SignIn signIn) => signIn.Reporting(accepted: () => origin.Ledger.RememberFromUrl(signIn));
+
     private SignIn Basic(string source, string userName, Secret password)
     {
-        context.Hub.Secrets.Add(userName, password);
-        return SignIn.Basic(source, userName, password);
+        var signIn = SignIn.Basic(source, userName, password);
+        context.Hub.Secrets.AddHeader("Authorization", signIn.Authorization.Reveal());
+        return signIn;
     }
 }

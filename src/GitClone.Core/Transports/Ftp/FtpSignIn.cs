@@ -44,9 +44,10 @@ internal static class FtpSignIn
     /// <summary>Null stands for the anonymous login.</summary>
     private static IEnumerable<SignIn?> Candidates(GitUrl url, SignInSources sources)
     {
-        if ((sources.FromParameters() is { Login: not null } fromParameters ? fromParameters : sources.FromUrl()) is { } given)
+        var given = sources.FromParameters() is { Login: not null } own ? [own] : sources.FromUrl();
+        if (given.Length > 0)
         {
-            return [given];
+            return given;
         }
 
         SignIn?[] anonymous = url.UserName is null or "anonymous" or "ftp" ? [null] : [];

@@ -69,11 +69,7 @@ internal sealed class SignInOrder(HttpEndpoint endpoint)
             given.Add(new SignIn("the Authorization header", new Secret(header)));
         }
 
-        if (endpoint.Sources.FromUrl() is { } fromUrl)
-        {
-            given.Add(fromUrl);
-        }
-
+        given.AddRange(endpoint.Sources.FromUrl());
         if (given.Count == 0 && endpoint.Settings.Get("http.emptyauth") is { } emptyAuth &&
             GitConfig.ParseBool(emptyAuth) == true && endpoint.Context.Hub.IsUsersChoice(endpoint.Origin))
         {

@@ -58,8 +58,6 @@ internal sealed class StatefulChannel(Func<int, ILink> connect, string peer, Tra
 
         public void HangUp()
         {
-            // A flush packet says that nothing more is wanted, which keeps the server's log clean.
-            Send("0000"u8.ToArray());
             _sending.Wait(TimeSpan.FromMilliseconds(100));
             link.Dispose();
         }

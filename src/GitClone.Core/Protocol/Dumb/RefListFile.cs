@@ -1,0 +1,66 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Protocol.Dumb;
+
+/// <summary>info/refs: an id, a tab and a name on each line, and a tag's target under the name with '^{}'.</summary>
+internal static class RefListFile
+{
+    public static Advertisement Parse(ReadOnlySpan<byte> file, Func<byte[]?> readHead)
+    {
+        var refs = new List<RefEntry>();
+        while (!file.IsEmpty)
+        {
+            var length = file.IndexOf((byte)'\n') is >= 0 and var end ? end + 1 : file.Length;
+            if (file[..length].TrimEnd("\r\n"u8) is { IsEmpty: false } line)
+            {
+                Add(refs, line);
+            }
+
+            file = file[length..];
+        }
+
+        var head = ParseHead(readHead().AsSpan().TrimEnd(" \r\n"u8), refs);
+        var format = (refs.Count > 0 ? refs[0].Id : head?.Id)?.Format ?? ObjectFormat.Sha1;
+        return new Advertisement("dumb", format, refs, head?.Id.Format == format ? head : null);
+    }
+
+    private static void Add(List<RefEntry> refs, ReadOnlySpan<byte> line)
+    {
+        var tab = line.IndexOf((byte)'\t');
+        if (tab < 0 || !ObjectId.TryParse(line[..tab], out var id) || (refs.Count > 0 && id.Format != refs[0].Id.Format))
+        {
+            throw new CloneException(
+                ErrorId.RepositoryNotFound, "The server's info/refs is not a list of refs. Check the URL.");
+        }
+
+        var name = line[(tab + 1)..];
+        if (!name.EndsWith("^{}"u8))
+        {
+            if (!id.IsZero && !name.SequenceEqual(RefName.Head.Span))
+            {
+                refs.Add(refs.Count < Limits.Refs
+                    ? new RefEntry(name, id)
+                    : throw Limits.Exceeded("The number of refs", Limits.Refs));
+            }
+        }
+        else if (refs.Count > 0 && refs[^1].Name.Span.SequenceEqual(name[..^3]))
+        {
+            refs[^1] = refs[^1] with { Peeled = id };
+        }
+    }
+
+    // git takes a HEAD that names no listed ref for no HEAD at all.
+    private static RefEntry? ParseHead(ReadOnlySpan<byte> head, List<RefEntry> refs)
+    {
+        if (!head.StartsWith("ref:"u8))
+        {
+            return ObjectId.TryParse(head, out var id) ? new RefEntry(RefName.Head, id) : null;
+        }
+
+        ByteString target = head[4..].TrimStart((byte)' ');
+        return refs.Find(entry => entry.Name == target) is { } branch
+            ? new RefEntry(RefName.Head, branch.Id, Target: target)
+            : null;
+    }
+}

@@ -1,0 +1,124 @@
+using System.Text;
+using GitClone.Core.Objects;
+using GitClone.Core.Packs;
+using GitClone.Core.Transports;
+
+namespace GitClone.Core.Protocol.Dumb;
+
+/// <summary>One objects folder on a server. A pack is downloaded only when its index shows a missing object.</summary>
+internal sealed class RemoteStore(IRemoteFolder folder, IFetchTarget target, Operation operation) : IDisposable
+{
+    private static readonly DownloadOptions Quietly = new() { IsImmutable = true, Progress = _ => { } };
+
+    private readonly Dictionary<string, PackIndex> _indexes = [];
+    private readonly HashSet<string> _listed = [];
+    private bool _hasListedPacks;
+    private long _looseCount;
+
+    /// <summary>Returns the objects that this folder does not have.</summary>
+    public List<ObjectId> Bring(IReadOnlyList<ObjectId> missing)
+    {
+        if (!_hasListedPacks)
+        {
+            _hasListedPacks = true;
+            ReadNewIndexes();
+        }
+
+        var rest = BringLoose(BringPacked(missing));
+
+        // The server may have packed them since it listed its packs.
+        return rest.Count > 0 && ReadNewIndexes() ? BringPacked(rest) : rest;
+    }
+
+    public void Dispose()
+    {
+        foreach (var index in _indexes.Values)
+        {
+            index.Dispose();
+        }
+    }
+
+    private string LocalPath(string name) => Path.Combine(target.DownloadDirectory, name);
+
+    // Each line of objects/info/packs is 'P NAME.pack'. The name becomes a file here, so it must be a plain one.
+    private bool ReadNewIndexes()
+    {
+        var before = _indexes.Count;
+        var list = Encoding.ASCII.GetString(folder.Read("objects/info/packs") ?? []);
+        foreach (var line in list.Split('\n', StringSplitOptions.TrimEntries))
+        {
+            if (line is ['P', ' ', .. var name, '.', 'p', 'a', 'c', 'k'] && name.Split('-') is [var kind, var hash] &&
+                kind.Length < 32 && kind.All(char.IsAsciiLetter) && ObjectId.TryParse(hash, out _) && _listed.Add(name))
+            {
+                ReadIndex(name);
+            }
+        }
+
+        return _indexes.Count > before;
+    }
+
+    private void ReadIndex(string name)
+    {
+        var path = LocalPath(name + ".idx");
+        if (!File.Exists(path) && !folder.Download($"objects/pack/{name}.idx", path, Quietly))
+        {
+            return;
+        }
+
+        try
+        {
+            _indexes[name] = PackIndex.Open(path, target.Objects.Format);
+        }
+        catch (CloneException)
+        {
+            File.Delete(path);
+            operation.Observer.Warning($"The server's {name}.idx is damaged, so that pack is passed over.");
+        }
+    }
+
+    private List<ObjectId> BringPacked(IReadOnlyList<ObjectId> missing)
+    {
+        var rest = missing.ToList();
+        foreach (var (name, index) in _indexes.ToList())
+        {
+            if (!rest.Exists(id => index.Find(id) >= 0))
+            {
+                continue;
+            }
+
+            var path = LocalPath(name + ".pack");
+            if (File.Exists(path) || folder.Download($"objects/pack/{name}.pack", path, Quietly with { Progress = null }))
+            {
+                target.AdoptPack(path);
+                rest.RemoveAll(id => target.Objects.Contains(id));
+            }
+
+            _indexes.Remove(name);
+            index.Dispose();
+        }
+
+        return rest;
+    }
+
+    private List<ObjectId> BringLoose(List<ObjectId> missing)
+    {
+        var absent = new List<ObjectId>();
+        SideBySide.Run(missing, folder.Parallelism, id =>
+        {
+            var hex = id.ToString();
+            var found = folder.Download($"objects/{hex[..2]}/{hex[2..]}", LocalPath(hex), Quietly);
+            lock (absent)
+            {
+                if (!found)
+                {
+                    absent.Add(id);
+                    return;
+                }
+
+                target.Objects.AdoptLoose(id, LocalPath(hex));
+                operation.Observer.Progress(new ProgressReport(ClonePhase.Receiving, ++_looseCount));
+            }
+        });
+        return absent;
+    }
+}

@@ -1,0 +1,93 @@
+using System.Globalization;
+using GitClone.Core.Objects;
+using GitClone.Core.Storage;
+
+namespace GitClone.Core.Protocol.Helpers;
+
+/// <summary>A helper that writes objects into the repository itself.</summary>
+internal sealed class FetchingRemote(HelperCall call, Func<HelperSession> takeSession) : IRemote
+{
+    private readonly Dictionary<ObjectId, string> _names = [];
+    private HelperSession? _session;
+
+    public Advertisement ListRefs(IReadOnlyList<ByteString> prefixes)
+    {
+        Dispose();
+        _session = takeSession();
+        var listed = new HelperListing(_session, call).ToAdvertisement();
+        foreach (var entry in listed.Head is null ? listed.Refs : listed.Refs.Append(listed.Head))
+        {
+            _names.TryAdd(entry.Id, entry.Name.ToText());
+        }
+
+        // Whether it can cut history short shows only when the option is set.
+        const RemoteFeatures ByOption = RemoteFeatures.Shallow | RemoteFeatures.ShallowSince | RemoteFeatures.ShallowExclude;
+        return listed with { Features = _session.Has("option") ? ByOption : RemoteFeatures.None };
+    }
+
+    public void Fetch(FetchRequest request, IFetchTarget target)
+    {
+        if (_session is not { HasListed: true })
+        {
+            ListRefs([]);
+        }
+
+        // Options stick to a helper, so each serves one request.
+        using var session = Interlocked.Exchange(ref _session, null)!;
+        SetOptions(session, request);
+        session.AllowSilentWork(target.GitDirectory);
+        session.Send([.. request.Wants.Select(id => $"fetch {id} {_names.GetValueOrDefault(id) ?? id.ToString()}"), ""]);
+        foreach (var line in session.ReadBlock())
+        {
+            // A .keep file guards a pack from a repack, which can't run in an unfinished clone.
+            if (line.Split(' ', 2) is ["lock", var path] && path.EndsWith(".keep", StringComparison.Ordinal))
+            {
+                File.Delete(Path.Combine(target.GitDirectory, "objects", "pack", Path.GetFileName(path)));
+            }
+        }
+
+        target.Objects.Refresh();
+        var boundary = ShallowFile.Read(target.GitDirectory);
+        if (boundary.Count > 0 || request.Shallow.Count > 0)
+        {
+            var deepened = request.Shallow.Where(id => boundary.Count > 0 && !boundary.Contains(id));
+            target.MoveBoundary([.. boundary], [.. deepened]);
+        }
+    }
+
+    public void Dispose()
+    {
+        _session?.Dispose();
+        _session = null;
+    }
+
+    private void SetOptions(HelperSession session, FetchRequest request)
+    {
+        session.TrySet("progress", "true");
+        if (request.Haves.Count == 0)
+        {
+            session.TrySet("cloning", "true");
+        }
+
+        if (request.IncludeTags)
+        {
+            session.TrySet("followtags", "true");
+        }
+
+        Require("depth", request.Limit.Depth?.ToString(CultureInfo.InvariantCulture), "-Depth");
+        Require("deepen-since", request.Limit.Since?.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture), "-ShallowSince");
+        foreach (var name in request.Limit.Exclude ?? [])
+        {
+            Require("deepen-not", HelperSession.QuoteForOption(name), "-ShallowExclude");
+        }
+
+        void Require(string option, string? value, string parameter)
+        {
+            if (value is not null && !session.TrySet(option, value))
+            {
+                throw new CloneException(
+                    ErrorId.UnsupportedByServer, $"{call.Program} does not support {parameter}. Clone without it.");
+            }
+        }
+    }
+}

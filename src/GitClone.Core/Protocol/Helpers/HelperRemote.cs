@@ -1,0 +1,64 @@
+using GitClone.Core.Transports;
+using GitClone.Core.Transports.Streams;
+
+namespace GitClone.Core.Protocol.Helpers;
+
+/// <summary>Takes the best way that a helper offers, in git's order: connect, stateless-connect, fetch, import.</summary>
+internal sealed class HelperRemote(HelperCall call, Func<IServiceChannel, IRemote> smart) : IRemote
+{
+    private IRemote? _chosen;
+    private HelperSession? _unclaimed;
+
+    private IRemote Chosen => _chosen ??= Choose();
+
+    public Advertisement ListRefs(IReadOnlyList<ByteString> prefixes) => Chosen.ListRefs(prefixes);
+
+    public void Fetch(FetchRequest request, IFetchTarget target) => Chosen.Fetch(request, target);
+
+    public void Dispose()
+    {
+        _chosen?.Dispose();
+        _unclaimed?.Dispose();
+    }
+
+    private IRemote Choose()
+    {
+        _unclaimed?.Dispose();
+        var session = _unclaimed = HelperSession.Start(call);
+        var command = session.Has("connect") ? "connect"
+            : session.Has("stateless-connect") && call.ProtocolVersion == 2 ? "stateless-connect"
+            : null;
+        if (command is not null && session.TryConnect(command))
+        {
+            var channel = new StatefulChannel(_ => Connect(command), call.Program, call.Context) { MayPrompt = true };
+            return smart(command == "connect" ? channel : new ResponseEndFilter(channel));
+        }
+
+        return session.Has("fetch") ? new FetchingRemote(call, TakeSession)
+            : session.Has("import") ? new ImportingRemote(call, TakeSession)
+            : throw new CloneException(
+                ErrorId.UnsupportedByServer, $"{call.Program} offers no way to fetch. Use another URL or helper.");
+    }
+
+    /// <summary>The helper that is running already, and after that a new one each time.</summary>
+    private HelperSession TakeSession() => Interlocked.Exchange(ref _unclaimed, null) ?? HelperSession.Start(call);
+
+    private ILink Connect(string command)
+    {
+        if (_unclaimed is null)
+        {
+            var session = HelperSession.Start(call);
+            try
+            {
+                _unclaimed = session.TryConnect(command) ? session : throw session.Unexpected("fallback");
+            }
+            catch
+            {
+                session.Dispose();
+                throw;
+            }
+        }
+
+        return TakeSession().Link;
+    }
+}

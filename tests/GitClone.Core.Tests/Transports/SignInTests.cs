@@ -1,0 +1,179 @@
+using GitClone.Core.Transports;
+using GitClone.Core.Transports.Credentials;
+
+namespace GitClone.Core.Tests.Transports;
+
+public sealed class SignInTests : TransportTest
+{
+    public SignInTests() => Server.Basic = $"ann:{Password}";
+
+    public static TheoryData<int> Conflicts => [.. Enumerable.Range(0, Conflicting.Length)];
+
+    private static ConnectionOptions[] Conflicting { get; } =
+    [
+        new() { Token = new(" ") },
+        new() { Token = new("a\nb") },
+        new() { Token = new("t"), Credential = Login() },
+        new() { Credential = Login(), UseDefaultCredentials = true },
+        new() { Authentication = AuthenticationScheme.Bearer },
+        new() { Authentication = AuthenticationScheme.Basic },
+        new() { Authentication = AuthenticationScheme.Negotiate, Token = new("t") },
+        new() { Headers = [new("X-Key", new("a\r\nHost: b"))] },
+        new() { Headers = [new("authorization", new("x"))], Token = new("t") },
+        new() { Proxy = new("http://127.0.0.1:1"), NoProxy = true },
+        new() { SshHostKeys = ["SHA256:x"] },
+        new() { SshKey = new("k"), KeyFilePath = "k" },
+    ];
+
+    [Theory]
+    [MemberData(nameof(Conflicts))]
+    public void Empty_and_conflicting_options_are_refused(int index) =>
+        Fails(ErrorId.InvalidArgument, () => _ = new TransportHub(Conflicting[index]));
+
+    [Fact]
+    public void A_token_is_the_Basic_password_and_goes_before_any_challenge()
+    {
+        Options = new() { Token = new(Password + "\n") };
+        ListRefs(Basic.Replace("://", "://ann@"));
+        Assert.Equal(2, Server.RequestCount);
+    }
+
+    [Theory]
+    [InlineData("bitbucket.org", "x-token-auth")]
+    [InlineData("gitlab.example", "oauth2")]
+    [InlineData("github.com", "x-access-token")]
+    public void A_token_gets_the_user_name_that_the_host_expects(string host, string user) =>
+        Assert.Equal(user, SignInSources.TokenUser(host));
+
+    [Fact]
+    public void A_token_can_go_as_Bearer()
+    {
+        (Server.Basic, Options) = (null, new() { Token = new(Password), Authentication = AuthenticationScheme.Bearer });
+        ListRefs(Basic);
+        Assert.All(Server.Requests, request => Assert.Equal($"Bearer {Password}", request.Header("Authorization")));
+    }
+
+    [Theory]
+    [InlineData("ghp_0123456789@", "ghp_0123456789:")]
+    [InlineData(":ghp_0123456789@", ":ghp_0123456789")]
+    [InlineData("short@", "short:")]
+    [InlineData("ann:p%40ss%2F%C3%A9@", "ann:p@ss/é")]
+    public void What_stands_before_the_host_signs_in(string written, string expected)
+    {
+        Server.Basic = expected;
+        ListRefs(Basic.Replace("://", "://" + written));
+    }
+
+    [Fact]
+    public void A_password_in_the_URL_serves_its_origin_and_no_other()
+    {
+        var other = Serve();
+        other.Basic = Server.Basic;
+        ListRefs(Basic.Replace("://", $"://ann:{Password}@"));
+        ListRefs(Server.UrlOf("lib.git"));
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(other.UrlOf("lib.git")));
+        Assert.Equal(0, SignedIn(other));
+    }
+
+    [Fact]
+    public void A_wrong_password_is_sent_once_by_eight_clones_and_never_again()
+    {
+        (Options, Server.RoundTrip) = (new() { Credential = Login("wrong") }, TimeSpan.FromMilliseconds(20));
+        AtOnce(8, () => Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic)));
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic));
+        Assert.Equal(1, SignedIn(Server));
+    }
+
+    [Fact]
+    public void A_password_that_has_worked_outlives_one_repositorys_refusal()
+    {
+        Options = new() { Credential = Login() };
+        Server.Intercept = request => request.Path.StartsWith("/lib", StringComparison.Ordinal) ? new(401) : null;
+        ListRefs(Basic);
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Server.UrlOf("lib.git")));
+        ListRefs(Basic);
+    }
+
+    [Fact]
+    public void Parameters_go_only_to_the_first_origin()
+    {
+        var stray = Serve();
+        stray.Basic = Server.Basic;
+        Options = new() { Credential = Login(), Headers = [new("X-Key", new("key"))] };
+        ListRefs(Basic);
+        var failure = Fails(ErrorId.AuthenticationFailed, () => ListRefs(stray.UrlOf("basic.git")));
+        Assert.Contains(Server.Url, failure.Message);
+        Assert.All(Server.Requests, request => Assert.Equal("key", request.Header("X-Key")));
+        Assert.All(stray.Requests, request => Assert.Null(request.Header("X-Key") ?? request.Header("Authorization")));
+    }
+
+    [Fact]
+    public void Windows_sign_in_is_offered_only_on_request_and_never_as_Basic()
+    {
+        Options = new() { Credential = Login(), Authentication = AuthenticationScheme.Negotiate };
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic));
+        Assert.Equal(0, SignedIn(Server));
+    }
+
+    [Fact]
+    public void A_Negotiate_challenge_gets_no_answer_unasked()
+    {
+        Server.Intercept = _ => new ServedReply(401).With("WWW-Authenticate", "Negotiate").With("WWW-Authenticate", "NTLM");
+        Assert.Contains("-UseDefaultCredentials", Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic)).Message);
+        Assert.Equal((1, 0), (Server.RequestCount, SignedIn(Server)));
+    }
+
+    [Fact]
+    public void Netrc_answers_the_first_challenge_and_spares_later_clones_theirs()
+    {
+        Scratch.Write(
+            ".netrc",
+            $"# comment\nmacdef x\nmachine 127.0.0.1 login no password no\n\nmachine other login a password b\n" +
+            $"machine 127.0.0.1\n  login ann\n  password \"{Password}\"\ndefault login c password d\n");
+        ListRefs(Basic);
+        ListRefs(Basic);
+        Assert.Equal((5, 4), (Server.RequestCount, SignedIn(Server)));
+    }
+
+    [Fact]
+    public void Extra_headers_follow_URL_matching_and_an_empty_one_resets_them()
+    {
+        Set("http.extraHeader", "X-Dropped: 1");
+        Set("http.extraHeader", "");
+        Set($"http.{Basic}.extraHeader", $"AUTHORIZATION: {BasicHeader(Server.Basic!)}");
+        ListRefs(Basic);
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Server.UrlOf("lib.git")));
+        Assert.All(Server.Requests, request => Assert.Null(request.Header("X-Dropped")));
+    }
+
+    [Fact]
+    public void Cookies_come_from_the_file_and_from_the_server()
+    {
+        Server.Basic = null;
+        Set("http.cookieFile", Scratch.Write("jar", "127.0.0.1\tFALSE\t/\tFALSE\t0\to\tmine\n.other\tTRUE\t/\tFALSE\t0\tx\ty\n"));
+        Server.Intercept = request => request.Header("Cookie") == "o=mine; s=1"
+            ? null
+            : new ServedReply(302).With("Set-Cookie", "s=1; Path=/").With("Location", request.Target);
+        ListRefs(Basic);
+        Assert.Equal(3, Server.RequestCount);
+    }
+
+    [Fact]
+    public void What_a_server_echoes_is_cleaned_and_masked()
+    {
+        Options = new() { Credential = Login() };
+        var encoded = BasicHeader(Server.Basic!);
+        Server.Intercept = _ => new(403, "text/plain", $"\e[31mno seat\e[0m {encoded} {Password.Insert(3, "\e[0m")}");
+        var message = Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic)).Message;
+        Assert.Contains("no seat", message);
+        Assert.DoesNotContain(encoded[6..^2], message);
+        Assert.DoesNotContain('\e', message);
+    }
+
+    [Fact]
+    public void A_short_password_is_masked_only_where_it_stands_alone()
+    {
+        using var hub = new TransportHub(new() { Credential = Login("a") });
+        Assert.Equal("a1 bad '***'", hub.Mask("a1 bad 'a'"));
+    }
+}

@@ -1,0 +1,82 @@
+using System.Security.Cryptography;
+
+namespace GitClone.Core.Tests.Transports;
+
+public sealed class TlsTests : TransportTest
+{
+    private readonly TestAuthority _authority;
+    private readonly string _authorityFile;
+
+    public TlsTests()
+    {
+        _authority = Keep(new TestAuthority());
+        _authorityFile = Scratch.Write("authorities/ca.pem", _authority.Pem);
+        Server.Certificate = _authority.Issue();
+    }
+
+    [Fact]
+    public void An_unknown_issuer_is_named()
+    {
+        Assert.Contains("Test authority", Fails(ErrorId.CertificateInvalid, () => ListRefs(Basic)).Message);
+        Assert.Equal(0, Server.RequestCount);
+    }
+
+    [Theory]
+    [InlineData("other.example", 7, "other.example")]
+    [InlineData("127.0.0.1", -1, "expired")]
+    public void A_trusted_issuer_does_not_excuse_other_faults(string name, int daysLeft, string fault)
+    {
+        Server.Certificate = _authority.Issue(name, daysLeft);
+        Set("http.sslCAInfo", _authorityFile);
+        Assert.Contains(fault, Fails(ErrorId.CertificateInvalid, () => ListRefs(Basic)).Message);
+    }
+
+    [Fact]
+    public void Trust_comes_from_a_file_a_folder_or_the_certificate_itself_and_the_variable_wins()
+    {
+        Set($"http.{Basic}.sslCAPath", Path.GetDirectoryName(_authorityFile)!);
+        ListRefs(Basic);
+        var lib = Server.UrlOf("lib.git");
+        Set("http.sslCAInfo", Scratch.Write("other.pem", Keep(new TestAuthority()).Pem));
+        Fails(ErrorId.CertificateInvalid, () => ListRefs(lib));
+        Variables["GIT_SSL_CAINFO"] = _authorityFile;
+        ListRefs(lib);
+        Variables["GIT_SSL_CAINFO"] = Scratch.Write("leaf.pem", Server.Certificate!.ExportCertificatePem());
+        ListRefs(lib);
+        Variables["GIT_SSL_CAINFO"] = "absent.pem";
+        Fails(ErrorId.CertificateInvalid, () => ListRefs(lib));
+    }
+
+    [Theory]
+    [InlineData(true, "true", true)]
+    [InlineData(null, "false", true)]
+    [InlineData(false, "false", false)]
+    public void The_parameter_wins_over_sslVerify(bool? skip, string verify, bool connects)
+    {
+        Options = new() { SkipCertificateCheck = skip };
+        Set("http.sslVerify", verify);
+        Assert.Equal(connects, Record.Exception(() => ListRefs(Basic)) is null);
+    }
+
+    [Fact]
+    public void A_pinned_key_holds_even_without_verification()
+    {
+        Variables["GIT_SSL_NO_VERIFY"] = "1";
+        var key = Server.Certificate!.PublicKey.ExportSubjectPublicKeyInfo();
+        Set("http.pinnedPubkey", "sha256//x;sha256//" + Convert.ToBase64String(SHA256.HashData(key)));
+        ListRefs(Basic);
+        Set("http.pinnedPubkey", "sha256//x");
+        Fails(ErrorId.CertificateInvalid, () => ListRefs(Basic));
+    }
+
+    [Fact]
+    public void A_redirect_from_HTTPS_to_HTTP_is_never_followed()
+    {
+        var plain = Serve();
+        Server.RedirectTo = plain.Url;
+        Set("http.sslCAInfo", _authorityFile);
+        Set("http.followRedirects", "true");
+        Fails(ErrorId.ProtocolNotAllowed, () => ListRefs(Basic));
+        Assert.Equal(0, plain.ConnectionCount);
+    }
+}

@@ -1,4 +1,3 @@
-using GitClone.Core.Checkout.Indexes;
 using GitClone.Core.Checkout.Trees;
 using GitClone.Core.Checkout.Writing;
 using GitClone.Core.Objects;
@@ -77,9 +76,7 @@ public sealed class WorkTreeCheckout : IDisposable
         }
 
         _cone?.Save(_options.GitDirectory);
-        using var index = new IndexLock(_options.GitDirectory, ErrorId.DestinationBusy);
-        index.Prepare(WriteIndex);
-        index.Commit();
+        FirstIndex.Write(_site.Ledger, _options, _operation);
         return _site.Ledger.Summarize();
     }
 
@@ -89,31 +86,5 @@ public sealed class WorkTreeCheckout : IDisposable
         _writer.Dispose();
         _workTree.Dispose();
         _staging?.Dispose();
-    }
-
-    private void WriteIndex(Stream file)
-    {
-        var (ledger, listing) = (_site.Ledger, _site.Ledger.Listing);
-        var skipsAny = false;
-        for (var entry = 0; entry < listing.Count && _cone is not null; entry++)
-        {
-            skipsAny |= ledger[entry] == EntryState.Skipped;
-        }
-
-        var version = IndexWriter.ChooseVersion(IndexWriter.PrefersCompressedPaths(_options.Config, _operation.Host), skipsAny);
-        using var index = new IndexWriter(file, _options.Commit.Format, version, (int)listing.Root.LeafCount);
-        var buffer = new byte[listing.LongestPath];
-        for (var entry = 0; entry < listing.Count; entry++)
-        {
-            _operation.Cancellation.ThrowIfCancellationRequested();
-            if (listing.ModeOf(entry) is not EntryMode.Tree and var mode)
-            {
-                var marks = ledger[entry] == EntryState.Skipped ? IndexMarks.SkipWorkTree : IndexMarks.None;
-                index.Add(listing.PathOf(entry, buffer), mode, listing.IdOf(entry), ledger.StatusOf(entry), marks);
-            }
-        }
-
-        CacheTree.AddTo(index, listing.Root);
-        index.Finish();
     }
 }

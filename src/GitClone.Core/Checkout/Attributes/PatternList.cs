@@ -8,13 +8,14 @@ internal sealed class PatternList(IEnumerable<string> lines, bool ignoreCase)
 
     public bool IsEmpty => _patterns.Length == 0;
 
-    public bool Selects(ReadOnlySpan<byte> file)
+    public bool Selects(ReadOnlySpan<byte> subject, bool isFolder = false)
     {
-        for (var path = file; !path.IsEmpty; path = path[..Math.Max(0, path.LastIndexOf((byte)'/'))])
+        for (var path = subject; !path.IsEmpty; path = path[..Math.Max(0, path.LastIndexOf((byte)'/'))])
         {
+            var name = path[(path.LastIndexOf((byte)'/') + 1)..];
             foreach (var pattern in _patterns)
             {
-                if (pattern.Matches(path, path[(path.LastIndexOf((byte)'/') + 1)..], isFolder: path.Length < file.Length))
+                if (pattern.Matches(path, name, isFolder || path.Length < subject.Length))
                 {
                     return !pattern.IsNegated;
                 }

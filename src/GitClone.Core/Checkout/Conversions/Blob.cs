@@ -36,6 +36,8 @@ internal readonly ref struct Blob
             ? new Blob(id, size, reader)
             : new Blob(id, reader.Read(id, ObjectKind.Blob));
 
+    public bool MayContain(ReadOnlySpan<byte> bytes) => _reader is not null || _content.IndexOf(bytes) >= 0;
+
     public void CopyTo(ContentSink sink)
     {
         if (_reader is null)

@@ -5,8 +5,14 @@ namespace GitClone.Core.Checkout.Conversions;
 
 /// <summary>What happens to a blob on its way to a file, in this order: ident, line ends, encoding, filter.</summary>
 /// <param name="DetectsText">Line ends change only where the content looks like text and has no CR.</param>
+/// <param name="IsDeclaredText">git will store each CRLF of the file as LF, whatever the blob has.</param>
 internal readonly record struct Conversion(
-    bool Ident, bool ToCrlf, bool DetectsText, string? Encoding, FilterDriver? Filter, bool IsLfs);
+    bool Ident, bool ToCrlf, bool DetectsText, bool IsDeclaredText, string? Encoding, FilterDriver? Filter, bool IsLfs)
+{
+    /// <summary>Whether git, on reading the file, is sure to arrive at the blob again.</summary>
+    public bool IsSureToReverse(Blob blob) =>
+        !Ident && !IsLfs && Encoding is null && Filter is null && !(IsDeclaredText && blob.MayContain("\r\n"u8));
+}
 
 /// <summary>A 'filter.&lt;name&gt;' section of the user's config.</summary>
 internal sealed record FilterDriver(string Name, string? Smudge, string? Process, bool IsRequired)
@@ -55,6 +61,7 @@ internal sealed class ConversionPolicy
             values[AttributeSlot.Ident] == Assignment.Set,
             toCrlf,
             detectsText,
+            IsDeclaredText: text is not (Assignment.Unset or "auto") && (text ?? eol) is not null,
             WorkTreeEncoding.Choose(values[AttributeSlot.Encoding]),
             filter is null or "lfs" ? null : _filters.GetValueOrDefault(filter),
             filter == "lfs");

@@ -22,14 +22,15 @@ internal sealed class IndexLock : IDisposable
 
     private string Draft => _index + ".tmp";
 
-    /// <summary>Writes the next index beside the present one.</summary>
-    public void Prepare(Action<Stream> write)
+    public void Replace(Action<Stream> write)
     {
-        using var file = new FileStream(Draft, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
-        write(file);
-    }
+        using (var file = new FileStream(Draft, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0))
+        {
+            write(file);
+        }
 
-    public void Commit() => File.Move(Draft, _index, overwrite: true);
+        File.Move(Draft, _index, overwrite: true);
+    }
 
     public void Dispose()
     {

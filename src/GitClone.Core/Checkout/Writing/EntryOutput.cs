@@ -4,7 +4,7 @@ using GitClone.Core.Platform.Files;
 namespace GitClone.Core.Checkout.Writing;
 
 /// <summary>Where a checkout puts things.</summary>
-/// <param name="ModifiedSeconds">The time that new files get; null leaves them the present.</param>
+/// <param name="ModifiedSeconds">The time for new files that git need not read again; null leaves them the present.</param>
 internal sealed record WriteSite(Ledger Ledger, Folder WorkTree, StagingArea Staging, long? ModifiedSeconds)
 {
     /// <summary>
@@ -73,11 +73,11 @@ internal sealed class EntryOutput : IDisposable
 
     public Stream? TryOpenExisting() => Found == FileKind.File ? _workTree.ParentOf(Path, out var name)?.OpenRead(name) : null;
 
-    public void End(long? modifiedSeconds = null)
+    public void End(long? modifiedSeconds)
     {
         if (_isWriting)
         {
-            _ledger.Settle(_entry, EntryState.Staged, _file.Close(modifiedSeconds ?? _site.ModifiedSeconds));
+            _ledger.Settle(_entry, EntryState.Staged, _file.Close(modifiedSeconds));
             _isWriting = false;
         }
         else

@@ -72,7 +72,7 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
         void Feed(ContentSink sink) => _converter.Convert(Blob.Open(reader, subject.Blob), conversion, subject.Path.Span, sink);
         if (programs.Smudge(filter, subject, Feed, Output.Sink) is not { } fault)
         {
-            Output.End();
+            Output.End(null);
             return;
         }
 
@@ -135,7 +135,9 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
             if (Output.Begin())
             {
                 _converter.Convert(blob, conversion, Output.Path, Output.Sink);
-                Output.End();
+
+                // A file that may not convert back keeps the present time, so that git looks at it as at one of its own.
+                Output.End(conversion.IsSureToReverse(blob) ? context.Site.ModifiedSeconds : null);
             }
         }
         catch (PathRefusedException refusal)

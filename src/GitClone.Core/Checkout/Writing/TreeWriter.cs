@@ -84,7 +84,7 @@ internal sealed class TreeWriter : IDisposable
         WriteLinks(writer);
     }
 
-    /// <summary>False where there is no such file. The staging area must hold no link where their folders go.</summary>
+    /// <summary>False where there is no such file.</summary>
     public bool WriteFiltered(IObjectSource objects)
     {
         if (_context.Filtered.Count == 0)

@@ -17,7 +17,7 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
             .ToList();
         try
         {
-            return wanted.Count == 0 ? new Dictionary<string, string>() : FetchFrom(Locate(out var isConfigured), isConfigured, wanted);
+            return wanted.Count == 0 ? new Dictionary<string, string>() : Fetch(wanted);
         }
         catch (CloneException failure)
         {
@@ -25,32 +25,41 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
         }
     }
 
-    private GitUrl Locate(out bool isConfigured)
+    private IReadOnlyDictionary<string, string> Fetch(List<LfsPointer> wanted)
     {
-        var text = settings.UrlFor(remote.RemoteName, out var isFromUser);
-        isConfigured = text is not null;
-        if (text is null)
+        var url = remote.Url;
+        var configured = settings.UrlFor(remote.RemoteName, out var isFromUser);
+        if (configured is not null)
         {
-            return remote.Url;
+            url = RemoteAddress.Resolve(configured, settings.User, operation.Host).Effective;
+            ProtocolPolicy.EnsureAllowed(url, isFromUser, settings.User, operation.Host);
         }
 
-        var url = RemoteAddress.Resolve(text, settings.User, operation.Host).Effective;
-        ProtocolPolicy.EnsureAllowed(url, isFromUser, settings.User, operation.Host);
-        return url;
+        if (url.Transport is TransportKind.Local or TransportKind.File)
+        {
+            return Copy(wanted, url.LocalPath!);
+        }
+
+        var endpoint = new LfsEndpoint(url, configured is not null, remote.Network, settings, operation.Host);
+        return new LfsDownloads(new LfsBatchApi(endpoint, remote, operation), remote, settings, cache, wanted, operation).Run();
     }
 
-    private IReadOnlyDictionary<string, string> FetchFrom(GitUrl url, bool isConfigured, List<LfsPointer> wanted)
+    private Dictionary<string, string> Copy(List<LfsPointer> wanted, string path)
     {
-        if (url.LocalPath is null)
+        var source = Repository.FindSource(path) is { } repository
+            ? new LfsCache(repository.CommonDirectory, repository.Config, operation.Cancellation)
+            : new LfsCache(path, GitConfig.Empty, operation.Cancellation);
+        var failures = new Dictionary<string, string>();
+        for (var done = 0; done < wanted.Count; done++)
         {
-            throw CloneException.InvalidArgument($"No LFS server is known for {url}. {isConfigured}");
+            operation.Observer.Progress(new ProgressReport(ClonePhase.DownloadingLfs, done, wanted.Count));
+            if (!cache.TryCopyFrom(source, wanted[done]))
+            {
+                failures[wanted[done].Oid] =
+                    $"'{path}' has no sound copy of it. Run 'git lfs fetch' there, or name a server in lfs.url.";
+            }
         }
 
-        var source = Repository.FindSource(url.LocalPath) is { } repository
-            ? new LfsCache(repository.CommonDirectory, repository.Config, operation.Cancellation)
-            : new LfsCache(url.LocalPath, GitConfig.Empty, operation.Cancellation);
-        return wanted.Where(pointer => !cache.TryCopyFrom(source, pointer)).ToDictionary(
-            pointer => pointer.Oid,
-            _ => $"'{url}' has no sound copy of it. Run 'git lfs fetch' there, or name a server in lfs.url.");
+        return failures;
     }
 }

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace GitClone.TestKit;
 
-/// <summary>A seeded history that packs like source code: text files in folders, a few lines edited at a time.</summary>
+/// <summary>A seeded history that packs like source code: text files, edited a few lines at a time.</summary>
 public sealed class HistoryGenerator
 {
     private const int FilesPerFolder = 16;

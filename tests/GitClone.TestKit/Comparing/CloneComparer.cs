@@ -19,8 +19,10 @@ public static class CloneComparer
     /// <summary>Empty when they are alike. <see cref="CloneSnapshot"/> names the aspects.</summary>
     public static string Difference(string ours, string theirs, params string[] ignored)
     {
-        var actual = Observe(Path.GetFullPath(ours), Path.GetFullPath(theirs));
-        var expected = Observe(Path.GetFullPath(theirs), Path.GetFullPath(ours));
+        (ours, theirs) = (Path.GetFullPath(ours), Path.GetFullPath(theirs));
+        var observing = Task.Run(() => Observe(theirs, ours));
+        var actual = Observe(ours, theirs);
+        var expected = observing.GetAwaiter().GetResult();
         var report = expected.Keys.Union(actual.Keys)
             .Where(aspect => !ignored.Contains(aspect.Split(": ")[^1]))
             .SelectMany(aspect => Compare(

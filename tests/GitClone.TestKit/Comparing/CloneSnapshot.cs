@@ -87,7 +87,9 @@ public sealed class CloneSnapshot
 
     private void ObserveRefs()
     {
-        _aspects["HEAD"] = [.. Ask("symbolic-ref", "-q", "HEAD"), .. Ask("rev-parse", "-q", "--verify", "HEAD")];
+        _aspects["HEAD"] = Directory.Exists(Path.Combine(_gitDirectory, "reftable"))
+            ? [.. Ask("symbolic-ref", "-q", "HEAD"), .. Ask("rev-parse", "-q", "--verify", "HEAD")]
+            : Read("HEAD");
         _aspects["refs"] = Stable(Ask("for-each-ref", "--format=%(refname) %(objectname) %(symref)"));
         _aspects["packed-refs"] = Stable(Read("packed-refs"));
         _aspects["reflogs"] = Sorted(Stable(Ask("log", "--walk-reflogs", "--all", "--format=%gD %H %gs")));
@@ -105,7 +107,8 @@ public sealed class CloneSnapshot
         _aspects["shallow"] = Sorted(Read("shallow"));
         _aspects["alternates"] = Read("objects/info/alternates");
         _aspects["promisor packs"] = promised ? ["present"] : [];
-        _aspects["fsck"] = Sorted(Ask("fsck", "--no-dangling", "--no-progress"));
+        _aspects["fsck"] = Sorted(
+            Ask("-c", "core.commitGraph=false", "-c", "core.multiPackIndex=false", "fsck", "--no-dangling"));
         _aspects["leftovers"] = Sorted(
             Directory.EnumerateFileSystemEntries(_gitDirectory, "*", SearchOption.AllDirectories)
                 .Select(entry => Path.GetRelativePath(_gitDirectory, entry))

@@ -13,17 +13,15 @@ public sealed class GitServer : ServerDials, IDisposable
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly ConcurrentDictionary<Socket, bool> _open = new();
     private readonly ConcurrentQueue<ServedRequest> _log = new();
-    private readonly Scratch _spool = new();
     private readonly UploadPackService _uploadPack;
     private long _bytesSent;
     private int _connections;
     private int _faults;
-    private int _disposed;
 
     public GitServer(string root)
     {
         Root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
-        _uploadPack = new UploadPackService(this, _spool);
+        _uploadPack = new UploadPackService(this);
         _listener.Start(512);
         Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
         new Thread(Accept) { IsBackground = true }.Start();
@@ -70,12 +68,8 @@ public sealed class GitServer : ServerDials, IDisposable
 
     public void Dispose()
     {
-        if (Interlocked.Exchange(ref _disposed, 1) == 0)
-        {
-            _listener.Dispose();
-            DropConnections();
-            _spool.Dispose();
-        }
+        _listener.Dispose();
+        DropConnections();
     }
 
     internal void CountBytes(int count) => Interlocked.Add(ref _bytesSent, count);

@@ -25,4 +25,8 @@ public static class Packets
 
     public static byte[] Join(params IEnumerable<string?> payloads) => Encoding.Latin1.GetBytes(
         string.Concat(payloads.Select(payload => payload is null ? "0000" : $"{payload.Length + 4:x4}{payload}")));
+
+    /// <summary>A <see cref="ServerDials.Rewrite"/> that damages one byte of every body that is long enough.</summary>
+    public static Func<ServedRequest, byte[], byte[]> FlipByte(int offset) =>
+        (_, body) => [.. body.Select((value, at) => at == offset ? (byte)~value : value)];
 }

@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace GitClone.TestKit;
 
 /// <summary>Smart HTTP, answered by git upload-pack.</summary>
-internal sealed class UploadPackService(ServerDials dials, Scratch spool)
+internal sealed class UploadPackService(ServerDials dials)
 {
     private const string Advertisement = "application/x-git-upload-pack-advertisement";
     private const string Result = "application/x-git-upload-pack-result";
@@ -33,7 +33,7 @@ internal sealed class UploadPackService(ServerDials dials, Scratch spool)
             return new ServedReply(200, Result, Recall(repository, protocol, request));
         }
 
-        var file = File.Create(spool.PathOf(Path.GetRandomFileName()), 1 << 16, FileOptions.DeleteOnClose);
+        var file = File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);
         Run(repository, protocol, request, file);
         file.Position = 0;
         return new ServedReply(200, file, file.Length).With("Content-Type", Result);

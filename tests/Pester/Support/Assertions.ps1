@@ -30,11 +30,16 @@ function Assert-NothingLeft {
 
 # Has git clone with these flags, and compares the folder Name in Ours with the result. Ignore names aspects.
 function Assert-SameAsGit([string] $Url, [string[]] $Flags = @(), [string] $Name = 'clone', [string[]] $Ignore = @()) {
+    $null = (Invoke-OracleClone $Url $Flags $Name).EnsureSuccess()
+    Assert-SameClone $Name $Ignore
+}
+
+# Has git clone into an emptied Theirs, and returns its reply.
+function Invoke-OracleClone([string] $Url, [string[]] $Flags = @(), [string] $Name = 'clone') {
     Get-ChildItem -LiteralPath $script:Sandbox.Theirs -Force | ForEach-Object {
         Move-Item -LiteralPath $_.FullName (Join-Path $script:Sandbox.Root "earlier-$(New-Guid)")
     }
-    $null = (Get-GitReply $script:Sandbox.Theirs ('clone', '--quiet' + $Flags + '--', $Url, $Name)).EnsureSuccess()
-    Assert-SameClone $Name $Ignore
+    Get-GitReply $script:Sandbox.Theirs ('clone', '--quiet' + $Flags + '--', $Url, $Name)
 }
 
 function Assert-SameClone([string] $Name = 'clone', [string[]] $Ignore = @()) {
@@ -52,7 +57,15 @@ function New-Clone([string] $Url, [hashtable] $Parameters = @{}, [string] $Name 
 
 # Clones with the module and with git, compares the two, and returns the module's result.
 function Assert-CloneParity(
-    [string] $Url, [hashtable] $Parameters = @{}, [string[]] $Flags = @(), [string[]] $Ignore = @()) {
+    [string] $Url,
+    [hashtable] $Parameters = @{},
+    [string[]] $Flags = (ConvertTo-GitFlag $Parameters),
+    [string[]] $Ignore = @()) {
     New-Clone $Url $Parameters
     Assert-SameAsGit $Url $Flags -Ignore $Ignore
+}
+
+# The bodies of the requests for objects that the server has had.
+function Get-FetchText([GitClone.TestKit.GitServer] $Server) {
+    $Server.Requests | Where-Object IsFetch | ForEach-Object Text
 }

@@ -1,15 +1,18 @@
 # Runs a script in another PowerShell process that has the module imported and works in the current folder.
-# The sandbox ends the process if the test has not.
-function Start-ChildShell([string] $Script) {
+# The sandbox ends the process if the test has not. A launcher is a command that runs the rest of its arguments.
+function Start-ChildShell([string] $Script, [string[]] $Launcher = @()) {
     $quoted = [Management.Automation.Language.CodeGeneration]::EscapeSingleQuotedStringContent($script:Manifest)
     $file = New-SandboxFile "child-$(New-Guid).ps1" "Import-Module '$quoted'`n$Script"
 
-    # Straight to the host, not through a launcher, so that a kill hits the process that holds the clone.
-    $start = [Diagnostics.ProcessStartInfo]::new([Environment]::ProcessPath)
-    if ([IO.Path]::GetFileNameWithoutExtension($start.FileName) -eq 'dotnet') {
-        $start.ArgumentList.Add((Join-Path $PSHOME 'pwsh.dll'))
-    }
-    '-NoProfile', '-NonInteractive', '-File', $file | ForEach-Object { $start.ArgumentList.Add($_) }
+    # Not through the dotnet tool, so that a kill hits the process that holds the clone.
+    $hosted = [IO.Path]::GetFileNameWithoutExtension([Environment]::ProcessPath) -eq 'dotnet'
+    $program, $arguments = @(
+        $Launcher
+        [Environment]::ProcessPath
+        if ($hosted) { Join-Path $PSHOME 'pwsh.dll' }
+        '-NoProfile', '-NonInteractive', '-File', $file
+    )
+    $start = [Diagnostics.ProcessStartInfo]::new($program, [string[]] $arguments)
     $start.WorkingDirectory = (Get-Location -PSProvider FileSystem).ProviderPath
     $start.RedirectStandardInput = $start.RedirectStandardOutput = $start.RedirectStandardError = $true
     $process = [Diagnostics.Process]::Start($start)

@@ -14,7 +14,9 @@ function Enter-Sandbox {
         Variables = [Environment]::GetEnvironmentVariables()
         Location  = (Get-Location).Path
     }
-    Get-ChildItem env: | Where-Object Name -Match '^GIT_(?!EXEC_PATH)|_proxy$|^XDG_CONFIG_HOME$' | Remove-Item
+    foreach ($name in @($script:Sandbox.Variables.Keys) -match '^GIT_(?!EXEC_PATH)|_proxy$|^XDG_CONFIG_HOME$') {
+        Remove-Item -LiteralPath "env:$name"
+    }
     $env:GIT_CONFIG_NOSYSTEM = '1'
     $env:GIT_CONFIG_GLOBAL = $scratch.Write('home/.gitconfig', '')
     $env:GIT_TERMINAL_PROMPT = '0'
@@ -26,7 +28,11 @@ function Enter-Sandbox {
 function Exit-Sandbox {
     $script:Sandbox.Children | ForEach-Object { Stop-ChildShell $_ }
     Set-Location -LiteralPath $script:Sandbox.Location
-    Get-ChildItem env: | Where-Object { -not $script:Sandbox.Variables.Contains($_.Name) } | Remove-Item
+    foreach ($name in [Environment]::GetEnvironmentVariables().Keys) {
+        if (-not $script:Sandbox.Variables.Contains($name)) {
+            Remove-Item -LiteralPath "env:$name"
+        }
+    }
     foreach ($variable in $script:Sandbox.Variables.GetEnumerator()) {
         [Environment]::SetEnvironmentVariable($variable.Key, $variable.Value)
     }

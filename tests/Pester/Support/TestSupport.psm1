@@ -5,7 +5,7 @@ What the suites share. Import it in BeforeAll, which also imports the built modu
     Describe 'Something' {
         BeforeEach { $sandbox = Enter-Sandbox; $server = Start-GitServer }
         AfterEach { Exit-Sandbox }
-        It 'clones' { Assert-CloneParity $server.UrlOf('basic.git') @{ Depth = 1 } '--depth=1' }
+        It 'clones' { Assert-CloneParity $server.UrlOf('basic.git') @{ Depth = 1 } }
     }
 #>
 $ErrorActionPreference = 'Stop'
@@ -18,3 +18,5 @@ Import-Module $script:Manifest -Global
 . "$PSScriptRoot/Sandbox.ps1"
 . "$PSScriptRoot/Assertions.ps1"
 . "$PSScriptRoot/ChildShell.ps1"
+. "$PSScriptRoot/OptionCases.ps1"
+. "$PSScriptRoot/Interruptions.ps1"

@@ -1,0 +1,111 @@
+using System.Reflection;
+using System.Reflection.Emit;
+
+namespace GitClone.Core.Tests;
+
+/// <summary>Reads the compiled engine, so that no way of naming a type gets past the rules.</summary>
+public sealed class LayerTests
+{
+    private const BindingFlags Declared = BindingFlags.DeclaredOnly
+        | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+
+    private static readonly string[] Layers =
+    [
+        "Foundation", "Platform", "Objects", "Configuration", "Urls", "Packs", "Storage", "Transports", "Protocol",
+        "Checkout", "Cloning",
+    ];
+
+    private static readonly Assembly Engine = typeof(CloneException).Assembly;
+
+    private static readonly Dictionary<short, OperandType> Operands = typeof(OpCodes).GetFields()
+        .Select(field => (OpCode)field.GetValue(null)!)
+        .ToDictionary(code => code.Value, code => code.OperandType);
+
+    private static IEnumerable<Type> EngineTypes => Engine.GetTypes().Where(IsEngine);
+
+    [Fact]
+    public void Every_type_is_in_a_layer() => Assert.DoesNotContain(EngineTypes, type => LayerOf(type) < 0);
+
+    [Fact]
+    public void A_layer_uses_only_those_before_it()
+    {
+        var upward =
+            from type in EngineTypes
+            from used in UsedBy(type).Distinct()
+            where IsEngine(used) && LayerOf(used) > LayerOf(type)
+            select $"{type} uses {used}";
+
+        Assert.Equal("", string.Join('\n', upward));
+    }
+
+    [Fact]
+    public void A_use_is_seen_inside_a_method() => Assert.Contains(typeof(OpCodes), UsedBy(typeof(LayerTests)));
+
+    [Fact]
+    public void The_engine_knows_nothing_of_PowerShell() => Assert.DoesNotContain(
+        Engine.GetReferencedAssemblies(),
+        assembly => assembly.Name == "System.Management.Automation"
+            || assembly.Name!.Contains("PowerShell", StringComparison.Ordinal));
+
+    private static bool IsEngine(Type type) =>
+        type.Assembly == Engine && type.Namespace?.StartsWith("GitClone", StringComparison.Ordinal) == true;
+
+    private static int LayerOf(Type type) =>
+        type.Namespace!.Split('.') is ["GitClone", "Core", var layer, ..] ? Array.IndexOf(Layers, layer) : -1;
+
+    private static IEnumerable<Type> UsedBy(Type type)
+    {
+        var members = type.GetMembers(Declared);
+        var inBodies = members.OfType<MethodBase>().SelectMany(NamedInBody);
+        return members.Concat(inBodies).SelectMany(TypesOf).Concat(type.GetInterfaces()).Append(type.BaseType)
+            .SelectMany(Parts);
+    }
+
+    private static IEnumerable<Type?> TypesOf(MemberInfo member) => member switch
+    {
+        Type type => [type],
+        FieldInfo field => [field.DeclaringType, field.FieldType],
+        MethodBase method =>
+        [
+            method.DeclaringType,
+            (method as MethodInfo)?.ReturnType,
+            .. method.GetParameters().Select(parameter => parameter.ParameterType),
+            .. method.IsGenericMethod ? method.GetGenericArguments() : [],
+        ],
+        _ => [],
+    };
+
+    private static IEnumerable<Type> Parts(Type? type) => type switch
+    {
+        null => [],
+        { HasElementType: true } => Parts(type.GetElementType()),
+        _ => [type, .. type.GenericTypeArguments.SelectMany(Parts)],
+    };
+
+    private static IEnumerable<MemberInfo> NamedInBody(MethodBase method)
+    {
+        var code = method.GetMethodBody()?.GetILAsByteArray() ?? [];
+        for (var at = 0; at < code.Length;)
+        {
+            var operand = Operands[code[at] == 0xFE ? (short)(code[at++] << 8 | code[at++]) : code[at++]];
+            if (operand is OperandType.InlineField or OperandType.InlineMethod or OperandType.InlineType
+                or OperandType.InlineTok)
+            {
+                yield return method.Module.ResolveMember(
+                    BitConverter.ToInt32(code, at),
+                    method.DeclaringType!.GetGenericArguments(),
+                    method.IsGenericMethod ? method.GetGenericArguments() : null)!;
+            }
+
+            at += operand switch
+            {
+                OperandType.InlineNone => 0,
+                OperandType.ShortInlineBrTarget or OperandType.ShortInlineI or OperandType.ShortInlineVar => 1,
+                OperandType.InlineVar => 2,
+                OperandType.InlineI8 or OperandType.InlineR => 8,
+                OperandType.InlineSwitch => 4 + (4 * BitConverter.ToInt32(code, at)),
+                _ => 4,
+            };
+        }
+    }
+}

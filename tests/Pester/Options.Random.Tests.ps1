@@ -1,0 +1,48 @@
+using namespace GitClone.TestKit
+
+BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
+BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
+
+# GITCLONE_OPTION_DRAWS sets how many combinations are drawn. A draw depends on its number alone.
+Describe 'Options drawn at random' {
+    BeforeAll {
+        $stale = Get-SamplePath stale.git
+        $alternatives = @(
+            , @(@{ Bare = $true }, @{ Mirror = $true }, @{ NoCheckout = $true }, @{ Sparse = $true })
+            , @('feature', 'topic/merged', 'orphan', 'v1', 'light', 'nested' | ForEach-Object { @{ Branch = $_ } })
+            , @(@{ Depth = 1 }, @{ Depth = 3 }, @{ ShallowSince = '2020-01-02T00:00Z' }, @{ ShallowExclude = 'light' })
+            , @(@{ SingleBranch = $true }, @{ SingleBranch = $false })
+            , @(@{ NoTags = $true })
+            , @(@{ Origin = 'up' })
+            , @('blob:none', 'blob:limit=1k', 'tree:0' | ForEach-Object { @{ Filter = $_ } })
+            , @(@{ Reference = $stale }, @{ Reference = $stale; Dissociate = $true }, @{ Seed = $stale })
+            , @(@{ SeparateGitDir = 'store' }, @{ Template = '' }, @{ RejectShallow = $true })
+            , @(@{ Config = 'core.autocrlf=true' }, @{ Config = 'remote.origin.fetch=+refs/pull/*:refs/pull/*' })
+        )
+    }
+    BeforeEach { $sandbox = Enter-Sandbox }
+    AfterEach { Exit-Sandbox }
+
+    It "leave git's clone, or fail where git does: draw <_>" -ForEach (Get-SeedRange GITCLONE_OPTION_DRAWS 20) {
+        $random = [random]::new($_ * 7919)
+        $parameters = Get-RandomOption $random $alternatives 0.35
+        $name = ('basic.git', 'basic.git', 'basic.git', 'detached.git', 'dangling.git')[$random.Next(5)]
+        $transport = ('v2', 'v2', 'v0', 'path', 'file')[$random.Next(5)]
+        $dials = @{ V0Only = $transport -eq 'v0'; GitConfig = @('uploadpack.allowAnySHA1InWant=true') }
+        $url = switch ($transport) {
+            'path' { Get-SamplePath $name }
+            'file' { [uri]::new((Get-SamplePath $name), 'Absolute').AbsoluteUri }
+            default { (Start-GitServer -Dials $dials).UrlOf($name) }
+        }
+
+        $oracle = Invoke-OracleClone $url (ConvertTo-GitFlag $parameters)
+        $run = Invoke-Captured { Invoke-GitClone $url clone @parameters -RetryIntervalSec 0 }
+
+        $draw = "$name by $transport with $(($parameters | ConvertTo-OptionCase).Title)"
+        $run.Errors.Count | Should -Be ($oracle.ExitCode ? 1 : 0) -Because "of $draw`: $($oracle.Errors)$($run.Errors)"
+        if (-not $oracle.ExitCode) {
+            [CloneComparer]::Difference("$($sandbox.Ours)/clone", "$($sandbox.Theirs)/clone") |
+                Should -BeNullOrEmpty -Because "of $draw"
+        }
+    }
+}

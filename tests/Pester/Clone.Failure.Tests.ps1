@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -101,7 +99,7 @@ Describe 'A clone that fails' {
     }
 
     It 'is CorruptData when a byte of the pack is wrong' {
-        $server.Rewrite = [Packets]::FlipByte(50000)
+        $server.Rewrite = [GitClone.TestKit.Packets]::FlipByte(50000)
         $null = Assert-CloneError CorruptData { Invoke-GitClone $url clone -RetryIntervalSec 0 }
         Assert-NothingLeft
     }

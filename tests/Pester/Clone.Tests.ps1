@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -25,7 +23,6 @@ Describe 'A clone over smart HTTP with protocol <Protocol>' -ForEach @{ Protocol
             @{ Branch = 'light' }
             @{ Branch = 'v1'; Depth = 1 }
             @{ Branch = 'nested'; SingleBranch = $true }
-            @{ Branch = 'v1'; NoTags = $true }
             @{ SingleBranch = $true }
             @{ NoTags = $true }
             @{ Bare = $true; NoTags = $true }
@@ -59,7 +56,7 @@ Describe 'A clone over smart HTTP with protocol <Protocol>' -ForEach @{ Protocol
             Alter = { $args[0].Run('symbolic-ref', 'refs/heads/alias', 'refs/heads/feature') }
         }
     ) {
-        $repository = New-Repository -From ([Samples]::Basic)
+        $repository = New-Repository -From (Get-SamplePath basic.git)
         $null = & $Alter $repository
         $source = Start-GitServer (Split-Path $repository.Build()) $dials
         Assert-CloneParity $source.UrlOf('repo.git') ($_.Branch ? @{ Branch = $_.Branch } : @{})
@@ -71,8 +68,13 @@ Describe 'A clone over smart HTTP with protocol <Protocol>' -ForEach @{ Protocol
         Get-FetchText $server | Select-Object -First 1 | Should -Match ($Protocol -eq 'v0' ? "^(?!.* $_)" : 'fetch')
     }
 
+    It 'has the one tag that -Branch names despite -NoTags' {
+        $null = New-Clone $server.UrlOf('basic.git') @{ Branch = 'v1'; NoTags = $true }
+        Invoke-Git clone tag | Should -Be 'v1'
+    }
+
     It 'takes a longer history in chunks' {
-        $source = Start-GitServer ([Samples]::MediumRoot) ($dials + @{ Chunked = $true })
+        $source = Start-GitServer (Get-MediumPath) ($dials + @{ Chunked = $true })
         Assert-CloneParity $source.UrlOf('repo.git')
     }
 

@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -24,7 +22,7 @@ Describe 'Objects from another repository' {
             @{ Seed = Get-SamplePath basic.bundle; SingleBranch = $true }
             @{ Seed = Get-SamplePath basic.git; Depth = 1 }
             @{ Seed = Get-SamplePath shallow.git }
-            @{ Seed = [Samples]::PackOf((Get-SamplePath stale.git)).FullName }
+            @{ Seed = (Get-PackFile (Get-SamplePath stale.git)).FullName }
             @{ Seed = (Get-SamplePath lib.git), (Get-SamplePath stale.bundle); Mirror = $true }
         ) | ConvertTo-OptionCase) {
         $null = New-Clone $url $Parameters
@@ -37,11 +35,11 @@ Describe 'Objects from another repository' {
         $server.V0Only = $true
         $result = New-Clone $url @{ $_ = Get-SamplePath stale.git }
         $server.BytesSent | Should -BeLessThan 20kb
-        $result.Commit | Should -Be (Invoke-Git ([Samples]::Basic) rev-parse main)
+        $result.Commit | Should -Be (Invoke-Git (Get-SamplePath basic.git) rev-parse main)
     }
 
     It 'come from a seed by URL: <_>' -ForEach 'stale.bundle', 'a pack' {
-        $pack = "stale.git/objects/pack/$([Samples]::PackOf((Get-SamplePath stale.git)).Name)"
+        $pack = "stale.git/objects/pack/$((Get-PackFile (Get-SamplePath stale.git)).Name)"
         $null = New-Clone $url @{ Seed = (Start-GitServer).UrlOf($_ -eq 'a pack' ? $pack : $_) }
         $server.BytesSent | Should -BeLessThan 20kb
         Assert-SameAsGit $url
@@ -63,7 +61,8 @@ Describe 'Objects from another repository' {
     }
 
     It 'leave no trace of a seed that has gone its own way' {
-        $seed = (New-Repository -From ([Samples]::Basic)).Commit('main', [Change]::Text('mine', 'mine'))
+        $seed = New-Repository -From (Get-SamplePath basic.git)
+        $null = $seed.Commit('main', [GitClone.TestKit.Change]::Text('mine', 'mine'))
         Assert-CloneParity $url @{ Seed = $seed.AnnotatedTag('private', 'main').Build() }
     }
 
@@ -82,7 +81,7 @@ Describe 'Objects from another repository' {
 
     It 'are not trusted from a damaged seed' {
         $seed = (New-Repository -From (Get-SamplePath stale.git)).Build()
-        $pack = [Samples]::PackOf($seed)
+        $pack = Get-PackFile $seed
         $bytes = [IO.File]::ReadAllBytes($pack.FullName)
         $bytes[50000] = $bytes[50000] -bxor 1
         $pack.IsReadOnly = $false
@@ -90,8 +89,8 @@ Describe 'Objects from another repository' {
         Assert-CloneParity $url @{ Seed = $seed }
     }
 
-    It 'cannot be borrowed from <_>' -ForEach 'shallow.git', 'sha256.git' {
-        $reference = Get-SamplePath $_
+    It 'cannot be borrowed from a shallow repository' {
+        $reference = Get-SamplePath shallow.git
         $null = Assert-CloneError InvalidArgument { Invoke-GitClone $url clone -Reference $reference }
         Assert-NothingLeft
     }

@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -36,7 +34,7 @@ Describe 'A bundle as the source' {
     }
 
     It 'needs its prerequisites, which a reference can supply' {
-        Invoke-Git ([Samples]::Basic) bundle create --quiet $bundle HEAD 'v1..main'
+        Invoke-Git (Get-SamplePath basic.git) bundle create --quiet $bundle HEAD 'v1..main'
         (Invoke-Captured { Invoke-GitClone $bundle clone }).Errors.Count | Should -Be 1
         Assert-NothingLeft
         Assert-CloneParity $bundle @{ Reference = Get-SamplePath stale.git }
@@ -66,7 +64,7 @@ Describe 'Bundles and packs beside the server' {
         $url = $server.UrlOf('basic.git')
         $files = Start-GitServer (Split-Path (New-SandboxFile files/broken.bundle "# v2 git bundle`nnonsense"))
         Copy-Item (Get-SamplePath stale.bundle) "$($files.Root)/old.bundle"
-        Invoke-Git ([Samples]::Basic) bundle create --quiet "$($files.Root)/new.bundle" 'v1..main'
+        Invoke-Git (Get-SamplePath basic.git) bundle create --quiet "$($files.Root)/new.bundle" 'v1..main'
     }
     AfterEach { Exit-Sandbox }
 
@@ -131,10 +129,11 @@ Describe 'Bundles and packs beside the server' {
 
     It 'are taken from packfile URIs: <_> when fetch.uriProtocols says so' -ForEach $true, $false {
         if ($_) { Add-UserConfig 'fetch.uriProtocols=http' }
-        $repository = (New-Repository).Commit('main', [Change]::Noise('large.bin', 100kb, 1))
+        $repository = (New-Repository).Commit('main', [GitClone.TestKit.Change]::Noise('large.bin', 100kb, 1))
         $blob = $repository.IdOf('main:large.bin')
         $ids = [Text.Encoding]::ASCII.GetBytes("$blob`n")
-        $hash = [Git]::Execute($repository.Path, ('pack-objects', "$($files.Root)/large"), $ids, $null).Text
+        $command = 'pack-objects', "$($files.Root)/large"
+        $hash = [GitClone.TestKit.Git]::Execute($repository.Path, $command, $ids, $null).Text
         $null = $repository.Config('uploadpack.allowSidebandAll', 'true').
             Config('uploadpack.blobPackfileUri', "$blob $hash $($files.UrlOf("large-$hash.pack"))")
         $source = Start-GitServer (Split-Path $repository.Path)

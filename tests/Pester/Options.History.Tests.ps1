@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -47,8 +45,8 @@ Describe 'History options with protocol <Protocol>' -ForEach @{ Protocol = 'v2' 
             @{ Revision = 'main~3'; ById = $true }
             @{ Revision = 'v1'; ById = $true }
         ) {
-            $commit = Invoke-Git ([Samples]::Basic) rev-parse "$Revision^{commit}"
-            $wanted = $_.ById ? (Invoke-Git ([Samples]::Basic) rev-parse $Revision) : $Revision
+            $commit = Invoke-Git (Get-SamplePath basic.git) rev-parse "$Revision^{commit}"
+            $wanted = $_.ById ? (Invoke-Git (Get-SamplePath basic.git) rev-parse $Revision) : $Revision
             $result = New-Clone $url @{ Revision = $wanted }
 
             $result.Branch, $result.Commit | Should -Be $null, $commit
@@ -60,10 +58,10 @@ Describe 'History options with protocol <Protocol>' -ForEach @{ Protocol = 'v2' 
         }
 
         It 'cuts the history of a commit that no ref names' {
-            $commit = Invoke-Git ([Samples]::Basic) rev-parse 'main~3'
+            $commit = Invoke-Git (Get-SamplePath basic.git) rev-parse 'main~3'
             $result = New-Clone $url @{ Revision = $commit.ToUpperInvariant(); Depth = 2; Bare = $true }
             $result.Commit | Should -BeExactly $commit
-            Invoke-Git clone rev-list HEAD | Should -Be (Invoke-Git ([Samples]::Basic) rev-list -2 $commit)
+            Invoke-Git clone rev-list HEAD | Should -Be (Invoke-Git (Get-SamplePath basic.git) rev-list -2 $commit)
         }
 
         It 'takes a SHA-256 id' {
@@ -80,7 +78,7 @@ Describe 'History options with protocol <Protocol>' -ForEach @{ Protocol = 'v2' 
         }
 
         It 'is RefNotFound for the id of <_>' -ForEach 'main^{tree}', 'main:README.md' {
-            $id = Invoke-Git ([Samples]::Basic) rev-parse $_
+            $id = Invoke-Git (Get-SamplePath basic.git) rev-parse $_
             $null = Assert-CloneError RefNotFound { Invoke-GitClone $url clone -Revision $id }
             Assert-NothingLeft
         }
@@ -112,7 +110,8 @@ Describe 'Server options' {
         $commands = @($server.Requests | Where-Object IsUploadPack)
         $commands.Count | Should -Be 2
         foreach ($command in $commands) {
-            [Packets]::Split($command.Body) -like 'server-option=*' -replace '^server-option=|\n' | Should -Be $Expected
+            $lines = [GitClone.TestKit.Packets]::Split($command.Body)
+            $lines -like 'server-option=*' -replace '^server-option=|\n' | Should -Be $Expected
         }
     }
 }

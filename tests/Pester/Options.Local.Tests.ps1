@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -24,7 +22,7 @@ Describe 'A local source' {
             @{ Local = $false; Depth = 1 }
             @{ Local = $false; Shared = $true }
         ) | ConvertTo-OptionCase) {
-        Assert-CloneParity ([Samples]::Basic) $Parameters
+        Assert-CloneParity (Get-SamplePath basic.git) $Parameters
     }
 
     It 'ignores <Title> with a warning, as git does' -ForEach (@(
@@ -32,9 +30,9 @@ Describe 'A local source' {
             @{ ShallowExclude = 'v1' }
             @{ Filter = 'blob:none' }
         ) | ConvertTo-OptionCase) {
-        $run = Invoke-Captured { Invoke-GitClone ([Samples]::Basic) clone @Parameters }
+        $run = Invoke-Captured { Invoke-GitClone (Get-SamplePath basic.git) clone @Parameters }
         $run.Warnings | Should -Not -BeNullOrEmpty
-        Assert-SameAsGit ([Samples]::Basic) (ConvertTo-GitFlag $Parameters)
+        Assert-SameAsGit (Get-SamplePath basic.git) (ConvertTo-GitFlag $Parameters)
     }
 
     It "gives git's clone by file:// with <Title>" -ForEach (@(
@@ -47,7 +45,7 @@ Describe 'A local source' {
             @{ Filter = 'tree:1'; Bare = $true }
             @{ Reference = Get-SamplePath stale.git }
         ) | ConvertTo-OptionCase) {
-        Assert-CloneParity ([uri]::new([Samples]::Basic, 'Absolute').AbsoluteUri) $Parameters
+        Assert-CloneParity (Get-SampleUrl basic.git) $Parameters
     }
 
     It "gives git's clone of <Title>" -ForEach @(
@@ -56,20 +54,20 @@ Describe 'A local source' {
         @{ Title = 'a repository with alternates'; Make = 'clone -q --shared origin source' }
         @{ Title = 'a repository with remote-tracking refs'; Make = 'clone -q origin source' }
     ) {
-        $served = Split-Path (New-Repository origin -From ([Samples]::Basic)).Build()
+        $served = Split-Path (New-Repository origin -From (Get-SamplePath basic.git)).Build()
         Invoke-Git $served $Make.Split()
         Assert-CloneParity (Join-Path $served source)
     }
 
     It "gives git's clone of loose objects behind relative alternates" {
-        $null = New-Repository base.git -From ([Samples]::Basic)
+        $null = New-Repository base.git -From (Get-SamplePath basic.git)
         $null = New-SandboxFile served/repo.git/objects/info/alternates "../../base.git/objects`n"
-        $repository = (New-Repository).Ref('main', (Invoke-Git ([Samples]::Basic) rev-parse main))
-        Assert-CloneParity $repository.Commit('main', [Change]::Text('loose.txt', 'loose')).Build()
+        $repository = (New-Repository).Ref('main', (Invoke-Git (Get-SamplePath basic.git) rev-parse main))
+        Assert-CloneParity $repository.Commit('main', [GitClone.TestKit.Change]::Text('loose.txt', 'loose')).Build()
     }
 
     It 'is recorded by a path that works from the clone, when given by a relative one' {
-        $null = New-Repository 'a b#c.git' -From ([Samples]::Basic)
+        $null = New-Repository 'a b#c.git' -From (Get-SamplePath basic.git)
         (New-Clone '../served/a b#c.git').Branch | Should -Be 'main'
         Invoke-Git clone ls-remote origin HEAD | Should -Match 'HEAD'
     }
@@ -78,22 +76,22 @@ Describe 'A local source' {
         @{ Title = 'no options'; Parameters = @{}; Linked = $true }
         @{ Title = '-NoHardlinks'; Parameters = @{ NoHardlinks = $true }; Linked = $false }
     ) {
-        $source = (New-Repository -From ([Samples]::Basic)).Build()
+        $source = (New-Repository -From (Get-SamplePath basic.git)).Build()
         $null = New-Clone $source $Parameters
         $mark = [datetime]::new(2001, 2, 3)
-        [Samples]::PackOf($source).LastWriteTime = $mark
-        [Samples]::PackOf("$($sandbox.Ours)/clone/.git").LastWriteTime -eq $mark | Should -Be $Linked
+        (Get-PackFile $source).LastWriteTime = $mark
+        (Get-PackFile clone/.git).LastWriteTime -eq $mark | Should -Be $Linked
     }
 
     It 'needs no git program' {
-        $source = [uri]::new([Samples]::Basic, 'Absolute').AbsoluteUri
+        $source = Get-SampleUrl basic.git
         $env:PATH = $sandbox.Home
         (New-Clone $source @{ Depth = 2 }).IsShallow | Should -BeTrue
     }
 
     It 'finds a revision that no ref names' {
-        $commit = Invoke-Git ([Samples]::Basic) rev-parse 'main~3'
-        (New-Clone ([Samples]::Basic) @{ Revision = $commit }).Commit | Should -Be $commit
+        $commit = Invoke-Git (Get-SamplePath basic.git) rev-parse 'main~3'
+        (New-Clone (Get-SamplePath basic.git) @{ Revision = $commit }).Commit | Should -Be $commit
     }
 
     It 'is RepositoryNotFound for <_>' -ForEach 'absent', 'worktree/src', 'worktree/README.md' {

@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -70,7 +68,7 @@ Describe 'Partial and sparse clones' {
     }
 
     It 'get what a checkout lacks in batches after <_>' -ForEach 'blob:none', 'tree:0' {
-        $medium = Start-GitServer ([Samples]::MediumRoot)
+        $medium = Start-GitServer (Get-MediumPath)
         (New-Clone $medium.UrlOf('repo.git') @{ Filter = $_ }).Checkout.FileCount | Should -Be 400
         @(Get-FetchText $medium).Count | Should -BeLessOrEqual 6
     }
@@ -97,7 +95,7 @@ Describe 'Partial and sparse clones' {
     }
 
     It 'take a folder with pattern characters literally' {
-        $changes = 'a[1]/in.txt', 'a1/out.txt' | ForEach-Object { [Change]::Text($_, $_) }
+        $changes = 'a[1]/in.txt', 'a1/out.txt' | ForEach-Object { [GitClone.TestKit.Change]::Text($_, $_) }
         $source = Start-GitServer (Split-Path (New-Repository).Commit('main', $changes).Build())
         $null = New-Clone $source.UrlOf('repo.git') @{ SparsePath = 'a[1]' }
         Invoke-Git clone sparse-checkout reapply

@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -7,9 +5,10 @@ BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 Describe 'Options drawn at random' {
     BeforeAll {
         $stale = Get-SamplePath stale.git
+        $tags = 'v1', 'light', 'nested'
         $alternatives = @(
             , @(@{ Bare = $true }, @{ Mirror = $true }, @{ NoCheckout = $true }, @{ Sparse = $true })
-            , @('feature', 'topic/merged', 'orphan', 'v1', 'light', 'nested' | ForEach-Object { @{ Branch = $_ } })
+            , @($tags + 'feature', 'topic/merged', 'orphan' | ForEach-Object { @{ Branch = $_ } })
             , @(@{ Depth = 1 }, @{ Depth = 3 }, @{ ShallowSince = '2020-01-02T00:00Z' }, @{ ShallowExclude = 'light' })
             , @(@{ SingleBranch = $true }, @{ SingleBranch = $false })
             , @(@{ NoTags = $true })
@@ -26,12 +25,16 @@ Describe 'Options drawn at random' {
     It "leave git's clone, or fail where git does: draw <_>" -ForEach (Get-SeedRange GITCLONE_OPTION_DRAWS 20) {
         $random = [random]::new($_ * 7919)
         $parameters = Get-RandomOption $random $alternatives 0.35
+        if ($parameters.Branch -in $tags -and -not [GitClone.TestKit.Git]::IsAtLeast(2, 49)) {
+            # Older versions of git do not find a tag that -NoTags hides.
+            $parameters.Remove('NoTags')
+        }
         $name = ('basic.git', 'basic.git', 'basic.git', 'detached.git', 'dangling.git')[$random.Next(5)]
         $transport = ('v2', 'v2', 'v0', 'path', 'file')[$random.Next(5)]
         $dials = @{ V0Only = $transport -eq 'v0'; GitConfig = @('uploadpack.allowAnySHA1InWant=true') }
         $url = switch ($transport) {
             'path' { Get-SamplePath $name }
-            'file' { [uri]::new((Get-SamplePath $name), 'Absolute').AbsoluteUri }
+            'file' { Get-SampleUrl $name }
             default { (Start-GitServer -Dials $dials).UrlOf($name) }
         }
 
@@ -41,8 +44,7 @@ Describe 'Options drawn at random' {
         $draw = "$name by $transport with $(($parameters | ConvertTo-OptionCase).Title)"
         $run.Errors.Count | Should -Be ($oracle.ExitCode ? 1 : 0) -Because "of $draw`: $($oracle.Errors)$($run.Errors)"
         if (-not $oracle.ExitCode) {
-            [CloneComparer]::Difference("$($sandbox.Ours)/clone", "$($sandbox.Theirs)/clone") |
-                Should -BeNullOrEmpty -Because "of $draw"
+            Get-CloneDifference | Should -BeNullOrEmpty -Because "of $draw"
         }
     }
 }

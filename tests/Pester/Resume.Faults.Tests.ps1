@@ -1,5 +1,3 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
@@ -32,7 +30,7 @@ Describe 'A clone with a fault drawn at random' {
     It "ends as git's after <Kind>: fault <Seed>" -ForEach $faults {
         $random = [random]::new($Seed * 7919)
         $nested = $Kind -eq 'a kill in a submodule'
-        $server = Start-GitServer ($nested ? [Samples]::Root : [Samples]::MediumRoot)
+        $server = Start-GitServer ($nested ? (Get-SamplePath) : (Get-MediumPath))
         $url = $server.UrlOf($nested ? 'super.git' : 'repo.git')
         $server.Chunked = $random.Next(2)
         $parameters = $nested ? @{ RecurseSubmodules = $true } : (Get-RandomOption $random $alternatives 0.3)
@@ -73,7 +71,6 @@ Describe 'A clone with a fault drawn at random' {
         $server.StopCutting()
         $run = Invoke-Captured { Invoke-GitClone $url clone @parameters }
         $run.Errors | Where-Object FullyQualifiedErrorId -NotLike 'DestinationNotEmpty*' | Should -BeNullOrEmpty
-        [CloneComparer]::Difference("$($sandbox.Ours)/clone", "$($sandbox.Theirs)/clone") |
-            Should -BeNullOrEmpty -Because "of $(($parameters | ConvertTo-OptionCase).Title)"
+        Get-CloneDifference | Should -BeNullOrEmpty -Because "of $(($parameters | ConvertTo-OptionCase).Title)"
     }
 }

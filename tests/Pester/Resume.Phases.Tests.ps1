@@ -1,12 +1,10 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
 Describe 'A clone that is stopped' {
     BeforeEach {
         $sandbox = Enter-Sandbox
-        $server = Start-GitServer ([Samples]::MediumRoot)
+        $server = Start-GitServer (Get-MediumPath)
         $url = $server.UrlOf('repo.git')
     }
     AfterEach { Exit-Sandbox }

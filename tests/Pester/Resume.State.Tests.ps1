@@ -1,12 +1,10 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
 Describe 'An interrupted clone' {
     BeforeEach {
         $sandbox = Enter-Sandbox
-        $server = Start-GitServer ([Samples]::MediumRoot)
+        $server = Start-GitServer (Get-MediumPath)
         $url = $server.UrlOf('repo.git')
         $state = Join-Path $sandbox.Ours clone .git gitclone-resume
     }
@@ -176,7 +174,7 @@ Describe 'Resume-GitClone' {
     It 'is NotResumable, and changes nothing, for <_>' -ForEach 'absent', 'plain', 'plain/mine.txt', 'finished' {
         $path = $_
         $null = New-SandboxFile ours/plain/mine.txt
-        Invoke-Git . clone --quiet ([Samples]::Basic) finished
+        Invoke-Git . clone --quiet (Get-SamplePath basic.git) finished
         $before = Get-ChildItem -Recurse -Force -Name
         $null = Assert-CloneError NotResumable { Resume-GitClone $path }
         Get-ChildItem -Recurse -Force -Name | Should -Be $before

@@ -1,12 +1,10 @@
-using namespace GitClone.TestKit
-
 BeforeDiscovery { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 BeforeAll { Import-Module "$PSScriptRoot/Support/TestSupport.psm1" }
 
 Describe 'A broken transfer' {
     BeforeEach {
         $sandbox = Enter-Sandbox
-        $server = Start-GitServer ([Samples]::MediumRoot)
+        $server = Start-GitServer (Get-MediumPath)
         $url = $server.UrlOf('repo.git')
         $size = Get-MediumPackSize
     }
@@ -58,7 +56,7 @@ Describe 'A broken transfer' {
     }
 
     It 'is resumed with its revision remembered' {
-        $commit = Invoke-Git ([Samples]::Medium) rev-parse 'main~7'
+        $commit = Invoke-Git (Get-MediumPath repo.git) rev-parse 'main~7'
         $null = New-InterruptedClone $server 0.5 @{ Revision = $commit }
         (Complete-Clone).Commit | Should -Be $commit
         Invoke-Git clone for-each-ref | Should -BeNullOrEmpty
@@ -76,7 +74,7 @@ Describe 'A broken transfer' {
         }
         @{ Title = 'that is dumb'; At = 0.2; Dials = @{ DumbOnly = $true } }
     ) {
-        $source = Start-GitServer ([Samples]::MediumRoot) $Dials
+        $source = Start-GitServer (Get-MediumPath) $Dials
         $source.Cut($size * $At, 1000)
         $null = New-Clone $source.UrlOf('repo.git') @{ RetryIntervalSec = 0 }
         $source.FaultCount | Should -BeGreaterThan 0
@@ -141,10 +139,10 @@ Describe 'A broken transfer' {
             }
         }
     ) {
-        $repository = New-Repository -From ([Samples]::Medium)
+        $repository = New-Repository -From (Get-MediumPath repo.git)
         $source = Start-GitServer (Split-Path $repository.Path)
         $null = New-InterruptedClone $source 0.4
-        $null = & $Alter $repository ([Change]::Text('new.txt', 'new'))
+        $null = & $Alter $repository ([GitClone.TestKit.Change]::Text('new.txt', 'new'))
         $null = $repository.Build()
         $null = Complete-Clone
         Assert-FinishedLikeGit $source
@@ -168,13 +166,13 @@ Describe 'A broken transfer' {
 
         It 'starts over when the file has changed' {
             $bundle = Join-Path $sandbox.Home repo.bundle
-            Copy-Item "$([Samples]::MediumRoot)/repo.bundle" $bundle
+            Copy-Item (Get-MediumPath repo.bundle) $bundle
             $files = Start-GitServer $sandbox.Home
             $files.Cut($size / 2, 1)
             $null = Assert-CloneError CloneInterrupted {
                 Invoke-GitClone $url clone -BundleUri $files.UrlOf('repo.bundle') -MaximumRetryCount 0
             }
-            Invoke-Git ([Samples]::Medium) bundle create --quiet $bundle release/3
+            Invoke-Git (Get-MediumPath repo.git) bundle create --quiet $bundle release/3
             $null = Complete-Clone
             Get-SentRatio $server | Should -BeLessThan 0.3
             Assert-FinishedLikeGit $server

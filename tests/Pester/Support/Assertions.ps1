@@ -42,9 +42,13 @@ function Invoke-OracleClone([string] $Url, [string[]] $Flags = @(), [string] $Na
     Get-GitReply $script:Sandbox.Theirs ('clone', '--quiet' + $Flags + '--', $Url, $Name)
 }
 
+function Get-CloneDifference([string] $Name = 'clone', [string[]] $Ignore = @()) {
+    $ours, $theirs = Join-Path $script:Sandbox.Ours, $script:Sandbox.Theirs $Name
+    [GitClone.TestKit.CloneComparer]::Difference($ours, $theirs, $Ignore)
+}
+
 function Assert-SameClone([string] $Name = 'clone', [string[]] $Ignore = @()) {
-    $ours = Join-Path $script:Sandbox.Ours $Name
-    $difference = [GitClone.TestKit.CloneComparer]::Difference($ours, (Join-Path $script:Sandbox.Theirs $Name), $Ignore)
+    $difference = Get-CloneDifference $Name $Ignore
     if ($difference) {
         throw "The clone differs from git's (- git's, + ours):`n$difference"
     }

@@ -1,7 +1,7 @@
 # Ways to leave a clone of the medium sample unfinished, and to measure what finishing it cost.
 
 function Get-MediumPackSize {
-    [GitClone.TestKit.Samples]::PackOf([GitClone.TestKit.Samples]::Medium).Length
+    (Get-PackFile (Get-MediumPath repo.git)).Length
 }
 
 # Cuts the next long response at a fraction of the pack, with no retry. Returns the CloneInterrupted error.

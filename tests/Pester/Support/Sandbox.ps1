@@ -56,6 +56,19 @@ function Get-SamplePath([string] $Name) {
     [GitClone.TestKit.Samples]::PathOf($Name)
 }
 
+function Get-SampleUrl([string] $Name) {
+    [uri]::new((Get-SamplePath $Name), 'Absolute').AbsoluteUri
+}
+
+# The folder of the medium sample, or repo.git or repo.bundle in it.
+function Get-MediumPath([string] $Name) {
+    [IO.Path]::Combine([GitClone.TestKit.Samples]::MediumRoot, $Name)
+}
+
+function Get-PackFile([string] $GitDirectory) {
+    [GitClone.TestKit.Samples]::PackOf((Convert-Path -LiteralPath $GitDirectory))
+}
+
 # A RepoBuilder for served/<Name> in the sandbox: empty, or a copy of the bare repository at From.
 function New-Repository([string] $Name = 'repo.git', [string] $From, [switch] $Sha256) {
     $path = Join-Path $script:Sandbox.Root 'served' $Name

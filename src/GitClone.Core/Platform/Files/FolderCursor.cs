@@ -7,7 +7,7 @@ internal sealed class FolderCursor(Folder root) : IDisposable
     private Folder? _current;
 
     /// <summary>The folder that holds a path, valid until the next call. Null where it is no real folder.</summary>
-    public Folder? ParentOf(ReadOnlySpan<byte> path, out ReadOnlySpan<byte> name, bool create = false)
+    public Folder? ParentOf(ReadOnlySpan<byte> path, out ReadOnlySpan<byte> name)
     {
         var parent = path[..(path.LastIndexOf((byte)'/') + 1)];
         name = path[parent.Length..];
@@ -20,8 +20,7 @@ internal sealed class FolderCursor(Folder root) : IDisposable
         {
             var rest = parent[_path.Length..];
             var step = rest[..rest.IndexOf((byte)'/')];
-            var from = _current ?? root;
-            var next = from.TryOpen(step) ?? (create && from.TryCreateFolder(step) ? from.TryOpen(step) : null);
+            var next = (_current ?? root).TryOpen(step);
             if (next is null)
             {
                 return null;

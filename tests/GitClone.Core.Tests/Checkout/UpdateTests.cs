@@ -1,0 +1,209 @@
+using GitClone.Core.Checkout;
+using GitClone.Core.Objects;
+using static GitClone.Core.Tests.Checkout.CheckoutRig;
+
+namespace GitClone.Core.Tests.Checkout;
+
+public sealed class UpdateTests : IDisposable
+{
+    private static readonly Change[] Before =
+    [
+        Change.Text(".gitattributes", "*.dos eol=crlf\n"),
+        Change.Text(".gitignore", "added\n"),
+        .. "kept also edited mode to-folder to-link gone/deep/f to-file/f in/edited.dos out/edited"
+            .Split(' ').Select(path => Change.Text(path, "old\n")),
+        Change.Link("link", "kept"),
+        Change.Gitlink("module", new string('1', 40)),
+        Change.Gitlink("dropped", new string('1', 40)),
+    ];
+
+    private static readonly Change[] After =
+    [
+        .. "gone to-folder to-file link dropped".Split(' ').Select(Change.Delete),
+        .. "edited added to-folder/f to-file link/f in/edited.dos in/new/f out/edited out/added"
+            .Split(' ').Select(path => Change.Text(path, "new\n")),
+        Change.Executable("mode", "old\n"),
+        Change.Link("to-link", "kept"),
+        Change.Gitlink("module", new string('2', 40)),
+        Change.Gitlink("in/module", new string('2', 40)),
+    ];
+
+    private readonly CheckoutRig _rig = new();
+
+    public void Dispose() => _rig.Dispose();
+
+    [Theory]
+    [InlineData("status")]
+    [InlineData("update-index --index-version 4")]
+    [InlineData("sparse-checkout set in")]
+    [InlineData("sparse-checkout set --no-cone /* !out/ !edited in/new")]
+    [InlineData("update-index --skip-worktree kept")]
+    [InlineData("update-index --assume-unchanged kept")]
+    [InlineData("rm --cached also")]
+    public void A_fast_forward_matches_git_and_keeps_local_work(string preparation)
+    {
+        Start();
+        _rig.Clone(_rig.Theirs, "--no-checkout");
+        Git.Run(_rig.Theirs, "reset", "--hard", "HEAD~");
+        foreach (var clone in (string[])[_rig.Ours, _rig.Theirs])
+        {
+            Git.Run(clone, preparation.Split(' '));
+            foreach (var name in (string[])["kept", "staged", "intended", "gone/untracked"])
+            {
+                _rig.Scratch.Write(Path.Combine(clone, name), "mine\n");
+            }
+
+            Git.Run(clone, "add", "staged");
+            Git.Run(clone, "add", "--intent-to-add", "intended");
+        }
+
+        Git.Run(_rig.Theirs, "merge", "--ff-only", "origin/main");
+        FastForward();
+
+        _rig.AssertSameAsGit();
+        Assert.Equal(Git.Run(_rig.Theirs, "ls-files", "-v"), _rig.Ask("ls-files", "-v"));
+        Assert.Equal(Git.Run(_rig.Theirs, "status", "--porcelain", "--no-renames"), _rig.Status());
+    }
+
+    [Theory]
+    [InlineData("edited", false)]
+    [InlineData("edited", true)]
+    [InlineData("in/edited.dos", false)]
+    [InlineData("gone/deep/f", false)]
+    [InlineData("added", false)]
+    [InlineData("added/inner/f", false)]
+    [InlineData("in/new", false)]
+    [InlineData("in/new", true)]
+    [InlineData("to-file/untracked", false)]
+    public void Local_work_in_the_way_blocks_and_nothing_changes(string path, bool isStaged)
+    {
+        Start();
+        _rig.Write(path, "own\n");
+        _rig.Ask(isStaged ? ["add", path] : ["version"]);
+
+        Assert.Contains($"'{path}", AssertUnchanged(ErrorId.UpdateBlocked).Message);
+    }
+
+    [Theory]
+    [InlineData("update-index --split-index")]
+    [InlineData("sparse-checkout set --sparse-index in")]
+    [InlineData("update-index --chmod=+x edited")]
+    [InlineData("rm edited")]
+    public void An_index_that_cannot_be_carried_forward_blocks(string preparation)
+    {
+        Start();
+        _rig.Ask(preparation.Split(' '));
+
+        AssertUnchanged(ErrorId.UpdateBlocked);
+    }
+
+    [Fact]
+    public void Unmerged_paths_a_damaged_index_and_a_lock_block()
+    {
+        Start();
+        _rig.Write(".git/index.lock", "");
+        AssertUnchanged(ErrorId.UpdateBlocked);
+        File.Delete(_rig.PathOf(".git/index.lock"));
+
+        var conflict = ByteString.FromText($"100644 {_rig.Source.IdOf("main:kept")} 2\tconflict\n").Span.ToArray();
+        Git.Execute(_rig.Ours, ["update-index", "--index-info"], conflict).EnsureSuccess();
+        AssertUnchanged(ErrorId.UpdateBlocked);
+
+        _rig.Write(".git/index", "DIRC and then nonsense that is long enough");
+        AssertUnchanged(ErrorId.UpdateBlocked);
+    }
+
+    [Fact]
+    public void Content_that_cannot_be_made_changes_nothing()
+    {
+        Start();
+        _rig.Write(".git/info/attributes", "added filter=broken\n");
+        _rig.Ask("config", "filter.broken.required", "true");
+
+        AssertUnchanged(ErrorId.CheckoutFailed);
+    }
+
+    [Fact]
+    public void An_update_that_was_killed_half_way_finishes()
+    {
+        Start();
+        var oldIndex = File.ReadAllBytes(_rig.PathOf(".git/index"));
+        FastForward();
+        _rig.Ask("update-ref", "HEAD", "HEAD~");
+        File.WriteAllBytes(_rig.PathOf(".git/index"), oldIndex);
+        _rig.Write(".git/index.lock", "GitClone\n");
+        _rig.Write("out/edited", "old\n");
+        File.Delete(_rig.PathOf("out/added"));
+
+        var outcome = FastForward();
+
+        Assert.Equal(2, outcome.FileCount);
+        Assert.Equal(["in/module", "module"], Texts(outcome.Submodules.Select(module => module.Path)));
+        _rig.AssertSameAsGit();
+        _rig.AssertClean();
+    }
+
+    [Fact]
+    public void An_edit_that_only_the_age_of_the_index_reveals_still_shows_afterwards()
+    {
+        _rig.Settings.Add("core.trustCtime=false");
+        Start();
+        var moment = DateTime.UtcNow.AddHours(-1);
+        File.SetLastWriteTimeUtc(_rig.PathOf("kept"), moment);
+        _rig.Ask("update-index", "--refresh");
+        _rig.Write("kept", "OLD\n");
+        File.SetLastWriteTimeUtc(_rig.PathOf("kept"), moment);
+        File.SetLastWriteTimeUtc(_rig.PathOf(".git/index"), moment);
+
+        FastForward();
+
+        Assert.Equal("M kept", _rig.Status());
+    }
+
+    [Fact]
+    public void A_sha256_clone_with_a_reencoded_file_is_updated()
+    {
+        using var rig = new CheckoutRig(sha256: true);
+        rig.Commit(Change.Text(".gitattributes", "f working-tree-encoding=UTF-16\n"), Change.Text("f", "old\n"));
+        rig.Clone(rig.Ours);
+        rig.Commit(Change.Text("f", "new\n"));
+
+        FastForward(rig);
+
+        rig.AssertSameAsGit();
+        rig.AssertClean();
+    }
+
+    internal static CheckoutOutcome FastForward(CheckoutRig rig, CheckoutOptions? options = null)
+    {
+        using var objects = rig.OpenObjects();
+        options ??= rig.Options();
+        var outcome = WorkTreeUpdate.FastForward(options, ObjectId.Parse(rig.Ask("rev-parse", "HEAD")), objects, rig.Operation);
+        rig.Ask("update-ref", "HEAD", options.Commit.ToString());
+        return outcome;
+    }
+
+    private CheckoutOutcome FastForward() => FastForward(_rig);
+
+    private void Start()
+    {
+        _rig.Commit(Before);
+        _rig.Clone(_rig.Ours);
+        _rig.Commit(After);
+    }
+
+    private CloneException AssertUnchanged(ErrorId expected)
+    {
+        var files = WorkTreeSnapshot.Take(_rig.Ours);
+        var index = File.ReadAllBytes(_rig.PathOf(".git/index"));
+        var own = Directory.GetFileSystemEntries(_rig.GitDirectory).Order();
+
+        var failure = Assert.Throws<CloneException>(FastForward);
+
+        Assert.Equal(expected, failure.Id);
+        Assert.Equal(files, WorkTreeSnapshot.Take(_rig.Ours));
+        Assert.Equal(index, File.ReadAllBytes(_rig.PathOf(".git/index")));
+        Assert.Equal(own, Directory.GetFileSystemEntries(_rig.GitDirectory).Order());
+        return failure;
+    }
+}

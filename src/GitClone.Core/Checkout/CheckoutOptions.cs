@@ -18,7 +18,9 @@ public sealed record CheckoutOptions(string WorkTree, string GitDirectory, Objec
     /// <summary>Null takes those of this system and volume.</summary>
     public PathRules? Rules { get; init; }
 
-    /// <summary>For a linked work tree: the git directory that holds the config, info/attributes and LFS objects.</summary>
+    /// <summary>
+    /// For a linked work tree: the git directory that holds the config, info/attributes and LFS objects.
+    /// </summary>
     public string? CommonDirectory { get; init; }
 
     internal string SharedDirectory => CommonDirectory ?? GitDirectory;

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace GitClone.Core.Checkout;
 
-/// <summary>A cone of git-sparse-checkout(1): whole folders, and the files directly in each folder above them.</summary>
+/// <summary>
+/// A cone of git-sparse-checkout(1): whole folders, and the files directly in each folder above them.
+/// </summary>
 public sealed class SparseCone
 {
     private readonly HashSet<string> _whole;
@@ -47,7 +49,7 @@ public sealed class SparseCone
 
     private static IEnumerable<string> Escaped(IEnumerable<string> folders) => folders
         .OrderBy(ByteString.FromText, ByteString.Order)
-        .Select(folder => string.Concat(folder.Select(symbol => "*?[\\".Contains(symbol) ? $"\\{symbol}" : $"{symbol}")));
+        .Select(folder => folder.Replace(@"\", @"\\").Replace("[", @"\[").Replace("*", @"\*").Replace("?", @"\?"));
 
     private static IEnumerable<string> Ancestors(string folder)
     {
@@ -60,7 +62,8 @@ public sealed class SparseCone
     private static string Normalize(string folder)
     {
         var path = folder.Trim().Replace(Path.DirectorySeparatorChar, '/');
-        if (path.Length == 0 || path[0] is '/' or '!' || path.AsSpan().ContainsAny('*', '?') || path.Any(char.IsControl))
+        if (path.Length == 0 || path[0] is '/' or '!' || path.AsSpan().ContainsAny('*', '?') ||
+            path.Any(char.IsControl))
         {
             throw Refuse(folder, "is not a folder. Name folders from the top of the repository, without patterns");
         }

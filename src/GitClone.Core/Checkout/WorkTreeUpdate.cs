@@ -7,7 +7,9 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Checkout;
 
-/// <summary>Moves a work tree and its index from one commit to another, and keeps all that the user has changed.</summary>
+/// <summary>
+/// Moves a work tree and its index from one commit to another, and keeps all that the user has changed.
+/// </summary>
 public static class WorkTreeUpdate
 {
     /// <summary>
@@ -30,7 +32,8 @@ public static class WorkTreeUpdate
         using var staging = new StagingArea(newState, workTree, ledger.Listing.Root);
 
         // Changed files get the present time, so that they are younger than anything built from the old ones.
-        var merge = new TwoTreeMerge(new WriteSite(ledger, workTree, staging, null), index, old, rules, newState, operation);
+        var merge = new TwoTreeMerge(
+            new WriteSite(ledger, workTree, staging, null), index, old, rules, newState, operation);
         merge.Inspect(oldCommit, objects);
         merge.Stage(objects);
         merge.Apply();
@@ -41,7 +44,8 @@ public static class WorkTreeUpdate
         }
 
         var entries = merge.NextIndex();
-        indexLock.Replace(file => index.WriteSuccessor(file, entries, merge.LeavesNothingStaged() ? ledger.Listing.Root : null));
+        indexLock.Replace(
+            file => index.WriteSuccessor(file, entries, merge.LeavesNothingStaged() ? ledger.Listing.Root : null));
         var submodules = entries.Where(entry => entry is { Mode: EntryMode.Submodule, SkipsWorkTree: false });
         return outcome with { Submodules = [.. submodules.Select(entry => new SubmoduleEntry(entry.Path, entry.Id))] };
     }

@@ -4,7 +4,9 @@ using GitClone.Core.Storage;
 
 namespace GitClone.Core.Tests.Checkout;
 
-/// <summary>A source repository, a clone of it without files for the engine to fill, and git's clone beside that.</summary>
+/// <summary>
+/// A source repository, a clone of it without files for the engine to fill, and git's clone beside that.
+/// </summary>
 internal sealed class CheckoutRig : IDisposable
 {
     private readonly TestOperation _test;
@@ -39,15 +41,19 @@ internal sealed class CheckoutRig : IDisposable
 
     public static string[] Texts(IEnumerable<ByteString> paths) => [.. paths.Select(path => path.ToText())];
 
-    public static string[] FailedPaths(CheckoutOutcome outcome) => Texts(outcome.Failures.Select(failure => failure.Path));
+    public static string[] FailedPaths(CheckoutOutcome outcome) =>
+        Texts(outcome.Failures.Select(failure => failure.Path));
 
-    public static void AssertFails(ErrorId id, Action action) => Assert.Equal(id, Assert.ThrowsAny<CloneException>(action).Id);
+    public static void AssertFails(ErrorId id, Action action) =>
+        Assert.Equal(id, Assert.ThrowsAny<CloneException>(action).Id);
 
     public void Commit(params Change[] changes) => Source.Commit("main", changes);
 
     public void CommitTree(string tree) => Source.Ref("main", Source.WriteCommit(tree));
 
-    /// <summary>For the source's present head. The first call makes the clone, which borrows the source's objects.</summary>
+    /// <summary>
+    /// For the source's present head. The first call makes the clone, which borrows the source's objects.
+    /// </summary>
     public CheckoutOptions Options()
     {
         if (!Directory.Exists(Ours))
@@ -90,7 +96,8 @@ internal sealed class CheckoutRig : IDisposable
     }
 
     public void Clone(string path, params string[] flags) => Git.Run(
-        Scratch.Root, ["clone", "--shared", .. Settings.Select(setting => $"--config={setting}"), .. flags, Source.Build(), path]);
+        Scratch.Root,
+        ["clone", "--shared", .. Settings.Select(setting => $"--config={setting}"), .. flags, Source.Build(), path]);
 
     /// <summary>Compares files and index with those of git's clone, which is made if it is not there.</summary>
     public void AssertSameAsGit()

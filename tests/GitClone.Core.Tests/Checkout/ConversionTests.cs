@@ -9,15 +9,19 @@ public sealed class ConversionTests : IDisposable
     private const string ProcessFilter = """
         binmode STDIN; binmode STDOUT; $| = 1;
         open my $log, '>>', '.git/starts'; print $log "start\n"; close $log;
-        sub take { my $all = '';
-          while (1) { read(STDIN, my $n, 4) or exit; return $all unless hex $n; read(STDIN, my $p, hex($n) - 4); $all .= $p } }
+        sub take {
+          my $all = '';
+          while (read(STDIN, my $n, 4)) { return $all unless hex $n; read(STDIN, my $p, hex($n) - 4); $all .= $p }
+          exit;
+        }
         sub give { printf '%04x%s', 4 + length, $_ for @_; print '0000' }
         take(); give("git-filter-server\n", "version=2\n"); take(); give("capability=smudge\n");
         while (1) {
           my ($head, $content) = (take(), take());
           exit 1 if $head =~ /crash/;
           if ($head =~ /pathname=.*(error|abort)/) { give("status=$1\n"); next }
-          give("status=success\n"); give(uc($content) =~ /(.{1,60000})/gs); give($head =~ /late/ ? "status=error\n" : ());
+          give("status=success\n"); give(uc($content) =~ /(.{1,60000})/gs);
+          give($head =~ /late/ ? "status=error\n" : ());
         }
         """;
 
@@ -57,7 +61,8 @@ public sealed class ConversionTests : IDisposable
     [InlineData("ASCII", "größe")]
     public void Encodings_match_git(string encoding, string text)
     {
-        _rig.Commit(Change.Text(".gitattributes", $"f working-tree-encoding={encoding}\n"), Change.Text("f", text + "\n"));
+        _rig.Commit(
+            Change.Text(".gitattributes", $"f working-tree-encoding={encoding}\n"), Change.Text("f", text + "\n"));
 
         _rig.Checkout();
 
@@ -132,7 +137,8 @@ public sealed class ConversionTests : IDisposable
     public void A_required_filter_that_fails_is_listed_and_a_second_run_completes(string setting)
     {
         _rig.Settings.AddRange(setting, "filter.up.required=true");
-        _rig.Commit(Change.Text(".gitattributes", "*.up filter=up\n"), Change.Text("d/a.up", "a"), Change.Text("d/b", "b"));
+        _rig.Commit(
+            Change.Text(".gitattributes", "*.up filter=up\n"), Change.Text("d/a.up", "a"), Change.Text("d/b", "b"));
 
         Assert.Equal(["d/a.up"], FailedPaths(_rig.Checkout()));
         Assert.Equal("D d/a.up", _rig.Status());
@@ -146,7 +152,8 @@ public sealed class ConversionTests : IDisposable
     [Fact]
     public void A_process_filter_serves_many_files_and_its_failures_match_git()
     {
-        _rig.Settings.AddRange($"filter.up.process=perl '{_rig.Scratch.Write("filter.pl", ProcessFilter)}'", "filter.up.smudge=false");
+        _rig.Settings.AddRange(
+            $"filter.up.process=perl '{_rig.Scratch.Write("filter.pl", ProcessFilter)}'", "filter.up.smudge=false");
         string[] names = ["1", "2-error", "3-late", "4", "5-crash", "6", "7-abort", "8"];
         _rig.Commit(
         [

@@ -89,7 +89,9 @@ public sealed class LfsTests : IDisposable
 
         AssertComplete(_rig.Checkout(Options()));
 
-        Assert.Equal([100, 50, 25, 25, 25, 25, 22], _lfs.Batches.Select(batch => JsonNode.Parse(batch.Body)!["objects"]!.AsArray().Count));
+        Assert.Equal(
+            [100, 50, 25, 25, 25, 25, 22],
+            _lfs.Batches.Select(batch => JsonNode.Parse(batch.Body)!["objects"]!.AsArray().Count));
     }
 
     [Theory]
@@ -131,7 +133,7 @@ public sealed class LfsTests : IDisposable
     [Fact]
     public void A_download_address_must_be_on_the_web()
     {
-        _lfs.EditOffer = offer => offer["actions"]!["download"]!["href"] = new Uri(_lfs.FileOf(Large)).AbsoluteUri;
+        _lfs.EditAddress = _ => new Uri(_lfs.FileOf(Large)).AbsoluteUri;
 
         Assert.Equal(3, _rig.Checkout(Options()).Failures.Count);
     }
@@ -141,7 +143,7 @@ public sealed class LfsTests : IDisposable
     {
         SignIn();
         (_lfs.Token, _lfs.SpoiledGrants) = ("granted", 1);
-        _lfs.EditOffer = offer => offer["actions"]!["download"]!["href"] = $"{offer["actions"]!["download"]!["href"]}?s=a%2Fb%3D+c";
+        _lfs.EditAddress = address => $"{address}?s=a%2Fb%3D+c";
 
         AssertComplete(_rig.Checkout(Options()));
 
@@ -195,13 +197,17 @@ public sealed class LfsTests : IDisposable
     public void An_ssh_remote_is_asked_for_the_server_and_its_header()
     {
         _server.Basic = "ssh:pass";
-        var answer = $$"""{"href":"{{_server.UrlOf("api")}}","header":{"Authorization":"Basic c3NoOnBhc3M="},"expires_in":600}""";
-        var script = _rig.Scratch.Write("ssh", $"echo \"$@\" >\"$0.arguments\"; cat '{_rig.Scratch.Write("answer", answer)}'");
+        var answer = $$"""
+            { "href": "{{_server.UrlOf("api")}}", "header": { "Authorization": "Basic c3NoOnBhc3M=" } }
+            """;
+        var script = _rig.Scratch.Write(
+            "ssh", $"echo \"$@\" >\"$0.arguments\"; cat '{_rig.Scratch.Write("answer", answer)}'");
         _rig.Settings.AddRange($"core.sshCommand=sh '{script}'", "ssh.variant=simple");
 
         AssertComplete(_rig.Checkout(Options(url: "git@127.0.0.1:team/repo.git")));
 
-        Assert.Equal("git@127.0.0.1 git-lfs-authenticate team/repo.git download\n", File.ReadAllText(script + ".arguments"));
+        Assert.Equal(
+            "git@127.0.0.1 git-lfs-authenticate team/repo.git download\n", File.ReadAllText(script + ".arguments"));
     }
 
     [Fact]
@@ -214,13 +220,15 @@ public sealed class LfsTests : IDisposable
         using var objects = _rig.OpenObjects();
         ObjectId[] tips = [options.Commit, ObjectId.Parse(_rig.Source.IdOf("side"))];
 
-        var failures = LfsMirror.FetchAll(_rig.GitDirectory, objects, tips, options.Config, options.Lfs!, _rig.Operation);
+        var failures = LfsMirror.FetchAll(
+            _rig.GitDirectory, objects, tips, options.Config, options.Lfs!, _rig.Operation);
 
         Assert.Equal("lost.bin", Assert.Single(failures).Path.ToText());
         Assert.Equal(Large, File.ReadAllBytes(CachePath(_rig.GitDirectory, Large)));
         var onlyTips = new PartialSource(objects);
         onlyTips.Fetch(tips);
-        Assert.Empty(LfsMirror.FetchAll(_rig.GitDirectory, onlyTips, tips, options.Config, options.Lfs!, _rig.Operation));
+        Assert.Empty(
+            LfsMirror.FetchAll(_rig.GitDirectory, onlyTips, tips, options.Config, options.Lfs!, _rig.Operation));
     }
 
     [Fact]
@@ -255,7 +263,8 @@ public sealed class LfsTests : IDisposable
         var remote = GitUrl.Parse(url ?? _server.UrlOf(name), _rig.Operation.Host);
         _hub.Announce(remote);
         var network = _hub.For(options.Config, AddressFamily.Unspecified, _rig.Operation);
-        return options with { Lfs = new LfsRemote(remote, "origin", network, _hub.Options) { Ref = "refs/heads/main" } };
+        var lfs = new LfsRemote(remote, "origin", network, _hub.Options) { Ref = "refs/heads/main" };
+        return options with { Lfs = lfs };
     }
 
     private void AssertComplete(CheckoutOutcome outcome)
@@ -263,6 +272,8 @@ public sealed class LfsTests : IDisposable
         Assert.Empty(outcome.Failures);
         Assert.Empty(outcome.LfsPointers);
         Assert.Equal(Large, File.ReadAllBytes(_rig.PathOf("art/large.bin")));
-        Assert.Equal(["small", "small", "never was a pointer"], [_rig.Read("small.bin"), _rig.Read("twin.bin"), _rig.Read("plain.bin")]);
+        Assert.Equal(
+            ["small", "small", "never was a pointer"],
+            [_rig.Read("small.bin"), _rig.Read("twin.bin"), _rig.Read("plain.bin")]);
     }
 }

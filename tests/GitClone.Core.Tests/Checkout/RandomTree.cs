@@ -2,7 +2,9 @@ using System.Text;
 
 namespace GitClone.Core.Tests.Checkout;
 
-/// <summary>Seeded files, attribute files and settings, drawn from pieces that sit on the edges of git's rules.</summary>
+/// <summary>
+/// Seeded files, attribute files and settings, drawn from pieces that sit on the edges of git's rules.
+/// </summary>
 internal sealed class RandomTree(int seed)
 {
     private static readonly string[] Folders = ["a", "b", "a.b", "Doc", "with space", "ü", "[x]"];
@@ -11,9 +13,9 @@ internal sealed class RandomTree(int seed)
 
     private static readonly string[] Patterns =
     [
-        "*", "*", "*.txt", "*.c", "*.bat", "*.id", "*.ps1", "*.[ct]*", "f.*", "/f.*", "a/*", "a/**", "**/b/*.c", "a/**/*.x",
-        "/a*", "a/", "a", "doc/*", "?.txt", "\"read me.*\"", "\"gr\\303\\266*\"", "\\#x.*", "\\!y.*", "!*.txt", "#*",
-        "[[:upper:]].*", "\\[x]/*", "*/*.txt", "**", "\"broken*", "with[[:space:]]space/**",
+        "*", "*", "*.txt", "*.c", "*.bat", "*.id", "*.ps1", "*.[ct]*", "f.*", "/f.*", "a/*", "a/**", "**/b/*.c",
+        "a/**/*.x", "/a*", "a/", "a", "doc/*", "?.txt", "\"read me.*\"", "\"gr\\303\\266*\"", "\\#x.*", "\\!y.*",
+        "!*.txt", "#*", "[[:upper:]].*", "\\[x]/*", "*/*.txt", "**", "\"broken*", "with[[:space:]]space/**",
     ];
 
     private static readonly string[] States =
@@ -23,13 +25,14 @@ internal sealed class RandomTree(int seed)
         "-binary", "dos", "-dos", "!dos", "both", "dos=x", "diff=cpp", "bad@name", "filter=unknown", "-text=auto",
         "working-tree-encoding=UTF-16", "working-tree-encoding=UTF-16LE-BOM", "working-tree-encoding=utf-16be",
         "working-tree-encoding=UTF-32LE", "working-tree-encoding=ISO-8859-1", "working-tree-encoding=CP1252",
-        "working-tree-encoding=utf8", "working-tree-encoding=nonsense", "working-tree-encoding=", "!working-tree-encoding",
+        "working-tree-encoding=utf8", "working-tree-encoding=nonsense", "working-tree-encoding=",
+        "!working-tree-encoding",
     ];
 
     private static readonly string[] Pieces =
     [
-        "line", "some words", "\n", "\n", "\n", "\n", " ", "\t", "$", "$Id$", "$Id: old $", "$Id:x$", "$Id: two words $",
-        "$Id:", "$Idea", "$I", "$Id:a b$", "$Id: a\tb $", "é", "€", new string('x', 130),
+        "line", "some words", "\n", "\n", "\n", "\n", " ", "\t", "$", "$Id$", "$Id: old $", "$Id:x$",
+        "$Id: two words $", "$Id:", "$Idea", "$I", "$Id:a b$", "$Id: a\tb $", "é", "€", new string('x', 130),
     ];
 
     private static readonly string[] OddPieces = ["\r\n", "\r\n", "\r", "\0", "\u0001", "\u001a", "\u007f", "\e", "😀"];
@@ -66,7 +69,8 @@ internal sealed class RandomTree(int seed)
             0 => Change.Link(path, Pick("a", "../f.txt", "/nowhere", "a\nb")),
             1 or 2 => Change.Executable(path, Content()),
             3 => Change.Bytes(path, [.. Encoding.UTF8.GetBytes(Content()), 0xFF, (byte)'\n']),
-            4 when OperatingSystem.IsLinux() => Change.Text(path, Content()) with { Path = Encoding.Latin1.GetBytes("é" + path) },
+            4 when OperatingSystem.IsLinux() =>
+                Change.Text(path, Content()) with { Path = Encoding.Latin1.GetBytes("é" + path) },
             _ => Change.Text(path, Content()),
         };
     }
@@ -74,7 +78,8 @@ internal sealed class RandomTree(int seed)
     private string Folder() => string.Concat(Enumerable.Range(0, _random.Next(4)).Select(_ => Pick(Folders) + "/"));
 
     private string Content() =>
-        string.Concat(Enumerable.Range(0, _random.Next(14)).Select(_ => Pick(_random.Next(12) == 0 ? OddPieces : Pieces)));
+        string.Concat(
+            Enumerable.Range(0, _random.Next(14)).Select(_ => Pick(_random.Next(12) == 0 ? OddPieces : Pieces)));
 
     private string Pick(params string[] choices) => choices[_random.Next(choices.Length)];
 }

@@ -66,7 +66,9 @@ public sealed class SafetyTests : IDisposable
     {
         string Content(string mode) => mode == "40000" ? Planted() : Source.WriteBlob("../outside");
         _rig.CommitTree(Source.WriteTree(
-            (firstMode, "d", Content(firstMode)), ("100644", "d.between", Content("")), (secondMode, "d", Content(secondMode))));
+            (firstMode, "d", Content(firstMode)),
+            ("100644", "d.between", Content("")),
+            (secondMode, "d", Content(secondMode))));
 
         AssertFails(ErrorId.UnsafeContent, () => _rig.Checkout());
     }
@@ -83,7 +85,8 @@ public sealed class SafetyTests : IDisposable
         var outcome = _rig.Checkout(options);
 
         Assert.Equal(["folder/inner/file"], FailedPaths(outcome));
-        Assert.Equal("kept", Path.GetFileName(Assert.Single(Directory.GetFiles(outside, "*", SearchOption.AllDirectories))));
+        Assert.Equal(
+            "kept", Path.GetFileName(Assert.Single(Directory.GetFiles(outside, "*", SearchOption.AllDirectories))));
         Assert.Equal("x", _rig.Read("fine"));
     }
 
@@ -92,7 +95,9 @@ public sealed class SafetyTests : IDisposable
     {
         var blob = Source.WriteBlob("x");
         _rig.CommitTree(Source.WriteTree(
-            ("040000", "a", Source.WriteTree(("100664", "f", blob))), ("40000", "empty", Source.WriteTree()), ("100775", "z", blob)));
+            ("040000", "a", Source.WriteTree(("100664", "f", blob))),
+            ("40000", "empty", Source.WriteTree()),
+            ("100775", "z", blob)));
 
         _rig.Checkout();
 
@@ -120,7 +125,8 @@ public sealed class SafetyTests : IDisposable
         var (mode, id) = endsInFiles ? ("100644", Source.WriteBlob("")) : ("40000", Source.WriteTree());
         for (var level = 0; level < 25; level++)
         {
-            (mode, id) = ("40000", Source.WriteTree([.. Enumerable.Range(0, 10).Select(number => (mode, $"e{number}", id))]));
+            id = Source.WriteTree([.. Enumerable.Range(0, 10).Select(number => (mode, $"e{number}", id))]);
+            mode = "40000";
         }
 
         _rig.CommitTree(id);
@@ -150,7 +156,11 @@ public sealed class SafetyTests : IDisposable
     public void What_the_file_system_refuses_is_listed_and_the_rest_is_written()
     {
         var tooLong = new string('n', 300);
-        _rig.Commit(Change.Text(tooLong, "x"), Change.Text($"{tooLong}d/f", "x"), Change.Link("void", ""), Change.Text("fine", "x"));
+        _rig.Commit(
+            Change.Text(tooLong, "x"),
+            Change.Text($"{tooLong}d/f", "x"),
+            Change.Link("void", ""),
+            Change.Text("fine", "x"));
 
         var outcome = _rig.Checkout();
 
@@ -172,7 +182,8 @@ public sealed class SafetyTests : IDisposable
     [Fact]
     public void Windows_rules_fail_its_illegal_names_and_write_the_rest()
     {
-        string[] illegal = ["COM1", "LPT²", "a:b", "a<b", "aux.c", "con .txt", "conin$", "dot.", "nul/inner", "space ", "tab\t"];
+        string[] illegal =
+            ["COM1", "LPT²", "a:b", "a<b", "aux.c", "con .txt", "conin$", "dot.", "nul/inner", "space ", "tab\t"];
         string[] legal = ["com10", "console", "auxü", "a.nul"];
         _rig.Commit([.. illegal.Concat(legal).Select(name => Change.Text(name, "x"))]);
 
@@ -207,7 +218,8 @@ public sealed class SafetyTests : IDisposable
 
         Assert.Equal(["README", "Src/same", "e\u0301", "readme", "src/same", "\u00E9"], Texts(outcome.Collisions));
         Assert.Equal((4, 1), (outcome.FileCount, outcome.Failures.Count));
-        Assert.Equal(["lower", "composed", "second"], [_rig.Read("readme"), _rig.Read("\u00E9"), _rig.Read("src/same")]);
+        Assert.Equal(
+            ["lower", "composed", "second"], [_rig.Read("readme"), _rig.Read("\u00E9"), _rig.Read("src/same")]);
     }
 
     [Fact]
@@ -215,7 +227,10 @@ public sealed class SafetyTests : IDisposable
     {
         var commit = new string('1', 40);
         _rig.Commit(
-            Change.Gitlink("A/modules/x", commit), Change.Link("a", ".git"), Change.Gitlink("B", commit), Change.Link("b", ".git"));
+            Change.Gitlink("A/modules/x", commit),
+            Change.Link("a", ".git"),
+            Change.Gitlink("B", commit),
+            Change.Link("b", ".git"));
 
         var outcome = _rig.Checkout(_rig.Options() with { Rules = PathRules.Windows });
 

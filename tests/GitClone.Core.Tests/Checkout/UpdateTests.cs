@@ -178,7 +178,8 @@ public sealed class UpdateTests : IDisposable
     {
         using var objects = rig.OpenObjects();
         options ??= rig.Options();
-        var outcome = WorkTreeUpdate.FastForward(options, ObjectId.Parse(rig.Ask("rev-parse", "HEAD")), objects, rig.Operation);
+        var outcome = WorkTreeUpdate.FastForward(
+            options, ObjectId.Parse(rig.Ask("rev-parse", "HEAD")), objects, rig.Operation);
         rig.Ask("update-ref", "HEAD", options.Commit.ToString());
         return outcome;
     }

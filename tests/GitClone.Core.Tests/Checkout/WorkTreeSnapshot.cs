@@ -4,7 +4,9 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Tests.Checkout;
 
-/// <summary>A line for each path of a work tree, with names that are not UTF-8 too. Small files show their content.</summary>
+/// <summary>
+/// A line for each path of a work tree, with names that are not UTF-8 too. Small files show their content.
+/// </summary>
 internal static class WorkTreeSnapshot
 {
     public static List<string> Take(string root)
@@ -39,5 +41,7 @@ internal static class WorkTreeSnapshot
     }
 
     private static string Show(byte[] bytes) =>
-        string.Concat(Encoding.Latin1.GetString(bytes).Select(symbol => symbol is < ' ' or > '~' ? $"\\{(int)symbol:x2}" : $"{symbol}"));
+        string.Concat(
+            Encoding.Latin1.GetString(bytes)
+                .Select(symbol => symbol is < ' ' or > '~' ? $"\\{(int)symbol:x2}" : $"{symbol}"));
 }

@@ -37,8 +37,8 @@ public sealed class LfsService
     /// <summary>The tokens of so many batch answers, counted from the first, are refused.</summary>
     public int SpoiledGrants { get; set; }
 
-    /// <summary>Changes each object of a batch answer.</summary>
-    public Action<JsonNode>? EditOffer { get; set; }
+    /// <summary>Changes each download address that a batch answer hands out.</summary>
+    public Func<string, string> EditAddress { get; set; } = address => address;
 
     public IReadOnlyList<ServedRequest> Batches => [.. _server.Requests.Where(IsBatch)];
 
@@ -61,9 +61,11 @@ public sealed class LfsService
 
     public string FileOf(byte[] content) => Path.Combine(Storage.Root, Folder, OidOf(content));
 
-    private static bool IsBatch(ServedRequest request) => request.Path.EndsWith("/objects/batch", StringComparison.Ordinal);
+    private static bool IsBatch(ServedRequest request) =>
+        request.Path.EndsWith("/objects/batch", StringComparison.Ordinal);
 
-    private static bool IsDownload(ServedRequest request) => request.Path.StartsWith($"/{Folder}/", StringComparison.Ordinal);
+    private static bool IsDownload(ServedRequest request) =>
+        request.Path.StartsWith($"/{Folder}/", StringComparison.Ordinal);
 
     private ServedReply? Answer(ServedRequest request)
     {
@@ -72,7 +74,8 @@ public sealed class LfsService
             return AnswerBatch(request);
         }
 
-        var isRefused = IsDownload(request) && Token is not null && request.Header("Authorization") != $"Bearer {Token}";
+        var isRefused = IsDownload(request) && Token is not null &&
+            request.Header("Authorization") != $"Bearer {Token}";
         return isRefused ? new ServedReply(403, "text/plain", $"no entry for {request.Header("Authorization")}") : null;
     }
 
@@ -108,7 +111,7 @@ public sealed class LfsService
         if (File.Exists(Path.Combine(Storage.Root, name)))
         {
             var header = token is null ? null : new JsonObject { ["Authorization"] = $"Bearer {token}" };
-            var download = new JsonObject { ["href"] = Storage.UrlOf(name), ["header"] = header };
+            var download = new JsonObject { ["href"] = EditAddress(Storage.UrlOf(name)), ["header"] = header };
             offer["actions"] = new JsonObject { ["download"] = download };
         }
         else
@@ -116,7 +119,6 @@ public sealed class LfsService
             offer["error"] = new JsonObject { ["code"] = 404, ["message"] = "No such object" };
         }
 
-        EditOffer?.Invoke(offer);
         return offer;
     }
 }

@@ -76,7 +76,9 @@ internal static class AttributeFile
 
         if (subject.Length > "[attr]".Length && subject.StartsWith("[attr]"u8))
         {
-            return NameFrom(subject["[attr]".Length..]) is { } macro ? new AttributeLine(null, macro, assignments) : null;
+            return NameFrom(subject["[attr]".Length..]) is { } macro
+                ? new AttributeLine(null, macro, assignments)
+                : null;
         }
 
         return subject.StartsWith("!"u8) ? null : new(new PathPattern(subject, ignoreCase), null, assignments);

@@ -15,7 +15,9 @@ internal sealed record SlotValue(int Slot, string Value);
 
 internal sealed record AttributeRule(PathPattern Pattern, SlotValue[] Values);
 
-/// <summary>Numbers the attributes that matter and the macros that lead to them. Lines about others are dropped.</summary>
+/// <summary>
+/// Numbers the attributes that matter and the macros that lead to them. Lines about others are dropped.
+/// </summary>
 internal sealed class AttributeTable
 {
     private readonly Dictionary<string, int> _slots = [];

@@ -15,7 +15,8 @@ internal sealed class AttributeTree
     private readonly List<AttributeLine> _userLines;
     private readonly List<AttributeLine> _infoLines;
     private readonly Level?[] _nearest;
-    private readonly List<Level> _levels = [];
+    private readonly Dictionary<ObjectId, Source> _sources = [];
+    private readonly List<Source> _required = [];
     private volatile TopLevel? _top;
 
     public AttributeTree(TreeListing listing, CheckoutOptions options, HostEnvironment host)
@@ -33,8 +34,9 @@ internal sealed class AttributeTree
             _nearest[folder.Number] = above;
             if (found >= 0 && folder.Tree.Items[found].Mode is EntryMode.File or EntryMode.Executable)
             {
-                _levels.Add(new Level(folder.Tree.IdOf(folder.Tree.Items[found]), folder.PathLength, above));
-                _nearest[folder.Number] = _levels[^1];
+                var blob = folder.Tree.IdOf(folder.Tree.Items[found]);
+                var source = _sources.TryGetValue(blob, out var known) ? known : _sources[blob] = new Source(blob);
+                _nearest[folder.Number] = new Level(source, folder.PathLength, above);
             }
         }
 
@@ -51,7 +53,7 @@ internal sealed class AttributeTree
     {
         if (_listing.NameOf(entry).SequenceEqual(FileName) && _listing.ModeOf(entry) != EntryMode.Link)
         {
-            Supply(_nearest[_listing.ParentOf(entry).Number]!, AttributeFile.Parse(content, _ignoreCase));
+            Supply(_nearest[_listing.ParentOf(entry).Number]!.Source, content);
         }
     }
 
@@ -61,28 +63,22 @@ internal sealed class AttributeTree
         for (var level = _nearest[_listing.ParentOf(entry).Number]; level is { IsRequired: false }; level = level.Above)
         {
             level.IsRequired = true;
+            _required.Add(level.Source);
         }
     }
 
-    public IEnumerable<ObjectId> RequiredBlobs() => _levels.Where(level => level.IsRequired).Select(level => level.Blob);
+    public IEnumerable<ObjectId> RequiredBlobs() => _required.Select(source => source.Blob);
 
     public void Load(IObjectReader reader, CancellationToken cancellation)
     {
-        // Many folders may show one file.
-        Dictionary<string, Level> loaded = [];
-        foreach (var level in _levels.FindAll(level => level is { IsRequired: true, Lines: null }))
+        foreach (var source in _required)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (loaded.TryGetValue(level.Blob.ToString(), out var twin))
+            if (source.Lines is null)
             {
-                (level.Lines, level.Rules) = (twin.Lines, twin.Rules);
-                continue;
+                var isHuge = reader.TryReadHeader(source.Blob, out _, out var size) && size >= AttributeFile.TooLarge;
+                Supply(source, isHuge ? [] : reader.Read(source.Blob, ObjectKind.Blob));
             }
-
-            var isHuge = reader.TryReadHeader(level.Blob, out _, out var size) && size >= AttributeFile.TooLarge;
-            Supply(level, isHuge ? [] : AttributeFile.Parse(reader.Read(level.Blob, ObjectKind.Blob), _ignoreCase));
-            level.Rules = _top!.Table.Compile(level.Lines!);
-            loaded[level.Blob.ToString()] = level;
         }
     }
 
@@ -100,12 +96,12 @@ internal sealed class AttributeTree
         values.Apply(top.Info, top.Table, path, name);
         for (var level = _nearest[folder.Number]; level is not null; level = level.Above)
         {
-            if (level.Lines is not { } lines)
+            if (level.Source.Lines is not { } lines)
             {
                 return false;
             }
 
-            values.Apply(level.Rules ??= top.Table.Compile(lines), top.Table, path[level.PathLength..], name);
+            values.Apply(level.Source.Rules ??= top.Table.Compile(lines), top.Table, path[level.PathLength..], name);
         }
 
         values.Apply(top.User, top.Table, path, name);
@@ -138,12 +134,12 @@ internal sealed class AttributeTree
         return settings is null ? null : Path.Join(settings, "git", "attributes");
     }
 
-    private void Supply(Level level, List<AttributeLine> lines)
+    private void Supply(Source source, ReadOnlySpan<byte> content)
     {
-        level.Lines = lines;
-        if (level.PathLength == 0)
+        source.Lines ??= AttributeFile.Parse(content, _ignoreCase);
+        if (_top is null && source.Blob == _nearest[0]!.Source.Blob)
         {
-            _top = CompileTop(lines);
+            _top = CompileTop(source.Lines);
         }
     }
 
@@ -155,16 +151,15 @@ internal sealed class AttributeTree
 
     private sealed record TopLevel(AttributeTable Table, AttributeRule[] User, AttributeRule[] Info);
 
-    private sealed class Level(ObjectId blob, int pathLength, Level? above)
+    /// <summary>A folder with an attribute file.</summary>
+    private sealed record Level(Source Source, int PathLength, Level? Above)
     {
-        public ObjectId Blob { get; } = blob;
-
-        public int PathLength { get; } = pathLength;
-
-        public Level? Above { get; } = above;
-
         public bool IsRequired { get; set; }
+    }
 
+    /// <summary>One distinct file, however many folders show it.</summary>
+    private sealed record Source(ObjectId Blob)
+    {
         public List<AttributeLine>? Lines { get; set; }
 
         public AttributeRule[]? Rules { get; set; }

@@ -30,7 +30,11 @@ internal sealed class FilterProcess(RunningProgram program) : IDisposable
                 return Declined;
             }
 
-            Send("command=smudge", $"pathname={subject.Path.ToText()}", $"treeish={subject.Commit}", $"blob={subject.Blob}");
+            Send(
+                "command=smudge",
+                $"pathname={subject.Path.ToText()}",
+                $"treeish={subject.Commit}",
+                $"blob={subject.Blob}");
             input(SendContent);
             Send();
             var status = ReadStatus("");
@@ -118,7 +122,8 @@ internal sealed class FilterProcess(RunningProgram program) : IDisposable
     }
 
     private string ReadStatus(string before) =>
-        ReadList().FindLast(line => line.StartsWith("status=", StringComparison.Ordinal))?["status=".Length..] ?? before;
+        ReadList().FindLast(line => line.StartsWith("status=", StringComparison.Ordinal))?["status=".Length..] ??
+            before;
 
     private List<string> ReadList()
     {

@@ -45,7 +45,22 @@ internal sealed class FilterPrograms(CheckoutOptions options, Operation operatio
         }
     }
 
-    private string? SmudgeByProcess(string command, FilterSubject subject, Action<ContentSink> input, ContentSink output)
+    private static bool TryWrite(RunningProgram program, ReadOnlySpan<byte> piece)
+    {
+        try
+        {
+            program.Input.Write(piece);
+            return true;
+        }
+        catch (IOException)
+        {
+            // A filter need not read all of its input; its exit code says how it went.
+            return false;
+        }
+    }
+
+    private string? SmudgeByProcess(
+        string command, FilterSubject subject, Action<ContentSink> input, ContentSink output)
     {
         if (!_processes.TryGetValue(command, out var process) || process.IsBroken)
         {
@@ -62,14 +77,14 @@ internal sealed class FilterPrograms(CheckoutOptions options, Operation operatio
         var quoted = CommandLine.Quote(path.ToText());
         using var program = Start(string.Join('%', command.Split("%%").Select(part => part.Replace("%f", quoted))));
         var draining = Task.Factory.StartNew(
-            () => Drain(program, output), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => Drain(program, output),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
+        var isReading = true;
         try
         {
-            input(program.Input.Write);
-        }
-        catch (IOException)
-        {
-            // A filter need not read all of its input; its exit code says how it went.
+            input(piece => isReading = isReading && TryWrite(program, piece));
         }
         finally
         {
@@ -77,7 +92,9 @@ internal sealed class FilterPrograms(CheckoutOptions options, Operation operatio
             draining.GetAwaiter().GetResult();
         }
 
-        return program.WaitForExit() is not 0 and var code ? $"It ended with code {code}. {program.Errors}".Trim() : null;
+        return program.WaitForExit() is not 0 and var code
+            ? $"It ended with code {code}. {program.Errors}".Trim()
+            : null;
     }
 
     private RunningProgram Start(string command)

@@ -31,7 +31,9 @@ internal static class IdentKeyword
         return result.WrittenSpan;
     }
 
-    /// <summary>How much belongs to the dollar sign that the text begins with. A stream never looks at a byte twice.</summary>
+    /// <summary>
+    /// How much belongs to the dollar sign that the text begins with. A stream never looks at a byte twice.
+    /// </summary>
     private static int Measure(ReadOnlySpan<byte> text, bool asStream, out bool isKeyword)
     {
         isKeyword = text.StartsWith("$Id$"u8);

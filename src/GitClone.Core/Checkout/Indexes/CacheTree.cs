@@ -7,7 +7,9 @@ namespace GitClone.Core.Checkout.Indexes;
 /// <summary>The index's TREE extension, with which git sees at once that nothing is staged.</summary>
 internal static class CacheTree
 {
-    /// <summary>Each folder is: name, NUL, entries, space, subfolders, line feed, id. Then come its subfolders.</summary>
+    /// <summary>
+    /// Each folder is: name, NUL, entries, space, subfolders, line feed, id. Then come its subfolders.
+    /// </summary>
     public static void AddTo(IndexWriter index, TreeNode root)
     {
         using var content = new MemoryStream();

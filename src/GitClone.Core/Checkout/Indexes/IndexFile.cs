@@ -38,7 +38,10 @@ internal sealed class IndexFile
         ReadExtensions(rest);
         for (var at = 1; at < Entries.Count; at++)
         {
-            _ = ByteString.Compare(Entries[at - 1].Path, Entries[at].Path) < 0 ? at : throw Damaged();
+            if (ByteString.Compare(Entries[at - 1].Path, Entries[at].Path) >= 0)
+            {
+                throw Damaged();
+            }
         }
     }
 
@@ -52,7 +55,9 @@ internal sealed class IndexFile
     /// <summary>Nothing has been staged since it was made from a tree, or a tree from it.</summary>
     public bool IsOneTree { get; private set; }
 
-    /// <summary>Writes other entries in this one's format. Of its extensions, all optional, none is carried over.</summary>
+    /// <summary>
+    /// Writes other entries in this one's format. Of its extensions, all optional, none is carried over.
+    /// </summary>
     public void WriteSuccessor(Stream file, List<IndexEntry> entries, Trees.TreeNode? equalTree)
     {
         var version = IndexWriter.ChooseVersion(Version == 4, entries.Exists(entry => (int)entry.Marks >> 16 != 0));
@@ -70,9 +75,6 @@ internal sealed class IndexFile
 
     private static CloneException Damaged() => Blocked("is damaged. Delete it and run 'git reset'");
 
-    private static CloneException Sparse() =>
-        Blocked("is a sparse index. Run 'git sparse-checkout reapply --no-sparse-index', or update with git");
-
     private static ReadOnlySpan<byte> Take(scoped ref ReadOnlySpan<byte> rest, long length)
     {
         var taken = length >= 0 && length <= rest.Length ? rest[..(int)length] : throw Damaged();
@@ -88,7 +90,9 @@ internal sealed class IndexFile
         var content = Take(ref trailer, trailer.Length - _format.IdLength());
         using var checksum = FileChecksum.Start(_format);
         checksum.AppendData(content);
-        return !trailer.ContainsAnyExcept((byte)0) || trailer.SequenceEqual(checksum.GetHashAndReset()) ? content : throw Damaged();
+        return !trailer.ContainsAnyExcept((byte)0) || trailer.SequenceEqual(checksum.GetHashAndReset())
+            ? content
+            : throw Damaged();
     }
 
     private IndexEntry ReadEntry(ref ReadOnlySpan<byte> rest)
@@ -147,8 +151,8 @@ internal sealed class IndexFile
             {
                 throw ServerText.Clean(name) switch
                 {
-                    "sdir" => Sparse(),
-                    "link" => Blocked("is split. Run 'git update-index --no-split-index', or update with git"),
+                    "sdir" => Blocked("is sparse. Run 'git sparse-checkout reapply --no-sparse-index'"),
+                    "link" => Blocked("is split. Run 'git update-index --no-split-index'"),
                     var other => Blocked($"needs the extension '{other}'. Update with git"),
                 };
             }

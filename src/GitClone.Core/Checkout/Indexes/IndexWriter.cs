@@ -59,7 +59,9 @@ internal sealed class IndexWriter : IDisposable
         Append((uint)mode);
         Append(status.User);
         Append(status.Group);
-        Append((uint)status.Size);
+
+        // A size of 0 would tell git that the stat data is not to be trusted.
+        Append(status.Size != 0 && (uint)status.Size == 0 ? 1u << 31 : (uint)status.Size);
         Append(id.Bytes);
         var extended = (int)marks >> 16;
         var flags = (int)marks | Math.Min(path.Length, LongestCountedName) | (extended != 0 ? ExtendedFlag : 0);

@@ -15,7 +15,8 @@ internal sealed class LocalContent(WriteSite site, CheckoutOptions options, IObj
 
     /// <summary>What git compares, more strictly; a false alarm only costs a reading of the file.</summary>
     public static bool IsUntouched(in FileStatus recorded, in FileStatus found) =>
-        recorded.ModifiedSeconds == found.ModifiedSeconds && recorded.ModifiedNanoseconds == found.ModifiedNanoseconds &&
+        recorded.ModifiedSeconds == found.ModifiedSeconds &&
+        recorded.ModifiedNanoseconds == found.ModifiedNanoseconds &&
         recorded.ChangedSeconds == found.ChangedSeconds && recorded.ChangedNanoseconds == found.ChangedNanoseconds &&
         recorded.Inode == found.Inode && (uint)recorded.Size == (uint)found.Size;
 
@@ -38,9 +39,12 @@ internal sealed class LocalContent(WriteSite site, CheckoutOptions options, IObj
         Compare(doubtful, old, oldCommit, change => change.OldEntry).ForEach(change => change.HoldsOld = true);
     }
 
-    public void FindNew(IEnumerable<PathChange> changes) =>
-        Compare([.. changes.Where(change => HasKindOf(change.New, change.Found))], site.Ledger.Listing, options.Commit, change => change.NewEntry)
+    public void FindNew(IEnumerable<PathChange> changes)
+    {
+        var candidates = changes.Where(change => HasKindOf(change.New, change.Found)).ToList();
+        Compare(candidates, site.Ledger.Listing, options.Commit, change => change.NewEntry)
             .ForEach(change => change.HoldsNew = true);
+    }
 
     private bool HasKindOf(IndexEntry? entry, in FileStatus found) => entry?.Mode switch
     {
@@ -58,7 +62,9 @@ internal sealed class LocalContent(WriteSite site, CheckoutOptions options, IObj
             return false;
         }
 
-        using var content = change.Found.Kind == FileKind.Link ? new MemoryStream(parent.ReadLink(name)) : parent.OpenRead(name);
+        using var content = change.Found.Kind == FileKind.Link
+            ? new MemoryStream(parent.ReadLink(name))
+            : parent.OpenRead(name);
         var left = content.Length;
         using var hasher = ObjectHashing.StartStream(objects.Format, ObjectKind.Blob, left);
         var buffer = new byte[Math.Min(left, 64 * 1024)];
@@ -72,7 +78,8 @@ internal sealed class LocalContent(WriteSite site, CheckoutOptions options, IObj
     }
 
     /// <summary>Those that equal what a checkout of the commit would write.</summary>
-    private List<PathChange> Compare(List<PathChange> changes, TreeListing listing, ObjectId commit, Func<PathChange, int> entryOf)
+    private List<PathChange> Compare(
+        List<PathChange> changes, TreeListing listing, ObjectId commit, Func<PathChange, int> entryOf)
     {
         if (changes.Count == 0)
         {

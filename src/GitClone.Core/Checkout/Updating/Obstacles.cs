@@ -3,20 +3,26 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Checkout.Updating;
 
-/// <summary>Finds what of the user's an update would destroy. Unlike in git, an ignored file is the user's too.</summary>
-internal sealed class Obstacles(List<PathChange> changes, Folder workTree, PathRules rules, CancellationToken cancellation)
+/// <summary>
+/// Finds what of the user's an update would destroy. Unlike in git, an ignored file is the user's too.
+/// </summary>
+internal sealed class Obstacles(
+    List<PathChange> changes, Folder workTree, PathRules rules, CancellationToken cancellation)
 {
     private readonly HashSet<string> _removed =
         [.. changes.Where(change => change.Removes).Select(change => rules.Fold(change.Path.Span))];
 
-    /// <summary>Folders with nothing of the user's in them that stand where a file will, the outer ones first.</summary>
+    /// <summary>
+    /// Folders with nothing of the user's in them that stand where a file will, the outer ones first.
+    /// </summary>
     public List<ByteString> SpentFolders { get; } = [];
 
     public List<ByteString> Find()
     {
         var indexed = changes.Where(change => (change.IsKept ? change.Staged : change.New) is not null).ToList();
         var paths = indexed.Select(change => change.Path).ToHashSet();
-        var obstacles = indexed.Where(change => Ancestors(change.Path).Any(paths.Contains)).Select(change => change.Path).ToList();
+        var obstacles = indexed.Where(change => Ancestors(change.Path).Any(paths.Contains))
+            .Select(change => change.Path).ToList();
         using var cursor = new FolderCursor(workTree);
         foreach (var change in changes.Where(change => !change.IsKept))
         {

@@ -7,7 +7,8 @@ namespace GitClone.Core.Checkout.Updating;
 
 /// <summary>One path in the index, the old commit and the new commit. Each may lack it.</summary>
 /// <param name="OldEntry">Its number in the old listing, or -1.</param>
-internal sealed record PathChange(ByteString Path, IndexEntry? Staged, IndexEntry? Old, IndexEntry? New, int OldEntry, int NewEntry)
+internal sealed record PathChange(
+    ByteString Path, IndexEntry? Staged, IndexEntry? Old, IndexEntry? New, int OldEntry, int NewEntry)
 {
     /// <summary>The commits agree, or the index has the new one's version already.</summary>
     public bool IsKept { get; } = IndexEntry.AreAlike(Old, New) || IndexEntry.AreAlike(Staged, New);
@@ -33,7 +34,8 @@ internal sealed record PathChange(ByteString Path, IndexEntry? Staged, IndexEntr
     public bool Removes => !IsKept && HoldsOld && New?.Mode is null or EntryMode.Submodule;
 
     /// <summary>Every path of the three, in the order of the index.</summary>
-    public static List<PathChange> Align(List<IndexEntry> index, TreeListing old, TreeListing next, CancellationToken cancellation)
+    public static List<PathChange> Align(
+        List<IndexEntry> index, TreeListing old, TreeListing next, CancellationToken cancellation)
     {
         var changes = new List<PathChange>();
         var (stagedAt, oldAt, newAt) = (0, -1, -1);
@@ -49,7 +51,12 @@ internal sealed record PathChange(ByteString Path, IndexEntry? Staged, IndexEntr
 
             var (inIndex, inOld, inNew) = (staged?.Path == path, before?.Path == path, after?.Path == path);
             changes.Add(new PathChange(
-                path, inIndex ? staged : null, inOld ? before : null, inNew ? after : null, inOld ? oldAt : -1, inNew ? newAt : -1));
+                path,
+                inIndex ? staged : null,
+                inOld ? before : null,
+                inNew ? after : null,
+                inOld ? oldAt : -1,
+                inNew ? newAt : -1));
             stagedAt += inIndex ? 1 : 0;
             before = inOld ? Advance(old, ref oldAt) : before;
             after = inNew ? Advance(next, ref newAt) : after;
@@ -68,7 +75,8 @@ internal sealed record PathChange(ByteString Path, IndexEntry? Staged, IndexEntr
         while (entry < listing.Count && listing.ModeOf(entry) == EntryMode.Tree);
 
         return entry < listing.Count
-            ? new IndexEntry(listing.PathOf(entry), listing.ModeOf(entry), listing.IdOf(entry), default, IndexMarks.None)
+            ? new IndexEntry(
+                listing.PathOf(entry), listing.ModeOf(entry), listing.IdOf(entry), default, IndexMarks.None)
             : null;
     }
 }

@@ -25,8 +25,11 @@ internal sealed class SparsePatterns(PatternList patterns, bool isCone)
     }
 
     /// <summary>A submodule counts as a file in a cone, and as a folder otherwise.</summary>
-    public bool Includes(IndexEntry entry) => patterns.Selects(entry.Path.Span, !isCone && entry.Mode == EntryMode.Submodule);
+    public bool Includes(IndexEntry entry) =>
+        patterns.Selects(entry.Path.Span, !isCone && entry.Mode == EntryMode.Submodule);
 
     private static string WithoutTrailingSpaces(string line) =>
-        line.TrimEnd(' ') is var trimmed && trimmed.EndsWith('\\') && trimmed.Length < line.Length ? trimmed + ' ' : trimmed;
+        line.TrimEnd(' ') is var trimmed && trimmed.EndsWith('\\') && trimmed.Length < line.Length
+            ? trimmed + ' '
+            : trimmed;
 }

@@ -15,12 +15,15 @@ internal sealed class TwoTreeMerge(
 
     private readonly Ledger _ledger = site.Ledger;
     private readonly SparsePatterns? _sparse = SparsePatterns.Load(options);
-    private readonly List<PathChange> _changes = PathChange.Align(index.Entries, old, site.Ledger.Listing, operation.Cancellation);
+    private readonly List<PathChange> _changes =
+        PathChange.Align(index.Entries, old, site.Ledger.Listing, operation.Cancellation);
     private List<ByteString> _spentFolders = [];
 
     private IEnumerable<PathChange> Changing => _changes.Where(change => !change.IsKept);
 
-    /// <summary>Looks at each path that must change, and throws UpdateBlocked if one holds something of the user's.</summary>
+    /// <summary>
+    /// Looks at each path that must change, and throws UpdateBlocked if one holds something of the user's.
+    /// </summary>
     public void Inspect(ObjectId oldCommit, IObjectSource objects)
     {
         using var cursor = new FolderCursor(site.WorkTree);
@@ -52,10 +55,9 @@ internal sealed class TwoTreeMerge(
         writer.WriteFiltered(objects);
         if (_ledger.Summarize().Failures is [_, ..] failures)
         {
+            var paths = Name([.. failures.Select(failure => failure.Path)]);
             throw new CloneException(
-                ErrorId.CheckoutFailed,
-                $"No file was changed, because {Name([.. failures.Select(failure => failure.Path)])} can't be written. " +
-                failures[0].Reason);
+                ErrorId.CheckoutFailed, $"No file was changed, because {paths} can't be written. {failures[0].Reason}");
         }
     }
 
@@ -63,7 +65,8 @@ internal sealed class TwoTreeMerge(
     {
         // Staging may have taken minutes, in which the user may have been at work.
         using var cursor = new FolderCursor(site.WorkTree);
-        BlockIfAny([.. Changing.Where(change => !change.IsOutside && HasMoved(change, cursor)).Select(change => change.Path)]);
+        var moved = Changing.Where(change => !change.IsOutside && HasMoved(change, cursor));
+        BlockIfAny([.. moved.Select(change => change.Path)]);
         var emptied = new List<ByteString>(_spentFolders);
         foreach (var change in Changing.Where(change => change.Old is not null && !change.IsOutside))
         {

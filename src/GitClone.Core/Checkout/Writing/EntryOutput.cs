@@ -4,7 +4,7 @@ using GitClone.Core.Platform.Files;
 namespace GitClone.Core.Checkout.Writing;
 
 /// <summary>Where a checkout puts things.</summary>
-/// <param name="ModifiedSeconds">The time for new files that git need not read again; null leaves them the present.</param>
+/// <param name="ModifiedSeconds">The time for files that git need not read again; null is the present.</param>
 internal sealed record WriteSite(Ledger Ledger, Folder WorkTree, StagingArea Staging, long? ModifiedSeconds)
 {
     /// <summary>
@@ -71,7 +71,8 @@ internal sealed class EntryOutput : IDisposable
         return _existing is not null;
     }
 
-    public Stream? TryOpenExisting() => Found == FileKind.File ? _workTree.ParentOf(Path, out var name)?.OpenRead(name) : null;
+    public Stream? TryOpenExisting() =>
+        Found == FileKind.File ? _workTree.ParentOf(Path, out var name)?.OpenRead(name) : null;
 
     public void End(long? modifiedSeconds)
     {
@@ -89,7 +90,8 @@ internal sealed class EntryOutput : IDisposable
 
     /// <summary>Settles an entry whose path is taken.</summary>
     public void Judge(bool isSame) =>
-        _ledger.Settle(_entry, isSame ? EntryState.InPlace : EntryState.Differs, isSame ? _ledger.StatusOf(_entry) : default);
+        _ledger.Settle(
+            _entry, isSame ? EntryState.InPlace : EntryState.Differs, isSame ? _ledger.StatusOf(_entry) : default);
 
     /// <summary>Takes back what was written since <see cref="Begin"/>.</summary>
     public void Abandon()

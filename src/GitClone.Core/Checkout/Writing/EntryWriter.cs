@@ -69,7 +69,8 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
             return;
         }
 
-        void Feed(ContentSink sink) => _converter.Convert(Blob.Open(reader, subject.Blob), conversion, subject.Path.Span, sink);
+        void Feed(ContentSink sink) =>
+            _converter.Convert(Blob.Open(reader, subject.Blob), conversion, subject.Path.Span, sink);
         if (programs.Smudge(filter, subject, Feed, Output.Sink) is not { } fault)
         {
             Output.End(null);
@@ -85,8 +86,8 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
 
         if (fault != FilterProcess.Declined)
         {
-            operation.Observer.Warning(
-                $"The filter '{filter.Name}' failed, so '{ServerText.Clean(Output.Path)}' is written without it. {fault}");
+            var path = ServerText.Clean(Output.Path);
+            operation.Observer.Warning($"The filter '{filter.Name}' failed; '{path}' is written without it. {fault}");
         }
 
         WriteConverted(entry, Blob.Open(reader, subject.Blob), conversion);
@@ -136,7 +137,7 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
             {
                 _converter.Convert(blob, conversion, Output.Path, Output.Sink);
 
-                // A file that may not convert back keeps the present time, so that git looks at it as at one of its own.
+                // A file that may not convert back keeps the present time, so git checks it as it would its own.
                 Output.End(conversion.IsSureToReverse(blob) ? context.Site.ModifiedSeconds : null);
             }
         }

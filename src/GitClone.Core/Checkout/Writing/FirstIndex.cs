@@ -24,7 +24,9 @@ internal static class FirstIndex
     {
         try
         {
-            return new IndexFile(options.GitDirectory, options.Commit.Format) is { IsOneTree: false } index ? index : null;
+            return new IndexFile(options.GitDirectory, options.Commit.Format) is { IsOneTree: false } index
+                ? index
+                : null;
         }
         catch (CloneException unreadable) when (unreadable.Id == ErrorId.UpdateBlocked)
         {

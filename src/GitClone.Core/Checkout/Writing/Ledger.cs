@@ -47,7 +47,9 @@ internal sealed class Ledger(TreeListing listing)
         set => Volatile.Write(ref _states[entry], (int)value);
     }
 
-    /// <summary>Until an entry is settled, what was found at its path; afterwards, what the index is to record.</summary>
+    /// <summary>
+    /// Until an entry is settled, what was found at its path; afterwards, what the index is to record.
+    /// </summary>
     public ref FileStatus StatusOf(int entry) => ref _statuses[entry];
 
     public bool TryClaim(int entry) =>
@@ -94,8 +96,10 @@ internal sealed class Ledger(TreeListing listing)
             }
         }
 
-        var failures = Noted(NoteKind.Failure).ConvertAll(note => new PathFailure(listing.PathOf(note.Entry), note.Reason));
-        return new CheckoutOutcome(files, bytes, Paths(NoteKind.Collision), Paths(NoteKind.Pointer), failures, submodules);
+        var failures = Noted(NoteKind.Failure)
+            .ConvertAll(note => new PathFailure(listing.PathOf(note.Entry), note.Reason));
+        return new CheckoutOutcome(
+            files, bytes, Paths(NoteKind.Collision), Paths(NoteKind.Pointer), failures, submodules);
     }
 
     private void Add(Note? note)

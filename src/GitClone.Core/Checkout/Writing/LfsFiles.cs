@@ -6,7 +6,9 @@ using GitClone.Core.Protocol.Lfs;
 
 namespace GitClone.Core.Checkout.Writing;
 
-/// <summary>Writes the files whose blobs are LFS pointers: with their content, or where that is not wanted, as they are.</summary>
+/// <summary>
+/// Writes the files whose blobs are LFS pointers: with their content, or where that is not wanted, as they are.
+/// </summary>
 internal sealed class LfsFiles(WriteContext context, CheckoutOptions options, Operation operation)
 {
     private readonly Ledger _ledger = context.Site.Ledger;
@@ -78,7 +80,8 @@ internal sealed class LfsFiles(WriteContext context, CheckoutOptions options, Op
 
     private void Fetch(List<LfsFile> files, LfsSettings settings, EntryWriter writer)
     {
-        var failures = new LfsFetcher(options.Lfs!, settings, _cache, operation).Fetch(files.Select(file => file.Pointer));
+        var failures = new LfsFetcher(options.Lfs!, settings, _cache, operation)
+            .Fetch(files.Select(file => file.Pointer));
         foreach (var file in files.Where(file => failures.ContainsKey(file.Pointer.Oid)))
         {
             var reason = LfsMirror.Explain(file.Pointer, failures);

@@ -70,5 +70,6 @@ internal static class Publisher
     private static FileStatus AfterMove(FileStatus before, FileStatus after) =>
         before with { ChangedSeconds = after.ChangedSeconds, ChangedNanoseconds = after.ChangedNanoseconds };
 
-    private static PathRefusedException InTheWay() => new("A file or link is where its folder belongs. Move that away.");
+    private static PathRefusedException InTheWay() =>
+        new("A file or link is where its folder belongs. Move that away.");
 }

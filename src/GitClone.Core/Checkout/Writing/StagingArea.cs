@@ -3,7 +3,9 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Checkout.Writing;
 
-/// <summary>A folder of our own on the work tree's volume, where files are made before they are moved into place.</summary>
+/// <summary>
+/// A folder of our own on the work tree's volume, where files are made before they are moved into place.
+/// </summary>
 internal sealed class StagingArea : IDisposable
 {
     private const string Prefix = "gitclone-staging";

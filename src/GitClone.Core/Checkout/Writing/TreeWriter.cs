@@ -31,19 +31,19 @@ internal sealed class TreeWriter : IDisposable
 
     public void Offer(in ObjectId id, ReadOnlySpan<byte> content)
     {
-        var first = _blobs.First(id);
-        if (first == BlobTable.None || _offers.TryRent() is not { } writer)
+        var entry = _blobs.First(id);
+        if (entry == BlobTable.None || _offers.TryRent() is not { } writer)
         {
             return;
         }
 
-        var entry = first;
         try
         {
-            for (; entry != BlobTable.None && !_operation.Cancellation.IsCancellationRequested; entry = _blobs.Next(entry))
+            for (; entry != BlobTable.None; entry = _blobs.Next(entry))
             {
                 if (_ledger.TryClaim(entry))
                 {
+                    _operation.Cancellation.ThrowIfCancellationRequested();
                     _context.Attributes.Notice(entry, content);
                     writer.Write(entry, new Blob(id, content));
                 }
@@ -51,7 +51,7 @@ internal sealed class TreeWriter : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or OperationCanceledException)
         {
-            // Probably a full disk, whose room the download needs more.
+            // After cancellation, or on a full disk whose room the download needs more, no offer is taken.
             _offers.Close();
             _ledger[entry] = EntryState.Pending;
             writer.Output.Abandon();
@@ -62,7 +62,9 @@ internal sealed class TreeWriter : IDisposable
         }
     }
 
-    /// <summary>All but the files that need a filter program. Links come last, so that nothing goes through one.</summary>
+    /// <summary>
+    /// All but the files that need a filter program. Links come last, so that nothing goes through one.
+    /// </summary>
     public void WriteUnfiltered(IObjectSource objects)
     {
         _offers.Dispose();

@@ -5,7 +5,9 @@ namespace GitClone.Core.Platform.Files;
 /// <summary>Names that some file system takes for one of git's own, whichever system this is.</summary>
 public static class GitAlias
 {
-    /// <summary>'.git' in any case, as 'git~1', with NTFS's trailing dots, spaces and streams, or HFS+'s ignorables.</summary>
+    /// <summary>
+    /// '.git' in any case, as 'git~1', with NTFS's trailing dots, spaces and streams, or HFS+'s ignorables.
+    /// </summary>
     public static bool IsDotGit(ReadOnlySpan<byte> name)
     {
         // NTFS takes a backslash as a separator.

@@ -92,7 +92,8 @@ internal sealed unsafe partial class LinuxCalls : PosixCalls
     public override int Rename(int folder, byte* name, int toFolder, byte* toName, bool replace)
     {
         const int NoReplace = 1;
-        var result = Call(replace ? Pick(264, 38) : Pick(316, 276), folder, (nint)name, toFolder, (nint)toName, NoReplace);
+        var result = Call(
+            replace ? Pick(264, 38) : Pick(316, 276), folder, (nint)name, toFolder, (nint)toName, NoReplace);
         if (result < 0 && Error == NoSuchCall)
         {
             Marshal.SetLastPInvokeError(NotSupported);

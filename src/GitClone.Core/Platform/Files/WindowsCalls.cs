@@ -6,7 +6,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace GitClone.Core.Platform.Files;
 
-/// <summary>What .NET does not offer on Windows: exclusive creation without an exception, hard links, real paths.</summary>
+/// <summary>
+/// What .NET does not offer on Windows: exclusive creation without an exception, hard links, real paths.
+/// </summary>
 [SupportedOSPlatform("windows")]
 internal static unsafe partial class WindowsCalls
 {
@@ -85,8 +87,10 @@ internal static unsafe partial class WindowsCalls
             ? new DirectorySecurity(path, AccessControlSections.Owner)
             : new FileSecurity(path, AccessControlSections.Owner);
         using var user = WindowsIdentity.GetCurrent();
-        return security.GetOwner(typeof(SecurityIdentifier)) is SecurityIdentifier owner && (owner == user.User ||
-            (owner.IsWellKnown(WellKnownSidType.BuiltinAdministratorsSid) && new WindowsPrincipal(user).IsInRole(owner)));
+        var owner = security.GetOwner(typeof(SecurityIdentifier)) as SecurityIdentifier;
+        return owner?.IsWellKnown(WellKnownSidType.BuiltinAdministratorsSid) == true
+            ? new WindowsPrincipal(user).IsInRole(owner)
+            : owner is not null && owner == user.User;
     }
 
     private static bool WasFree(bool succeeded, string path)
@@ -105,7 +109,9 @@ internal static unsafe partial class WindowsCalls
 
         var message = $"{Marshal.GetPInvokeErrorMessage(error)} ('{ServerText.Clean(path)}')";
         var code = unchecked((int)0x80070000) | error;
-        throw error is PathNotFound or AccessDenied or SharingViolation or InvalidName or NameTooLong or PrivilegeNotHeld
+        var concernsPath =
+            error is PathNotFound or AccessDenied or SharingViolation or InvalidName or NameTooLong or PrivilegeNotHeld;
+        throw concernsPath
             ? new PathRefusedException(message, code)
             : new IOException(message, code);
     }

@@ -86,7 +86,9 @@ internal sealed class WindowsFolder(string location) : Folder
             File.SetAttributes(path, attributes & ~FileAttributes.ReadOnly);
         }
 
-        FileSystemInfo entry = attributes.HasFlag(FileAttributes.Directory) ? new DirectoryInfo(path) : new FileInfo(path);
+        FileSystemInfo entry = attributes.HasFlag(FileAttributes.Directory)
+            ? new DirectoryInfo(path)
+            : new FileInfo(path);
         entry.Delete();
     }
 

@@ -4,8 +4,11 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Protocol.Lfs;
 
-/// <summary>An address that a server handed out, with the headers that open it and the time until which they do.</summary>
-internal sealed record LfsAction(GitUrl Url, IReadOnlyList<KeyValuePair<string, Secret>> Headers, DateTimeOffset Expires)
+/// <summary>
+/// An address that a server handed out, with the headers that open it and the time until which they do.
+/// </summary>
+internal sealed record LfsAction(
+    GitUrl Url, IReadOnlyList<KeyValuePair<string, Secret>> Headers, DateTimeOffset Expires)
 {
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(5);
 
@@ -24,7 +27,7 @@ internal sealed record LfsAction(GitUrl Url, IReadOnlyList<KeyValuePair<string, 
         var headers = new List<KeyValuePair<string, Secret>>();
         if (action.Member("header", JsonValueKind.Object) is { } given)
         {
-            foreach (var header in given.EnumerateObject().Where(header => header.Value.ValueKind == JsonValueKind.String))
+            foreach (var header in given.EnumerateObject().Where(item => item.Value.ValueKind == JsonValueKind.String))
             {
                 headers.Add(new(header.Name, new Secret(header.Value.GetString()!)));
                 network.Conceal(header.Name, headers[^1].Value);
@@ -32,7 +35,8 @@ internal sealed record LfsAction(GitUrl Url, IReadOnlyList<KeyValuePair<string, 
         }
 
         var expires = DateTimeOffset.MaxValue;
-        if (action.Member("expires_in", JsonValueKind.Number) is { } span && span.TryGetInt32(out var seconds) && seconds != 0)
+        if (action.Member("expires_in", JsonValueKind.Number) is { } span && span.TryGetInt32(out var seconds) &&
+            seconds != 0)
         {
             expires = DateTimeOffset.UtcNow.AddSeconds(seconds);
         }
@@ -42,7 +46,8 @@ internal sealed record LfsAction(GitUrl Url, IReadOnlyList<KeyValuePair<string, 
             expires = time.Year > 1 ? time : expires;
         }
 
-        return new LfsAction(action.Text("href") is { Length: > 0 } href ? Locate(href, server, host) : server, headers, expires);
+        var url = action.Text("href") is { Length: > 0 } href ? Locate(href, server, host) : server;
+        return new LfsAction(url, headers, expires);
     }
 
     private static GitUrl Locate(string href, GitUrl server, HostEnvironment host)
@@ -50,13 +55,16 @@ internal sealed record LfsAction(GitUrl Url, IReadOnlyList<KeyValuePair<string, 
         if (!Uri.TryCreate(server.WebAddress, href, out var address) || address.Scheme is not ("http" or "https"))
         {
             throw new CloneException(
-                ErrorId.ProtocolNotAllowed, "The LFS server named an address that is not HTTP or HTTPS. Ask its operator.");
+                ErrorId.ProtocolNotAllowed,
+                "The LFS server named an address that is not HTTP or HTTPS. Ask its operator.");
         }
 
         // The query may be a signature, so it is sent and never shown.
         var url = GitUrl.Parse(address.GetLeftPart(UriPartial.Path), host);
-        url = url with { WebAddress = new Uri(url.WebAddress!.GetLeftPart(UriPartial.Authority) + address.PathAndQuery) };
-        var isSameOrigin = url.WebAddress.GetLeftPart(UriPartial.Authority) == server.WebAddress!.GetLeftPart(UriPartial.Authority);
-        return isSameOrigin && url.UserName is null ? url with { UserName = server.UserName, Password = server.Password } : url;
+        var origin = url.WebAddress!.GetLeftPart(UriPartial.Authority);
+        url = url with { WebAddress = new Uri(origin + address.PathAndQuery) };
+        return url.UserName is null && origin == server.WebAddress!.GetLeftPart(UriPartial.Authority)
+            ? url with { UserName = server.UserName, Password = server.Password }
+            : url;
     }
 }

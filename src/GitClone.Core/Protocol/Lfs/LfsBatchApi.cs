@@ -33,10 +33,12 @@ internal sealed class LfsBatchApi(LfsEndpoint endpoint, LfsRemote remote, Operat
             throw new CloneException(ErrorId.ServerError, Complaint(server, reply, answer));
         }
 
-        if (answer.Text("transfer") is not (null or "" or "basic") || answer.Text("hash_algo") is not (null or "" or "sha256"))
+        if (answer.Text("transfer") is not (null or "" or "basic") ||
+            answer.Text("hash_algo") is not (null or "" or "sha256"))
         {
             throw new CloneException(
-                ErrorId.UnsupportedByServer, "The LFS server chose a transfer or hash that was not offered. Use git-lfs.");
+                ErrorId.UnsupportedByServer,
+                "The LFS server chose a transfer or hash that was not offered. Use git-lfs.");
         }
 
         var byOid = objects.EnumerateArray().ToLookup(item => item.Text("oid") ?? "");
@@ -98,15 +100,17 @@ internal sealed class LfsBatchApi(LfsEndpoint endpoint, LfsRemote remote, Operat
 
         // '_links' is the older name.
         var actions = item.Member("actions", JsonValueKind.Object) ?? item.Member("_links", JsonValueKind.Object);
-        if (actions?.Member("download", JsonValueKind.Object) is not { } download || download.Text("href") is null or "")
+        if (actions?.Member("download", JsonValueKind.Object) is not { } download ||
+            download.Text("href") is null or "")
         {
             return new LfsOffer(pointer, null, "The server offers no download of it.");
         }
 
         try
         {
+            var action = endpoint.ReadAction(download, server.Url);
             var isAuthenticated = item.Member("authenticated", JsonValueKind.True) is not null;
-            return new LfsOffer(pointer, endpoint.ReadAction(download, server.Url) with { IsAuthenticated = isAuthenticated });
+            return new LfsOffer(pointer, action with { IsAuthenticated = isAuthenticated });
         }
         catch (CloneException refusal)
         {
@@ -116,11 +120,14 @@ internal sealed class LfsBatchApi(LfsEndpoint endpoint, LfsRemote remote, Operat
 
     private string Complaint(LfsAction server, HttpReply reply, JsonElement answer)
     {
-        var what = reply.MediaType == "text/html" ? " with an HTML page" : reply.Status / 100 == 2 ? " without objects" : "";
+        var lack = reply.Status / 100 == 2 ? " without objects" : "";
+        var what = reply.MediaType == "text/html" ? " with an HTML page" : lack;
         return $"The LFS server '{server.Url}' answered {reply.Status}{what}.{Said(answer)} " +
             "Check lfs.url and your access, or use -SkipLfs.";
     }
 
     private string Said(JsonElement error) =>
-        error.Text("message") is { Length: > 0 } message ? $" It said: {remote.Network.Quote(message).TrimEnd('.')}." : "";
+        error.Text("message") is { Length: > 0 } message
+            ? $" It said: {remote.Network.Quote(message).TrimEnd('.')}."
+            : "";
 }

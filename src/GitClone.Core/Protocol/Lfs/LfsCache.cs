@@ -5,11 +5,14 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Protocol.Lfs;
 
-/// <summary>Objects where git-lfs looks for them: lfs/objects/ab/cd/abcd…. None counts before its hash is checked.</summary>
+/// <summary>
+/// Objects where git-lfs looks for them: lfs/objects/ab/cd/abcd…. None counts before its hash is checked.
+/// </summary>
 internal sealed class LfsCache(string gitDirectory, GitConfig config, CancellationToken cancellation)
 {
     private readonly string _objects =
-        Path.Join(Path.Combine(gitDirectory, config.Get("lfs.storage") is { Length: > 0 } own ? own : "lfs"), "objects");
+        Path.Join(
+            Path.Combine(gitDirectory, config.Get("lfs.storage") is { Length: > 0 } own ? own : "lfs"), "objects");
 
     /// <summary>The caches of the repositories that this one borrows git objects from.</summary>
     public IEnumerable<LfsCache> Lenders()
@@ -18,7 +21,8 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
         var alternates = Path.Join(objects, "info", "alternates");
         return (File.Exists(alternates) ? File.ReadAllLines(alternates) : [])
             .Where(line => line is not ("" or ['#', ..]))
-            .Select(line => new LfsCache(Path.GetFullPath(Path.Join(line, ".."), objects), GitConfig.Empty, cancellation));
+            .Select(
+                line => new LfsCache(Path.GetFullPath(Path.Join(line, ".."), objects), GitConfig.Empty, cancellation));
     }
 
     public bool Has(LfsPointer pointer) => pointer.Size == 0 || IsWhole(PathOf(pointer), pointer);
@@ -78,7 +82,8 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
         return TryAdopt(pointer);
     }
 
-    private static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
+    private static FileStream Open(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
 
     private string PathOf(LfsPointer pointer) => Path.Join(_objects, pointer.Oid[..2], pointer.Oid[2..4], pointer.Oid);
 

@@ -3,9 +3,16 @@ using GitClone.Core.Transports;
 
 namespace GitClone.Core.Protocol.Lfs;
 
-/// <summary>Downloads objects into the cache, a batch at a time and several at once. Cut downloads continue by range.</summary>
+/// <summary>
+/// Downloads objects into the cache, a batch at a time and several at once. Cut downloads continue by range.
+/// </summary>
 internal sealed class LfsDownloads(
-    LfsBatchApi api, LfsRemote remote, LfsSettings settings, LfsCache cache, List<LfsPointer> wanted, Operation operation)
+    LfsBatchApi api,
+    LfsRemote remote,
+    LfsSettings settings,
+    LfsCache cache,
+    List<LfsPointer> wanted,
+    Operation operation)
 {
     // With this many in a row out of retries the host is down, and the rest need not wait to learn it.
     private const int OutagesThatEndAll = 16;
@@ -109,7 +116,8 @@ internal sealed class LfsDownloads(
             {
                 return Transfer(offer, draft, Hear);
             }
-            catch (HttpStatusException refusal) when (refusal.Status is 401 or 403 && !isFresh && offer.Download!.IsGranted)
+            catch (HttpStatusException refusal)
+                when (refusal.Status is 401 or 403 && !isFresh && offer.Download!.IsGranted)
             {
                 // What the server granted may have run out without saying so.
                 offer = Renew(offer);
@@ -142,5 +150,9 @@ internal sealed class LfsDownloads(
     }
 
     private void Report(long moreBytes) => operation.Observer.Progress(new ProgressReport(
-        ClonePhase.DownloadingLfs, Interlocked.Read(ref _done), wanted.Count, Interlocked.Add(ref _bytes, moreBytes), _totalBytes));
+        ClonePhase.DownloadingLfs,
+        Interlocked.Read(ref _done),
+        wanted.Count,
+        Interlocked.Add(ref _bytes, moreBytes),
+        _totalBytes));
 }

@@ -4,8 +4,11 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Protocol.Lfs;
 
-/// <summary>Finds the LFS server as git-lfs does: as configured, by asking over SSH, or beside the git remote.</summary>
-internal sealed class LfsEndpoint(GitUrl url, bool isConfigured, Network network, LfsSettings settings, HostEnvironment host)
+/// <summary>
+/// Finds the LFS server as git-lfs does: as configured, by asking over SSH, or beside the git remote.
+/// </summary>
+internal sealed class LfsEndpoint(
+    GitUrl url, bool isConfigured, Network network, LfsSettings settings, HostEnvironment host)
 {
     private readonly object _gate = new();
     private LfsAction? _known;
@@ -29,7 +32,8 @@ internal sealed class LfsEndpoint(GitUrl url, bool isConfigured, Network network
     }
 
     /// <summary>Reads an action, whose address is the server's choice and so obeys protocol.allow.</summary>
-    public LfsAction ReadAction(JsonElement action, GitUrl server) => Allowed(LfsAction.Read(action, server, network, host));
+    public LfsAction ReadAction(JsonElement action, GitUrl server) =>
+        Allowed(LfsAction.Read(action, server, network, host));
 
     private LfsAction Discover() => url.Transport switch
     {
@@ -37,7 +41,8 @@ internal sealed class LfsEndpoint(GitUrl url, bool isConfigured, Network network
         TransportKind.Ssh => AskOverSsh(),
         TransportKind.Git => Allowed(Plain(Guess(settings.GitProtocol))),
         _ => throw new CloneException(
-            ErrorId.UnsupportedByServer, $"No LFS server follows from '{url}'. Name one with -Config lfs.url=<address>."),
+            ErrorId.UnsupportedByServer,
+            $"No LFS server follows from '{url}'. Name one with -Config lfs.url=<address>."),
     };
 
     private static LfsAction Plain(GitUrl server) => new(server, [], DateTimeOffset.MaxValue);
@@ -46,7 +51,8 @@ internal sealed class LfsEndpoint(GitUrl url, bool isConfigured, Network network
     private static GitUrl Beside(GitUrl remote)
     {
         var path = remote.WebAddress!.AbsolutePath.TrimEnd('/');
-        var isComplete = path.EndsWith(".git", StringComparison.Ordinal) || path.Contains("/_git/", StringComparison.Ordinal);
+        var isComplete = path.EndsWith(".git", StringComparison.Ordinal) ||
+            path.Contains("/_git/", StringComparison.Ordinal);
         return Append(remote, isComplete ? "/info/lfs" : ".git/info/lfs");
     }
 
@@ -58,9 +64,11 @@ internal sealed class LfsEndpoint(GitUrl url, bool isConfigured, Network network
             return answer.ValueKind == JsonValueKind.Object
                 ? ReadAction(answer, Guess("https"))
                 : throw new CloneException(
-                    ErrorId.ServerError, $"git-lfs-authenticate on {url.HostName} did not answer in JSON. Ask its operator.");
+                    ErrorId.ServerError,
+                    $"git-lfs-authenticate on {url.HostName} did not answer in JSON. Ask its operator.");
         }
-        catch (CloneException failure) when (failure.Message.Contains("git-lfs-authenticate", StringComparison.Ordinal) &&
+        catch (CloneException failure) when (
+            failure.Message.Contains("git-lfs-authenticate", StringComparison.Ordinal) &&
             failure.Message.Contains("not found", StringComparison.Ordinal))
         {
             return Allowed(Plain(Guess("https")));

@@ -41,7 +41,8 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
         }
 
         var endpoint = new LfsEndpoint(url, configured is not null, remote.Network, settings, operation.Host);
-        return new LfsDownloads(new LfsBatchApi(endpoint, remote, operation), remote, settings, cache, wanted, operation).Run();
+        var api = new LfsBatchApi(endpoint, remote, operation);
+        return new LfsDownloads(api, remote, settings, cache, wanted, operation).Run();
     }
 
     private Dictionary<string, string> Copy(List<LfsPointer> wanted, string path)

@@ -102,7 +102,9 @@ internal sealed class LfsHistory
         var waiting = new Stack<Place>(tops.Where(seen.Add).Reverse().Select(top => new Place(top, null, [])));
         while (waiting.TryPop(out var folder))
         {
-            for (var tree = new TreeReader(Read(folder.Tree, ObjectKind.Tree).ToArray(), folder.Tree.Format); tree.MoveNext();)
+            // A copy, because the visitor reads other objects.
+            var tree = new TreeReader(Read(folder.Tree, ObjectKind.Tree).ToArray(), folder.Tree.Format);
+            while (tree.MoveNext())
             {
                 if (tree.Mode == EntryMode.Tree && seen.Add(tree.Id))
                 {

@@ -30,5 +30,6 @@ internal static class LfsJson
             ? value
             : null;
 
-    public static string? Text(this JsonElement owner, string name) => owner.Member(name, JsonValueKind.String)?.GetString();
+    public static string? Text(this JsonElement owner, string name) =>
+        owner.Member(name, JsonValueKind.String)?.GetString();
 }

@@ -25,7 +25,8 @@ internal sealed record LfsPointer(string Oid, long Size, bool HasExtensions = fa
         var plain = Array.FindAll(lines, line => !line.StartsWith("ext-", StringComparison.Ordinal));
         return plain is [var version, var oid, var size] && IsKnown(version) && IsOidLine(oid) &&
             size.StartsWith(SizeLabel, StringComparison.Ordinal) &&
-            long.TryParse(size.AsSpan(SizeLabel.Length), NumberStyles.None, CultureInfo.InvariantCulture, out var length)
+            long.TryParse(
+                size.AsSpan(SizeLabel.Length), NumberStyles.None, CultureInfo.InvariantCulture, out var length)
             ? new LfsPointer(oid[OidLabel.Length..], length, plain.Length < lines.Length)
             : null;
     }

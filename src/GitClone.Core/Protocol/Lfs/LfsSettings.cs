@@ -3,9 +3,13 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Protocol.Lfs;
 
-/// <summary>git-lfs's settings. Of the repository's .lfsconfig only the harmless keys count, and the user's win.</summary>
+/// <summary>
+/// git-lfs's settings. Of the repository's .lfsconfig only the harmless keys count, and the user's win.
+/// </summary>
 internal sealed class LfsSettings(GitConfig user, GitConfig repository, HostEnvironment host)
 {
+    private const string SkipErrorsKey = "lfs.skipdownloaderrors";
+
     public GitConfig User => user;
 
     public IReadOnlyList<string> Include => List("lfs.fetchinclude");
@@ -18,7 +22,7 @@ internal sealed class LfsSettings(GitConfig user, GitConfig repository, HostEnvi
         .Split(' ').Contains("--skip");
 
     public bool SkipsErrors => IsOn("GIT_LFS_SKIP_DOWNLOAD_ERRORS") ||
-        (user.GetBool("lfs.skipdownloaderrors") ?? GitConfig.ParseBool(repository.Get("lfs.skipdownloaderrors") ?? "no") == true);
+        (user.GetBool(SkipErrorsKey) ?? GitConfig.ParseBool(repository.Get(SkipErrorsKey) ?? "false") ?? false);
 
     public int ConcurrentTransfers => Bounded("lfs.concurrenttransfers", usual: 8, most: 64);
 

@@ -18,7 +18,10 @@ public sealed class NativeFilesTests : IDisposable
         var traits = FileSystemProbe.Run(_scratch.Root);
 
         var expected = new FileSystemTraits(
-            Setting("filemode", "true"), Setting("symlinks", "true"), Setting("ignorecase", "false"), Setting("precomposeunicode", "false"));
+            Setting("filemode", "true"),
+            Setting("symlinks", "true"),
+            Setting("ignorecase", "false"),
+            Setting("precomposeunicode", "false"));
         Assert.Equal(expected, traits);
         Assert.Single(Directory.GetFileSystemEntries(_scratch.Root));
     }

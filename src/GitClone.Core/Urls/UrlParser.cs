@@ -133,15 +133,9 @@ internal sealed class UrlParser(HostEnvironment host, PathStyle style)
     {
         var name = authority.HostName.Contains(':') ? $"[{authority.HostName}]" : authority.HostName;
         var text = $"{scheme}://{name}{(authority.Port is null ? "" : ":")}{authority.Port}{path}";
-        if (!Uri.TryCreate(text, UriKind.Absolute, out var address))
-        {
-            throw Invalid("its host name is malformed. Check the spelling");
-        }
-
-        // Uri rewrites some escapes, such as %2E, which git sends as they are. Plain dot segments git resolves too.
-        return path.Contains('%') && address.PathAndQuery != path
-            ? new Uri(text, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true })
-            : address;
+        return Uri.TryCreate(text, UriKind.Absolute, out var address)
+            ? address
+            : throw Invalid("its host name is malformed. Check the spelling");
     }
 
     private static string ServerPath(string path) => path switch

@@ -30,8 +30,8 @@ internal static class UrlSecrets
 
     /// <summary>'user:password@host/path' without a scheme, which git would take for a path on the host 'user'.</summary>
     public static bool LacksScheme(string text) =>
-        text.IndexOf('@') is > 0 and var at && text.AsSpan(0, at).Contains(':') &&
-        text.AsSpan(0, at).IndexOfAny('/', '\\', '[') < 0 && text.AsSpan(at).IndexOfAny('/', ':') > 0;
+        text.Split('@', 2) is [var userInfo, var rest] && !userInfo.Contains('/') && rest.AsSpan().IndexOfAny('/', ':') >= 0 &&
+        userInfo.IndexOf(':') is > 1 and var colon && userInfo.AsSpan(0, colon).IndexOfAny('\\', '[') < 0;
 
     /// <summary>Where the text is malformed, this hides too much sooner than too little.</summary>
     public static string Hide(string text)

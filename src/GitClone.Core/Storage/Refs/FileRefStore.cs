@@ -1,7 +1,5 @@
-using System.Globalization;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
-using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Refs;
 
@@ -10,15 +8,18 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     : RefStore(format)
 {
     private readonly string _packedPath = Path.Join(commonDirectory, "packed-refs");
+    private readonly RefFiles _files = new(gitDirectory, commonDirectory, rules);
     private Snapshot? _snapshot;
 
+    protected override bool LogsFetchedRefs => false;
+
     protected override RefEntry? ReadStored(ByteString name) =>
-        (rules.CanBeFile(name) ? LooseRef.Read(PathOf(name), name) : null) ?? SortedRefs.Find(Packed().Refs, name);
+        _files.Read(name) ?? SortedRefs.Find(Packed().Refs, name);
 
     /// <summary>Loose refs are read first, so that none is missed while git packs them.</summary>
     protected override List<RefEntry> ListStored()
     {
-        var loose = ListLoose();
+        var loose = _files.List();
         return SortedRefs.Merge(Packed().Refs, loose);
     }
 
@@ -27,74 +28,34 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     {
         if (transaction.ReplacesAll)
         {
-            Clear();
+            // Only the clone that is being made replaces all refs, so any lock is that of a killed attempt.
+            File.Delete(_packedPath + ".lock");
+            File.Delete(_packedPath);
+            _files.Clear();
         }
 
-        var existing = ListLoose();
+        var existing = transaction.ReplacesAll ? [] : _files.List();
         var loose = ChooseLoose(transaction, written, existing);
         var packed = written.FindAll(entry => SortedRefs.Find(loose, entry.Name) is null);
         RewritePacked(packed, transaction.Deleted, existing);
+
+        loose.FindAll(entry => entry.Name != RefName.Head).ForEach(_files.Write);
 
         ReflogStamp? stamp = null;
         foreach (var move in moves)
         {
             var hasFile = move.Name == RefName.Head || SortedRefs.Find(loose, move.Name) is not null;
-            if (hasFile && (reflog.Logs(move.Name) || File.Exists(PathOf(move.Name, "logs"))))
+            if (hasFile && (reflog.Logs(move.Name) || _files.HasLog(move.Name)))
             {
-                AppendLog(move, stamp ??= reflog.Stamp(transaction.Message));
+                _files.AppendLog(move, stamp ??= reflog.Stamp(transaction.Message));
             }
         }
 
-        // Backwards, HEAD comes last, and a clone is finished only once it is written.
-        for (var at = loose.Count - 1; at >= 0; at--)
+        // A clone counts as finished once HEAD is written.
+        if (SortedRefs.Find(loose, RefName.Head) is { } head)
         {
-            using var file = LockFile.Acquire(Prepare(PathOf(loose[at].Name)));
-            file.Commit(LooseRef.Format(loose[at]));
+            _files.Write(head);
         }
-    }
-
-    /// <summary>Makes the folders above a file, and removes an empty one in its place.</summary>
-    private static string Prepare(string path)
-    {
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        if (Directory.Exists(path) && Directory.GetFiles(path, "*", SearchOption.AllDirectories).Length == 0)
-        {
-            Directory.Delete(path, recursive: true);
-        }
-
-        return path;
-    }
-
-    private static void Collect(string folder, ByteString prefix, List<RefEntry> refs)
-    {
-        foreach (var entry in Directory.Exists(folder) ? new DirectoryInfo(folder).GetFileSystemInfos() : [])
-        {
-            var name = prefix + ByteString.FromText("/" + entry.Name);
-            if (entry is DirectoryInfo { LinkTarget: null })
-            {
-                Collect(entry.FullName, name, refs);
-            }
-            else if (RefName.IsValid(name.Span) && LooseRef.Read(entry.FullName, name) is { } found)
-            {
-                refs.Add(found);
-            }
-        }
-    }
-
-    private string PathOf(ByteString name, string folder = "") =>
-        Path.Join(RefName.BelongsToWorkTree(name) ? gitDirectory : commonDirectory, folder, name.ToString());
-
-    private List<RefEntry> ListLoose()
-    {
-        var refs = new List<RefEntry>();
-        Collect(Path.Join(commonDirectory, "refs"), "refs"u8, refs);
-        if (gitDirectory != commonDirectory)
-        {
-            refs.RemoveAll(entry => RefName.BelongsToWorkTree(entry.Name));
-            Collect(Path.Join(gitDirectory, "refs"), "refs"u8, refs);
-        }
-
-        return SortedRefs.From(refs);
     }
 
     private PackedRefs Packed()
@@ -107,20 +68,6 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         }
 
         return snapshot.Content;
-    }
-
-    /// <summary>Only the clone that is being made replaces all refs, so any lock here is that of a killed attempt.</summary>
-    private void Clear()
-    {
-        File.Delete(_packedPath + ".lock");
-        File.Delete(_packedPath);
-        File.Delete(Path.Join(gitDirectory, "HEAD.lock"));
-        NativeFiles.DeleteTree(Path.Join(commonDirectory, "logs"));
-        foreach (var path in Directory.GetFileSystemEntries(Path.Join(commonDirectory, "refs")))
-        {
-            var stays = Path.GetFileName(path) is "heads" or "tags";
-            Array.ForEach(stays ? Directory.GetFileSystemEntries(path) : [path], NativeFiles.DeleteTree);
-        }
     }
 
     /// <summary>As in git, logged refs get files, but only where a file can have their name and no other.</summary>
@@ -149,7 +96,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
             return;
         }
 
-        var gone = SortedRefs.From([.. deleted.Select(name => new RefEntry(name, default))]);
+        var gone = SortedRefs.Deletions(deleted);
         using (var file = LockFile.Acquire(_packedPath))
         {
             var before = PackedRefs.Read(_packedPath, Format);
@@ -163,50 +110,14 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         {
             if ((SortedRefs.Find(added, entry.Name) ?? SortedRefs.Find(gone, entry.Name)) is not null)
             {
-                Remove(entry.Name, "");
+                _files.Delete(entry.Name);
             }
         }
 
         foreach (var entry in gone)
         {
-            Remove(entry.Name, "logs");
+            _files.DeleteLog(entry.Name);
         }
-    }
-
-    /// <summary>Folders that this empties go too, down to refs/heads and its like.</summary>
-    private void Remove(ByteString name, string folder)
-    {
-        var path = PathOf(name, folder);
-        if (!rules.CanBeFile(name) || !File.Exists(path))
-        {
-            return;
-        }
-
-        using (LockFile.Acquire(path))
-        {
-            File.Delete(path);
-        }
-
-        for (var level = name.Span.Count((byte)'/'); level > 2; level--)
-        {
-            path = Path.GetDirectoryName(path)!;
-            if (Directory.EnumerateFileSystemEntries(path).Any())
-            {
-                break;
-            }
-
-            Directory.Delete(path);
-        }
-    }
-
-    private void AppendLog(RefMove move, ReflogStamp stamp)
-    {
-        var line = string.Create(
-            CultureInfo.InvariantCulture,
-            $"{move.From.ToString()} {move.To.ToString()} {stamp.Name} <{stamp.Email}> {stamp.Time} {stamp.Zone:+0000;-0000}\t{stamp.Message}");
-        using var log = new FileStream(
-            Prepare(PathOf(move.Name, "logs")), FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-        log.Write(ByteString.FromText(line.TrimEnd('\t') + "\n").Span);
     }
 
     private sealed record Snapshot(PackedRefs Content, long Length, DateTime Written);

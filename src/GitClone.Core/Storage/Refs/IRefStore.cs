@@ -17,7 +17,7 @@ public sealed record RefEntry(ByteString Name, ObjectId Id, ObjectId? Peeled = n
 /// <summary>Refs to write together. Each replaces what has its name.</summary>
 public sealed record RefTransaction
 {
-    /// <summary>Written without a reflog, as a clone writes what it fetched. Tags must come with their peeled id.</summary>
+    /// <summary>Written as a clone writes what it fetched: packed, without a reflog. Tags need their peeled id.</summary>
     public IReadOnlyList<RefEntry> Unlogged { get; init; } = [];
 
     /// <summary>Written in order, symbolic refs and HEAD too, with a reflog where core.logAllRefUpdates says so.</summary>

@@ -1,4 +1,5 @@
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Refs;
 
@@ -38,7 +39,26 @@ internal static class LooseRef
         }
     }
 
-    public static RefEntry Parse(ReadOnlySpan<byte> content, ByteString name)
+    /// <summary>Reads a plain file below a folder.</summary>
+    public static RefEntry? Read(Folder folder, ReadOnlySpan<byte> path, ByteString name)
+    {
+        try
+        {
+            using var file = folder.OpenRead(path);
+            var content = new byte[Math.Min(file.Length, LongestFile)];
+            return Parse(content.AsSpan(0, file.ReadAtLeast(content, content.Length, throwOnEndOfStream: false)), name);
+        }
+        catch (IOException) when (folder.Status(path).Kind == FileKind.Absent)
+        {
+            return null;
+        }
+    }
+
+    public static byte[] Format(RefEntry entry) => entry.Target is { } target
+        ? [.. "ref: "u8, .. target.Span, (byte)'\n']
+        : System.Text.Encoding.ASCII.GetBytes($"{entry.Id}\n");
+
+    private static RefEntry Parse(ReadOnlySpan<byte> content, ByteString name)
     {
         var blanks = " \t\r\n"u8;
         if (content.StartsWith("ref:"u8))
@@ -49,8 +69,4 @@ internal static class LooseRef
         var end = content.IndexOfAny(blanks);
         return new RefEntry(name, ObjectId.TryParse(end < 0 ? content : content[..end], out var id) ? id : default);
     }
-
-    public static byte[] Format(RefEntry entry) => entry.Target is { } target
-        ? [.. "ref: "u8, .. target.Span, (byte)'\n']
-        : System.Text.Encoding.ASCII.GetBytes($"{entry.Id}\n");
 }

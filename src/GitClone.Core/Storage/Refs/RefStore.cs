@@ -12,6 +12,9 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
 
     protected ObjectFormat Format => format;
 
+    /// <summary>git's clone logs the refs that it fetched in a reftable, though not in files.</summary>
+    protected abstract bool LogsFetchedRefs { get; }
+
     public IReadOnlyList<RefEntry> ReadAll()
     {
         var stored = ListStored();
@@ -84,15 +87,21 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
 
     private List<RefMove> Moves(RefTransaction transaction, List<RefEntry> written)
     {
-        RefEntry? Before(ByteString name) => transaction.ReplacesAll ? null : Read(name);
+        var stored = transaction.ReplacesAll ? [] : ListStored();
+        RefEntry? Stored(ByteString name) => SortedRefs.Find(stored, name);
+        RefEntry? Before(ByteString name) =>
+            name == RefName.Head && !transaction.ReplacesAll ? Read(name)
+            : Stored(name) is { } entry ? Resolve(entry, Stored)
+            : null;
         RefEntry? After(ByteString name) => SortedRefs.Find(written, name) ?? Before(name);
 
         var moves = new List<RefMove>();
+        var zero = ObjectId.Zero(format);
         var currentBranch = SortedRefs.Find(written, RefName.Head) is null ? Before(RefName.Head)?.Target : null;
-        foreach (var entry in SortedRefs.From([.. transaction.Logged]))
+        foreach (var entry in LogsFetchedRefs ? written : SortedRefs.From([.. transaction.Logged]))
         {
             var before = Before(entry.Name);
-            var move = new RefMove(entry.Name, before?.Id ?? ObjectId.Zero(format), Resolve(entry, After).Id);
+            var move = new RefMove(entry.Name, before?.Id ?? zero, Resolve(entry, After).Id);
             if (!move.To.IsZero && (move.From != move.To || before?.Target != entry.Target))
             {
                 moves.Add(move);

@@ -19,6 +19,18 @@ internal static class SortedRefs
         return runs.Count == 0 ? refs : MergeRuns(runs, 0, runs.Count);
     }
 
+    /// <summary>Entries with neither id nor target.</summary>
+    public static List<RefEntry> Deletions(IReadOnlyList<ByteString> names)
+    {
+        var entries = new List<RefEntry>();
+        for (var at = 0; at < names.Count; at++)
+        {
+            entries.Add(new RefEntry(names[at], default));
+        }
+
+        return From(entries);
+    }
+
     public static List<RefEntry> Merge(List<RefEntry> older, List<RefEntry> newer)
     {
         var merged = new List<RefEntry>(older.Count + newer.Count);

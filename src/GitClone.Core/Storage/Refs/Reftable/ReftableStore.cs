@@ -15,6 +15,8 @@ internal sealed class ReftableStore : RefStore
         _own = gitDirectory == commonDirectory ? _shared : new ReftableStack(Path.Join(gitDirectory, "reftable"), format);
     }
 
+    protected override bool LogsFetchedRefs => true;
+
     protected override RefEntry? ReadStored(ByteString name) =>
         SortedRefs.Find(StackOf(name).Refs(), name) ??
         (name == RefName.Head ? new RefEntry(name, default, null, (ByteString)RefName.Unfinished) : null);
@@ -26,8 +28,7 @@ internal sealed class ReftableStore : RefStore
     protected override void Write(
         RefTransaction transaction, List<RefEntry> written, List<RefMove> moves, ReflogPolicy reflog)
     {
-        var records = SortedRefs.Merge(
-            SortedRefs.From([.. transaction.Deleted.Select(name => new RefEntry(name, default))]), written);
+        var records = SortedRefs.Merge(SortedRefs.Deletions(transaction.Deleted), written);
         var stamp = reflog.Stamp(transaction.Message);
         foreach (var stack in new[] { _shared, _own }.Distinct())
         {

@@ -30,13 +30,21 @@ internal sealed class ReftableStore : RefStore
     {
         var records = SortedRefs.Merge(SortedRefs.Deletions(transaction.Deleted), written);
         var stamp = reflog.Stamp(transaction.Message);
+        var explained = SortedRefs.From([.. transaction.Logged]);
+        var unexplained = stamp with { Message = "" };
+        ReflogStamp StampOf(RefMove move) =>
+            move.Name == RefName.Head || SortedRefs.Find(explained, move.Name) is not null ? stamp : unexplained;
+
         foreach (var stack in new[] { _shared, _own }.Distinct())
         {
             var refs = records.FindAll(entry => StackOf(entry.Name) == stack);
             var logs = moves.FindAll(move => StackOf(move.Name) == stack && reflog.Logs(move.Name));
             if (refs.Count > 0 || logs.Count > 0 || transaction.ReplacesAll)
             {
-                stack.Add(refs, index => logs.ConvertAll(move => LogRecord.From(move, stamp, index)), transaction.ReplacesAll);
+                stack.Add(
+                    refs,
+                    index => logs.ConvertAll(move => LogRecord.From(move, StampOf(move), index)),
+                    transaction.ReplacesAll);
             }
         }
     }

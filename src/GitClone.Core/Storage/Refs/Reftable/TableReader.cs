@@ -1,6 +1,6 @@
-using System.IO.Compression;
 using System.IO.Hashing;
 using GitClone.Core.Objects;
+using GitClone.Core.Packs.Compression;
 using static GitClone.Core.Storage.Refs.Reftable.TableFields;
 
 namespace GitClone.Core.Storage.Refs.Reftable;
@@ -16,6 +16,7 @@ internal sealed class TableReader
     private readonly int _headerLength;
     private readonly int _end;
     private readonly ulong _logs;
+    private Inflater? _inflater;
 
     public TableReader(byte[] file, ObjectFormat format)
     {
@@ -117,37 +118,23 @@ internal sealed class TableReader
             ? length
             : throw Damaged();
 
+    /// <summary>Only inflating a log block tells where the next one starts.</summary>
     private byte[] Inflate(ref int at)
     {
         var body = new byte[BodyLength(at)];
-        var source = new Trickle(_file, at + BlockHeader);
-        try
-        {
-            using var inflater = new ZLibStream(source, CompressionMode.Decompress);
-            inflater.ReadExactly(body);
-            at = inflater.ReadByte() < 0 ? source.Offset : throw Damaged();
-            return body;
-        }
-        catch (Exception failure) when (failure is InvalidDataException or EndOfStreamException)
-        {
-            throw Damaged();
-        }
+        var input = new Remainder(_file, at + BlockHeader);
+        at = (_inflater ??= new Inflater()).Inflate(input, body) == InflateResult.Done ? input.Offset : throw Damaged();
+        return body;
     }
 
-    /// <summary>Gives a byte at a time, so the inflater takes none of the next block, whose start nothing records.</summary>
-    private sealed class Trickle(byte[] bytes, int offset) : ReadOnlyStream
+    private sealed class Remainder(byte[] bytes, int offset) : InputWindow
     {
         public int Offset { get; private set; } = offset;
 
-        public override int Read(Span<byte> buffer)
-        {
-            if (buffer.IsEmpty || Offset == bytes.Length)
-            {
-                return 0;
-            }
+        public override ReadOnlySpan<byte> Available => bytes.AsSpan(Offset);
 
-            buffer[0] = bytes[Offset++];
-            return 1;
-        }
+        public override void Consume(int count) => Offset += count;
+
+        public override bool Fill() => false;
     }
 }

@@ -1,0 +1,58 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Protocol.Local;
+
+/// <summary>The source's commits, each read once. Its own shallow commits have no parents.</summary>
+internal sealed class CommitGraph(IObjectReader reader, HashSet<ObjectId> shallow, CancellationToken cancellation)
+{
+    private readonly Dictionary<ObjectId, Commit> _commits = [];
+
+    public bool IsShallow => shallow.Count > 0;
+
+    public bool EndsAt(ObjectId id) => shallow.Contains(id);
+
+    public ObjectId[] Parents(ObjectId id) => Read(id).Parents;
+
+    public ObjectId Tree(ObjectId id) => Read(id).Tree;
+
+    public long Time(ObjectId id) => Read(id).Time;
+
+    /// <summary>The commits that the tips reach, nearest first. The walk goes on only from those that it passes.</summary>
+    public List<ObjectId> Walk(IEnumerable<ObjectId> tips, Func<ObjectId, bool> passes)
+    {
+        var seen = new HashSet<ObjectId>();
+        var reached = tips.Where(seen.Add).ToList();
+        for (var next = 0; next < reached.Count; next++)
+        {
+            foreach (var parent in passes(reached[next]) ? Parents(reached[next]) : [])
+            {
+                if (seen.Add(parent))
+                {
+                    reached.Add(parent);
+                }
+            }
+        }
+
+        return reached;
+    }
+
+    private Commit Read(ObjectId id)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (!_commits.TryGetValue(id, out var commit))
+        {
+            var header = new CommitHeader(reader.Read(id, ObjectKind.Commit), id.Format);
+            var parents = new ObjectId[shallow.Contains(id) ? 0 : header.ParentCount];
+            for (var index = 0; index < parents.Length; index++)
+            {
+                parents[index] = header.Parent(index);
+            }
+
+            _commits[id] = commit = new Commit(header.Tree, parents, header.Time);
+        }
+
+        return commit;
+    }
+
+    private sealed record Commit(ObjectId Tree, ObjectId[] Parents, long Time);
+}

@@ -1,0 +1,77 @@
+using GitClone.Core.Objects;
+
+namespace GitClone.Core.Protocol.Local;
+
+/// <summary>Where the history that a fetch sends comes to an end.</summary>
+/// <param name="Shallow">Commits that the client is to hold without their parents from now on.</param>
+/// <param name="Unshallow">The client's shallow commits that now get their parents.</param>
+/// <param name="Ends">All of the client's shallow commits, old and new.</param>
+internal sealed record HistoryCut(List<ObjectId> Shallow, List<ObjectId> Unshallow, HashSet<ObjectId> Ends)
+{
+    private enum Fate
+    {
+        Outside,
+        Whole,
+        Cut,
+    }
+
+    /// <param name="excluded">The commits that the request's exclusions name.</param>
+    public static HistoryCut Find(CommitGraph graph, List<ObjectId> tips, FetchRequest request, List<ObjectId> excluded)
+    {
+        var held = new HashSet<ObjectId>(request.Shallow);
+        var limit = request.Limit;
+        if (!limit.IsSet && !graph.IsShallow)
+        {
+            return new HistoryCut([], [], held);
+        }
+
+        var fates = limit switch
+        {
+            { IsSet: false } => [],
+            { Depth: null } => WithinRange(graph, tips, limit.Since?.ToUnixTimeSeconds() ?? long.MinValue, excluded),
+            { Depth: { } depth, Since: null } when excluded.Count == 0 => WithinDepth(graph, tips, depth),
+            _ => throw new RequestRefusedException("a depth cannot be combined with a date or an exclusion"),
+        };
+        Fate FateOf(ObjectId id) => graph.EndsAt(id) ? Fate.Cut : fates.GetValueOrDefault(id);
+        bool Passes(ObjectId id) => FateOf(id) == Fate.Whole || (FateOf(id) == Fate.Outside && !held.Contains(id));
+
+        // git also names the cuts that lie behind another one, though it does not send those commits.
+        var reached = graph.Walk(tips, Passes);
+        var shallow = reached.Union(fates.Keys).Where(id => FateOf(id) == Fate.Cut && !held.Contains(id)).ToList();
+        var unshallow = reached.FindAll(id => FateOf(id) == Fate.Whole && held.Contains(id));
+        held.UnionWith(shallow);
+        return new HistoryCut(shallow, unshallow, held);
+    }
+
+    /// <summary>A commit counts by its shortest path from a tip. As in git, even a root at the last level is cut.</summary>
+    private static Dictionary<ObjectId, Fate> WithinDepth(CommitGraph graph, List<ObjectId> tips, int depth)
+    {
+        var fates = new Dictionary<ObjectId, Fate>();
+        var level = tips;
+        for (var number = 1; level.Count > 0; number++)
+        {
+            var fate = number < depth ? Fate.Whole : Fate.Cut;
+            level = level.FindAll(id => fates.TryAdd(id, fate));
+            level = fate == Fate.Whole ? [.. level.SelectMany(graph.Parents)] : [];
+        }
+
+        return fates;
+    }
+
+    /// <summary>
+    /// The commits that 'git rev-list --since --not' lists. One with any parent outside that list is cut from all its
+    /// parents. A tip outside the list is not cut, so git sends its history too.
+    /// </summary>
+    private static Dictionary<ObjectId, Fate> WithinRange(
+        CommitGraph graph, List<ObjectId> tips, long since, List<ObjectId> excluded)
+    {
+        var listed = new HashSet<ObjectId>(graph.Walk(tips, id => graph.Time(id) >= since));
+        var old = listed.Where(id => graph.Time(id) < since).ToList();
+
+        // Only together with an exclusion does an old commit also rule out its ancestors, however new they are.
+        listed.ExceptWith(excluded.Count == 0 ? old : graph.Walk([.. excluded, .. old], _ => true));
+        return listed.Count > 0
+            ? listed.ToDictionary(id => id, id => graph.Parents(id).All(listed.Contains) ? Fate.Whole : Fate.Cut)
+            : throw new RequestRefusedException("no commits selected for shallow requests");
+    }
+}

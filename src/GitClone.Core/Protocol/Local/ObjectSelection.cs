@@ -1,0 +1,215 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Protocol.Local;
+
+/// <summary>Gathers what a fetch sends: all that the wants reach, less what the client has or its filter omits.</summary>
+internal sealed class ObjectSelection(
+    IObjectReader reader, ObjectFilter? filter, SparsePatterns? sparse, CancellationToken cancellation)
+{
+    private readonly HashSet<ObjectId> _sent = [];
+    private readonly HashSet<ObjectId> _held = [];
+    private readonly HashSet<ObjectId> _wantedTrees = [];
+
+    /// <summary>A filter may decide otherwise for a tree that turns up again higher up, or under another path.</summary>
+    private readonly Dictionary<(ObjectId Id, ByteString Path), int> _visitedAtDepth = [];
+
+    public List<ObjectId> Objects { get; } = [];
+
+    /// <summary>Adds the tags, trees and blobs among them, which no filter omits, and returns the commits.</summary>
+    public List<ObjectId> AddWants(IReadOnlyList<ObjectId> wants)
+    {
+        var commits = new List<ObjectId>();
+        foreach (var want in wants)
+        {
+            var id = AddTagChain(want, out var kind);
+            if (kind == ObjectKind.None)
+            {
+                throw new RequestRefusedException($"not our ref {id}");
+            }
+
+            if (kind == ObjectKind.Commit)
+            {
+                commits.Add(id);
+                continue;
+            }
+
+            Add(id);
+            if (kind == ObjectKind.Tree)
+            {
+                _wantedTrees.Add(id);
+            }
+        }
+
+        return commits;
+    }
+
+    /// <param name="ends">Commits whose parents are not sent.</param>
+    public void AddHistory(CommitGraph graph, List<ObjectId> tips, FetchRequest request, HashSet<ObjectId> ends)
+    {
+        var heldTips = HoldAll(request.Haves);
+        var heldEnds = request.Shallow.ToHashSet();
+        _held.UnionWith(graph.Walk(heldTips, id => !heldEnds.Contains(id)));
+        var commits = graph.Walk(tips, id => !_held.Contains(id) && !ends.Contains(id));
+
+        // As in git, only the trees next to the new commits are searched for what the client has.
+        foreach (var edge in commits.Concat(ends.Count > 0 ? heldTips : []).Where(_held.Contains).ToList())
+        {
+            Hold(graph.Tree(edge));
+        }
+
+        commits.RemoveAll(_held.Contains);
+        foreach (var commit in filter?.Omits(ObjectKind.Commit, 0, 0) == true ? commits.Intersect(tips) : commits)
+        {
+            Add(commit);
+        }
+
+        foreach (var tree in _wantedTrees.Concat(commits.Select(graph.Tree)))
+        {
+            AddTree(tree);
+        }
+    }
+
+    public void AddTags(List<RefEntry> tags)
+    {
+        foreach (var tag in tags)
+        {
+            if (tag.Peeled is { } peeled && _sent.Contains(peeled))
+            {
+                AddTagChain(tag.Id, out _);
+            }
+        }
+    }
+
+    private void Add(ObjectId id)
+    {
+        if (_sent.Add(id))
+        {
+            Objects.Add(id);
+        }
+    }
+
+    private ObjectId AddTagChain(ObjectId id, out ObjectKind kind)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var chain = new HashSet<ObjectId>();
+        while (reader.TryReadHeader(id, out kind, out _) && kind == ObjectKind.Tag && chain.Add(id))
+        {
+            Add(id);
+            id = TagHeader.Parse(reader.Read(id, ObjectKind.Tag), id.Format).Target;
+        }
+
+        return id;
+    }
+
+    /// <summary>Returns the commits among the haves. Those that the source does not know say nothing.</summary>
+    private List<ObjectId> HoldAll(IReadOnlyList<ObjectId> haves)
+    {
+        var commits = new List<ObjectId>();
+        foreach (var have in haves)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var id = reader.Peel(have, out var kind);
+            if (kind == ObjectKind.Commit)
+            {
+                commits.Add(id);
+            }
+            else if (kind == ObjectKind.Tree)
+            {
+                Hold(id);
+            }
+            else if (kind == ObjectKind.Blob)
+            {
+                _held.Add(id);
+            }
+        }
+
+        return commits;
+    }
+
+    private void Hold(ObjectId root)
+    {
+        for (var pending = new Stack<ObjectId>(_held.Add(root) ? [root] : []); pending.TryPop(out var tree);)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (var entries = new TreeReader(reader.Read(tree, ObjectKind.Tree), tree.Format); entries.MoveNext();)
+            {
+                if (entries.Kind != ObjectKind.None && _held.Add(entries.Id) && entries.Kind == ObjectKind.Tree)
+                {
+                    pending.Push(entries.Id);
+                }
+            }
+        }
+    }
+
+    private void AddTree(ObjectId root)
+    {
+        var pending = new Stack<Place>([new Place(root, ObjectKind.Tree, 0, default, sparse is null)]);
+        while (pending.TryPop(out var place))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (_held.Contains(place.Id) && !(place.Depth == 0 && _wantedTrees.Contains(root)))
+            {
+                continue;
+            }
+
+            if (!IsOmitted(place))
+            {
+                Add(place.Id);
+            }
+
+            if (place.Kind == ObjectKind.Tree && NeedsVisit(place))
+            {
+                PushEntries(place, pending);
+            }
+        }
+    }
+
+    private bool IsOmitted(Place place)
+    {
+        if (filter is null || (place.Kind == ObjectKind.Blob && !place.IsMatched))
+        {
+            return filter is not null;
+        }
+
+        // Reading a size is worth avoiding where no size would change the answer.
+        return filter.Omits(place.Kind, place.Depth, 0) ||
+            (filter.Omits(place.Kind, place.Depth, long.MaxValue) &&
+                reader.TryReadHeader(place.Id, out _, out var size) && filter.Omits(place.Kind, place.Depth, size));
+    }
+
+    private bool NeedsVisit(Place tree)
+    {
+        var below = tree.Depth + 1;
+        if ((filter is not null && filter.Omits(ObjectKind.Tree, below, 0) && filter.Omits(ObjectKind.Blob, below, 0)) ||
+            (_visitedAtDepth.TryGetValue((tree.Id, tree.Path), out var depth) && depth <= tree.Depth))
+        {
+            return false;
+        }
+
+        _visitedAtDepth[(tree.Id, tree.Path)] = filter is null ? 0 : tree.Depth;
+        return tree.Depth > Limits.TreeDepth ? throw Limits.Exceeded("The depth of a tree", Limits.TreeDepth)
+            : _visitedAtDepth.Count > Limits.CheckoutPaths && sparse is not null
+                ? throw Limits.Exceeded("The number of folders", Limits.CheckoutPaths)
+            : true;
+    }
+
+    private void PushEntries(Place tree, Stack<Place> pending)
+    {
+        for (var entries = new TreeReader(reader.Read(tree.Id, ObjectKind.Tree), tree.Id.Format); entries.MoveNext();)
+        {
+            if (entries.Kind == ObjectKind.None || (entries.Kind == ObjectKind.Blob && _sent.Contains(entries.Id)))
+            {
+                continue;
+            }
+
+            var path = sparse is null ? default : new ByteString([.. tree.Path.Span, (byte)'/', .. entries.Name]);
+            var isMatched = sparse?.Decide(path.Span[1..], entries.Kind == ObjectKind.Tree) ?? tree.IsMatched;
+            pending.Push(new Place(entries.Id, entries.Kind, tree.Depth + 1, path, isMatched));
+        }
+    }
+
+    /// <param name="Path">With a leading slash, and only for a sparse filter.</param>
+    /// <param name="IsMatched">The sparse patterns take it, or there are none.</param>
+    private readonly record struct Place(ObjectId Id, ObjectKind Kind, int Depth, ByteString Path, bool IsMatched);
+}

@@ -109,4 +109,6 @@ public sealed record CloneOptions
     public AddressFamily AddressFamily { get; init; }
 
     public bool SkipLfs { get; init; }
+
+    internal Submodules.SubmoduleRole? Submodule { get; init; }
 }

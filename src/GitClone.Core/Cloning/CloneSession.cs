@@ -1,4 +1,8 @@
+using GitClone.Core.Cloning.Planning;
+using GitClone.Core.Cloning.Resume;
+using GitClone.Core.Configuration;
 using GitClone.Core.Protocol;
+using GitClone.Core.Protocol.Smart;
 using GitClone.Core.Transports;
 using GitClone.Core.Urls;
 
@@ -10,26 +14,76 @@ namespace GitClone.Core.Cloning;
 /// </summary>
 public sealed class CloneSession : IDisposable
 {
-    public CloneSession(HostEnvironment host, ConnectionOptions connection) => throw new NotImplementedException();
+    private const long MemoryForWorkInFlight = 64 << 20;
+
+    // More workers than this only wait for the one thread that scans a pack, and each holds buffers.
+    private const int MostWorkers = 16;
+
+    private readonly HostEnvironment _host;
+    private readonly CloneServices _services;
+    private readonly WorkerPool _workers = new(Math.Min(Environment.ProcessorCount, MostWorkers));
+    private readonly MemoryBudget _memory = new(MemoryForWorkInFlight);
+
+    public CloneSession(HostEnvironment host, ConnectionOptions connection)
+    {
+        _host = host;
+        var configs = new ConfigLoader(host);
+        _services = new(configs, new Planner(host, configs), new TransportHub(connection), new HostCapabilities());
+    }
+
+    /// <summary>Gets code ready that the first clone would wait for. Meant for a background thread at start.</summary>
+    public static void WarmUp() => EngineWarmUp.Run();
 
     /// <summary>Reads a URL. Call it, or a planning method, in input order.</summary>
-    public RemoteAddress Resolve(string url) => throw new NotImplementedException();
+    public RemoteAddress Resolve(string url)
+    {
+        var address = RemoteAddress.Resolve(url, _services.Configs.Load(), _host);
+        _services.Hub.Announce(address.Effective);
+        return address;
+    }
 
     /// <summary>Checks the options and decides all that needs no server. It writes nothing.</summary>
-    public ClonePlan Plan(CloneOptions options) => throw new NotImplementedException();
+    public ClonePlan Plan(CloneOptions options) =>
+        Announced(_services.Planner.Plan(options, RemoteAddress.Resolve(options.Url, _services.Configs.Load(), _host)));
 
     /// <summary>The plan of the interrupted clone in this work directory or git directory.</summary>
-    public ClonePlan PlanResume(string path) => throw new NotImplementedException();
+    public ClonePlan PlanResume(string path)
+    {
+        if (StateFolder.Find(_host.FullPath(path)) is not { } gitDirectory || !StateFolder.HasState(gitDirectory))
+        {
+            throw Destination.NotInterrupted(path);
+        }
+
+        var options = StateFolder.ReadState(gitDirectory, _host);
+        var address = RemoteAddress.Resolve(options.Url, _services.Configs.Load(), _host, allowsBranch: false);
+        return Announced(_services.Planner.Plan(options, address, mustResume: true));
+    }
 
     /// <summary>Blocks until the clone has ended and none of its threads still writes.</summary>
     public CloneOutcome Run(ClonePlan plan, ICloneObserver observer, CancellationToken cancellation) =>
-        throw new NotImplementedException();
+        CloneRun.Start(plan, _services, new Operation(_host, _workers, _memory, observer, cancellation));
 
-    public Advertisement Probe(RemoteAddress address, ICloneObserver observer, CancellationToken cancellation) =>
-        throw new NotImplementedException();
+    public Advertisement Probe(RemoteAddress address, ICloneObserver observer, CancellationToken cancellation)
+    {
+        var settings = _services.Configs.Load();
+        ProtocolPolicy.EnsureAllowed(address.Effective, fromUser: true, settings, _host);
+        var operation = new Operation(_host, _workers, _memory, observer, cancellation);
+        using var source = new Source(new RemoteRequest(address.Effective, "origin", settings), default, _services.Hub, operation);
+        return source.ListRefs([]);
+    }
 
     /// <summary>The text without any secret that this session has seen.</summary>
-    public string Mask(string text) => throw new NotImplementedException();
+    public string Mask(string text) => _services.Hub.Mask(text);
 
-    public void Dispose() => throw new NotImplementedException();
+    public void Dispose()
+    {
+        _workers.Dispose();
+        _services.Hub.Dispose();
+    }
+
+    private ClonePlan Announced(ClonePlan plan)
+    {
+        _services.Hub.Announce(plan.Source);
+        return plan;
+    }
 }

@@ -80,9 +80,6 @@ public sealed class PacketReader(Stream input) : IDisposable
         }
     }
 
-    public static CloneException Closed() =>
-        CloneException.Broken("The server closed the connection in the middle of an answer.");
-
     public static CloneException Unexpected(ReadOnlySpan<byte> text, string expected) => new(
         ErrorId.ServerError,
         $"The server sent '{ServerText.Clean(text[..Math.Min(text.Length, 200)])}' where {expected} was due. " +
@@ -98,7 +95,7 @@ public sealed class PacketReader(Stream input) : IDisposable
     {
         if (_end - _start < count && Peek(count).Length < count)
         {
-            throw Closed();
+            throw new AnswerEndedException();
         }
     }
 

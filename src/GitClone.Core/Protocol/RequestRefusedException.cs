@@ -17,6 +17,9 @@ public sealed class RequestRefusedException(string reason)
 
     public string Reason { get; } = reason;
 
+    /// <summary>git's words for an id that it does not have or will not give out, and JGit's.</summary>
+    public bool IsAboutAnObject => Says(Reason, ["not our ref", "not valid", "unadvertised"]);
+
     public static RequestRefusedException From(string reason) => new(reason) { IsTransient = Says(reason, SignsOfLoad) };
 
     /// <summary>What the refusal means where it stands in place of a greeting; null if it is nothing more specific.</summary>

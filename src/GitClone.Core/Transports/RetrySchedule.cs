@@ -41,7 +41,9 @@ public sealed class RetrySchedule(ConnectionOptions options, Operation operation
         {
             try
             {
-                return action();
+                var result = action();
+                _fruitless = 0;
+                return result;
             }
             catch (CloneException failure) when (failure.IsTransient)
             {

@@ -36,9 +36,13 @@ public sealed class IndexedPack
             ? _job.Table[number].Kind
             : ObjectKind.None;
 
-    /// <summary>Whether it holds all that its objects name, as what they name it, but for what is excused.</summary>
-    public bool IsClosed(Func<ObjectKind, ObjectId, bool> isExcused) => Checksum is not null &&
-        _job.Links.All((kind, id) => KindOf(id) is var found && (found == ObjectKind.None ? isExcused(kind, id) : found == kind));
+    /// <summary>Whether it holds all that its objects name but for what is excused. A wrong kind is CorruptData.</summary>
+    public bool IsClosed(Func<ObjectKind, ObjectId, bool> isExcused) => Checksum is not null && _job.Links.All(
+        (kind, id) => KindOf(id) switch
+        {
+            ObjectKind.None => isExcused(kind, id),
+            var found => found == kind ? true : throw ObjectReading.WrongKind(id, found, kind),
+        });
 
     public IEnumerable<(ObjectId Id, ObjectKind Kind)> Objects()
     {

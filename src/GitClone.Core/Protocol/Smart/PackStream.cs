@@ -14,7 +14,7 @@ internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadO
         if (!hasSideBand)
         {
             // Nothing marks the end, so one that comes before the pack's own is a break.
-            return packets.ReadRaw(buffer) is > 0 and var count ? count : throw PacketReader.Closed();
+            return packets.ReadRaw(buffer) is > 0 and var count ? count : throw new AnswerEndedException();
         }
 
         var total = 0;

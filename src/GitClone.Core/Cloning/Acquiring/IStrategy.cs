@@ -1,0 +1,34 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Protocol;
+
+namespace GitClone.Core.Cloning.Acquiring;
+
+/// <summary>A way to ask for what is missing. When one is at its end, the acquirer steps down to the next.</summary>
+internal interface IStrategy
+{
+    /// <summary>Null when this strategy has nothing more to try.</summary>
+    FetchRequest? Next(HistorySurvey survey);
+
+    /// <summary>The last request was answered in full.</summary>
+    void Answered(in BoundaryNews news, bool broughtNew);
+
+    /// <summary>The last request was cut before anything new came: ask for less. False if nothing changes.</summary>
+    /// <param name="isStuck">Whole objects came, but only ones that we had.</param>
+    bool Narrow(bool isStuck);
+
+    /// <summary>The server would not serve the last request.</summary>
+    void Refused(CloneException refusal);
+}
+
+/// <summary>What a server said of the shallow boundary before a pack.</summary>
+internal readonly record struct BoundaryNews(
+    IReadOnlyList<ObjectId> Shallow, IReadOnlyList<ObjectId> Unshallow)
+{
+    public static BoundaryNews None => new([], []);
+
+    public void ApplyTo(HashSet<ObjectId> boundary)
+    {
+        boundary.UnionWith(Shallow);
+        boundary.ExceptWith(Unshallow);
+    }
+}

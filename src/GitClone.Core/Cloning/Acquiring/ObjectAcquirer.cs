@@ -1,0 +1,115 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Protocol;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Cloning.Acquiring;
+
+/// <summary>
+/// Gets what one demand needs, whatever is there already, and proves that it is complete. It asks as git does until
+/// there are objects on loan, from a cut transfer or a seed; from then on the <see cref="GapFiller"/> asks.
+/// </summary>
+internal sealed class ObjectAcquirer(
+    Demand demand, Requester requester, ObjectInbox inbox, TrustedHistory trusted, Operation operation)
+{
+    private readonly Holdings _holdings = new(inbox.Shallow, trusted);
+    private Demand _demand = demand;
+    private bool _knowsBoundary = demand.IsContent;
+    private bool _fetchesTags = demand.FollowsIntoOldHistory;
+
+    private GapFiller Filler => new(requester, _holdings, _demand, Survey, operation);
+
+    /// <summary>Returns the objects to keep of those on loan.</summary>
+    public IEnumerable<ObjectId> Acquire()
+    {
+        var survey = CompleteTips();
+        if (survey is null && !_fetchesTags)
+        {
+            return inbox.Objects.LoanedPackObjects();
+        }
+
+        survey ??= Survey();
+        List<ObjectId> tags = [.. _demand.FollowedTags.Where(tag => IsFollowed(tag, survey)).Select(tag => tag.Id)];
+        if (tags.Count > 0)
+        {
+            _demand = _demand with { Tips = [.. _demand.Tips.Union(tags)], Limit = default };
+            survey = Filler.Fill(survey.Walk(tags));
+        }
+
+        return survey.Held.Where(found => found.IsWanted).Select(found => found.Id);
+    }
+
+    // Null where the packs themselves proved that nothing is missing.
+    private HistorySurvey? CompleteTips()
+    {
+        var negotiates = requester.ServerHas(RemoteFeatures.Negotiation);
+        while (!negotiates || !inbox.Objects.HasLoans)
+        {
+            var survey = inbox.Objects.IsEmpty || !negotiates ? null : Survey();
+            if (survey is { Missing.Count: 0 } && !_demand.Limit.IsSet)
+            {
+                return survey;
+            }
+
+            if (requester.TrySendPlain(PlainRequest(survey), Accept))
+            {
+                return inbox.IsClosed && _demand.Tips.All(tip => inbox.Objects.Contains(tip)) ? null : Survey().EnsureComplete();
+            }
+        }
+
+        _fetchesTags = true;
+        LearnBoundary();
+        return Filler.SweepBlobs(Filler.Fill(Survey()));
+    }
+
+    private FetchRequest PlainRequest(HistorySurvey? survey)
+    {
+        var namesHistory = survey is not null && !_demand.IsContent;
+        return new FetchRequest(_demand.Tips)
+        {
+            Haves = namesHistory ? TipsStrategy.Haves(_holdings.Commits(survey!, Completeness.Everything), []) : [],
+            Shallow = namesHistory ? [.. inbox.Shallow.Where(id => inbox.Objects.Contains(id))] : [],
+            Limit = _demand.Limit,
+            Filter = requester.ServerHas(RemoteFeatures.Filter) ? _demand.Filter : null,
+            IncludeTags = _demand.FollowedTags.Count > 0,
+            PackUriSchemes = _demand.PackUriSchemes,
+        };
+    }
+
+    // Claiming the tips as haves gets the boundary with an empty pack, so no stored boundary has to be believed.
+    private void LearnBoundary()
+    {
+        _knowsBoundary |= !_demand.Limit.IsSet && requester.Server.Version is 0 or 1;
+        while (!_knowsBoundary)
+        {
+            var question = new FetchRequest(_demand.Tips) { Haves = _demand.Tips, Limit = _demand.Limit };
+            _knowsBoundary = requester.TrySendPlain(question, Accept) || _knowsBoundary;
+        }
+    }
+
+    private void Accept(BoundaryNews news)
+    {
+        if (_demand.RejectsShallowSource && !_demand.Limit.IsSet && news.Shallow.Count > 0)
+        {
+            throw Demand.ShallowSourceRejected();
+        }
+
+        if (!_demand.IsContent)
+        {
+            // Without a limit, a boundary moves only where the source is shallow, and then not past commits of ours.
+            var isComplete = (ObjectId commit) => !_demand.Limit.IsSet && trusted.Contains(commit, long.MinValue);
+            (news with { Shallow = [.. news.Shallow.Where(commit => !isComplete(commit))] }).ApplyTo(inbox.Shallow);
+            _knowsBoundary = true;
+        }
+    }
+
+    private bool IsFollowed(RefEntry tag, HistorySurvey survey)
+    {
+        var target = tag.Peeled ?? tag.Id;
+        return !survey.Reaches(tag.Id) && (_fetchesTags || inbox.Objects.Contains(tag.Id)) &&
+            (inbox.Objects.Owns(target) || (survey.Reaches(target) && inbox.Objects.Contains(target)));
+    }
+
+    private HistorySurvey Survey() => new HistorySurvey(inbox.Objects, inbox.Shallow, _demand.Filter, trusted, operation)
+        .Walk(_demand.Tips)
+        .Walk(_demand.IsContent ? [] : inbox.LooseEnds, areWanted: false);
+}

@@ -1,0 +1,141 @@
+using GitClone.Core.Checkout;
+using GitClone.Core.Cloning.Acquiring;
+using GitClone.Core.Cloning.Resume;
+using GitClone.Core.Cloning.Steps;
+using GitClone.Core.Configuration;
+using GitClone.Core.Objects;
+using GitClone.Core.Packs;
+using GitClone.Core.Protocol;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Cloning;
+
+/// <summary>The repository that one run works on and its source, opened as the steps get that far.</summary>
+internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices services, Operation operation) : IDisposable
+{
+    private readonly PackShelf _shelf = new(state.Path);
+    private Repository? _repository;
+    private ObjectInbox? _inbox;
+    private Source? _source;
+    private ObjectChecks? _checks;
+    private long _objectsBefore;
+    private long _downloadedBefore;
+
+    public ClonePlan Plan => plan;
+
+    public StateFolder State => state;
+
+    public CloneServices Services => services;
+
+    public Operation Operation => operation;
+
+    /// <summary>The user's settings, and the repository's once it is open.</summary>
+    public GitConfig Settings { get; private set; } = plan.Settings;
+
+    public Repository Repository => _repository!;
+
+    public ObjectInbox Inbox => _inbox!;
+
+    public ObjectStore Objects => Inbox.Objects;
+
+    public bool HasNewData { get; private set; }
+
+    public bool HasUnsettledPacks => _shelf.Packs().Length > 0;
+
+    public ReflogPolicy Reflog => ReflogPolicy.From(Settings, plan.Options.Bare, operation.Host);
+
+    public Source Source => _source ??= new Source(
+        new RemoteRequest(plan.Source, plan.Origin, Settings)
+        {
+            GitDirectory = _repository?.GitDirectory ?? plan.GitDirectory,
+            UploadPack = plan.Options.UploadPack,
+            ServerOptions = plan.Options.ServerOption,
+            KnownHosts = plan.Filter is null && Settings.Get("transfer.bundleURI") is null && Settings.Get("fetch.uriProtocols") is null
+                ? services.KnownHosts
+                : null,
+        },
+        plan.Options.AddressFamily,
+        services.Hub,
+        operation);
+
+    /// <param name="branch">The branch that HEAD names or will name, for includeIf onbranch.</param>
+    public void Open(Repository repository, ByteString? branch, ObjectFilter? filter)
+    {
+        _repository = repository;
+        UseSettings(repository.Config, branch);
+        _checks = ObjectChecks.From(Settings, operation);
+        var objects = new ObjectStore(repository.ObjectsDirectory, repository.Format, operation.Cancellation);
+        _inbox = new ObjectInbox(objects, _shelf, operation)
+        {
+            GitDirectory = repository.GitDirectory,
+            Filter = filter,
+            Check = _checks is null ? null : _checks.Check,
+        };
+        _inbox.Shallow.UnionWith(ShallowFile.Read(repository.CommonDirectory));
+        (_objectsBefore, _downloadedBefore) = (objects.PackedCount, _shelf.DownloadedBytes());
+    }
+
+    /// <summary>Opens a clone whose history an earlier run has finished.</summary>
+    public void Reopen()
+    {
+        var repository = Repository.TryOpen(plan.GitDirectory) ?? throw Damaged("it is no repository any more");
+        foreach (var pack in Directory.GetFiles(Path.Join(repository.ObjectsDirectory, "pack"), "*.pack"))
+        {
+            operation.Observer.Progress(new ProgressReport(ClonePhase.Verifying));
+            if (Array.Find([pack, PackFile.IndexPath(pack)], file => File.Exists(file) && !ChecksummedFile.IsIntact(file, repository.Format, operation.Cancellation)) is { } file)
+            {
+                throw Damaged($"'{file}' has changed");
+            }
+        }
+
+        Open(repository, repository.Refs.Read(RefName.Head)?.Target, plan.Filter);
+        Inbox.Salvage();
+        Inbox.Settle(Objects.LoanedPackObjects());
+    }
+
+    private void UseSettings(GitConfig own, ByteString? branch) => Settings = services.Configs.Load(
+        new ConfigScope(Repository.GitDirectory, [.. own.Entries, .. plan.SecretConfig], RefDescriptions.ShortName(branch)));
+
+    /// <summary>Reads the repository's config again after a step has changed it.</summary>
+    public void Reload(ByteString? branch)
+    {
+        _repository = Repository.TryOpen(Repository.GitFilePath ?? Repository.GitDirectory) ?? Repository;
+        UseSettings(Repository.Config, branch);
+    }
+
+    public long PartlyDownloadedBytes() => _shelf.DownloadedBytes();
+
+    public void SaveShallow()
+    {
+        Inbox.Shallow.RemoveWhere(commit => !Objects.Contains(commit));
+        ShallowFile.Write(Repository.CommonDirectory, Inbox.Shallow);
+    }
+
+    public void FinishChecks() => _checks?.Finish(Objects, Inbox.Filter is not null);
+
+    public CheckoutOptions CheckoutOf(ObjectId commit) => new(plan.WorkTree ?? Repository.WorkTree!, Repository.GitDirectory, commit, Settings)
+    {
+        SparseFolders = plan.Options.Sparse ? plan.Options.SparsePath : null,
+        FetchMissing = Inbox.Filter is null ? null : ids => Source.FetchContent(ids, Inbox),
+        Lfs = plan.Options.SkipLfs ? null : Source.Lfs,
+    };
+
+    public CloneOutcome Describe(CloneStatus status) => RefDescriptions.Describe(plan, Repository, Objects, status);
+
+    public TransferOutcome Summarize() => Source.Summarize(Inbox.BytesReused, Objects.PackedCount - _objectsBefore);
+
+    public void ApplySharing() => SharedPermissions.From(Settings)?.ApplyTo(Repository.GitDirectory, includeObjectFiles: false);
+
+    /// <summary>Closes every file, so that the folder can be removed. <see cref="HasNewData"/> is known afterwards.</summary>
+    public void Dispose()
+    {
+        HasNewData = _inbox is not null && (_inbox.HasArrivals || _shelf.DownloadedBytes() > _downloadedBefore);
+        _source?.Dispose();
+        _inbox?.Objects.Dispose();
+    }
+
+    private static CloneException Damaged(string reason) => new(
+        ErrorId.NotResumable,
+        $"The clone was damaged after its history was complete: {reason}. Save your changes, delete it and clone again.");
+}

@@ -1,0 +1,89 @@
+using GitClone.Core.Configuration;
+using GitClone.Core.Objects;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Cloning.Planning;
+
+/// <summary>Refuses malformed values and options that conflict, by the names of their parameters.</summary>
+internal static class OptionRules
+{
+    public static void Check(CloneOptions options)
+    {
+        CheckValues(options);
+        var bare = options.Mirror ? "-Mirror" : "-Bare";
+        var byDate = options.ShallowSince is not null || options.ShallowExclude.Count > 0;
+        var recurses = options.RecurseSubmodules || options.SubmodulePath.Count > 0;
+        var isBare = options.Bare || options.Mirror;
+        Exclude(options.Revision is not null && options.Branch is not null, "-Revision", "-Branch (or url#branch)");
+        Exclude(options.Revision is not null && options.Mirror, "-Revision", "-Mirror");
+        Exclude(isBare && options.SeparateGitDir is not null, bare, "-SeparateGitDir");
+        Exclude(isBare && (options.Sparse || options.SparsePath.Count > 0), bare, "-Sparse or -SparsePath");
+        Exclude(options.Depth is not null && byDate, "-Depth", "-ShallowSince or -ShallowExclude");
+        Exclude(options.BundleUri is not null && options.Depth is not null, "-BundleUri", "-Depth");
+        Exclude(options.BundleUri is not null && byDate, "-BundleUri", "-ShallowSince or -ShallowExclude");
+        Exclude(
+            recurses && options.Reference.Count > 0 && options.ReferenceIfAble.Count > 0,
+            "With -RecurseSubmodules, -Reference",
+            "-ReferenceIfAble");
+        Refuse(
+            options.AlsoFilterSubmodules == true && (options.Filter is null || !recurses),
+            "-AlsoFilterSubmodules needs both -Filter and -RecurseSubmodules. Add them, or leave it out.");
+    }
+
+    public static void CheckOrigin(string name, string setBy) => Refuse(
+        !RefName.IsValid(ByteString.FromText($"refs/remotes/{name}/x").Span),
+        $"{setBy} '{ServerText.Clean(name)}' cannot name a remote. Choose a name that would do for a branch.");
+
+    private static void CheckValues(CloneOptions options)
+    {
+        Refuse(options.Depth < 1, "-Depth must be 1 or more. Leave it out for the whole history.");
+        Refuse(options.Jobs < 0, "-Jobs must be 1 or more, or 0 for one job for each core.");
+        Refuse(
+            options.Revision is { } revision && revision != "HEAD" && !ObjectId.TryParse(revision, out _) &&
+            !(revision.StartsWith("refs/", StringComparison.Ordinal) && RefName.IsValid(ByteString.FromText(revision).Span)),
+            $"-Revision '{ServerText.Clean(options.Revision ?? "")}' is not a full ref such as refs/tags/v1, HEAD, or " +
+            "a full object id. For a short branch or tag name use -Branch.");
+        CheckText("-Path", options.Path);
+        CheckText("-DestinationRoot", options.DestinationRoot);
+        CheckText("-SeparateGitDir", options.SeparateGitDir);
+        CheckText("-Branch", options.Branch);
+        CheckText("-BundleUri", options.BundleUri);
+        CheckText("-UploadPack", options.UploadPack);
+        CheckTexts("-ShallowExclude", options.ShallowExclude);
+        CheckTexts("-ServerOption", options.ServerOption);
+        CheckTexts("-SubmodulePath", options.SubmodulePath);
+        CheckTexts("-Reference", options.Reference);
+        CheckTexts("-ReferenceIfAble", options.ReferenceIfAble);
+        CheckTexts("-Seed", options.Seed);
+        foreach (var entry in options.Config)
+        {
+            Refuse(
+                !GitConfig.IsValidKey(entry.Key) || entry.Value?.Contains('\0') == true,
+                $"-Config has the invalid setting '{ServerText.Clean(Urls.GitUrl.HidePassword(entry.Key))}'. " +
+                "Write section.name=value.");
+        }
+    }
+
+    private static void CheckTexts(string parameter, IReadOnlyList<string> texts)
+    {
+        foreach (var text in texts)
+        {
+            CheckText(parameter, text);
+        }
+    }
+
+    private static void CheckText(string parameter, string? text) => Refuse(
+        text is not null && (string.IsNullOrWhiteSpace(text) || text.AsSpan().ContainsAny('\0', '\n')),
+        parameter + " is empty or holds a line break or NUL. Correct it, or leave it out.");
+
+    private static void Exclude(bool both, string one, string other) =>
+        Refuse(both, $"{one} and {other} cannot be used together. Leave one out.");
+
+    private static void Refuse(bool condition, string message)
+    {
+        if (condition)
+        {
+            throw CloneException.InvalidArgument(message);
+        }
+    }
+}

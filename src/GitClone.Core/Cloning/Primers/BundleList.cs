@@ -1,0 +1,28 @@
+using System.Globalization;
+using GitClone.Core.Configuration;
+using GitClone.Core.Protocol;
+
+namespace GitClone.Core.Cloning.Primers;
+
+/// <summary>The bundle.* keys of a bundle list, from a file or from the server.</summary>
+/// <param name="NeedsAll">False where any one of the bundles is enough.</param>
+/// <param name="Bundles">Those that suit the clone's filter, oldest first where they have creation tokens.</param>
+internal sealed record BundleList(bool NeedsAll, bool HasTokens, IReadOnlyList<(string Uri, ulong Token)> Bundles)
+{
+    public static BundleList From(GitConfig list, ObjectFilter? filter)
+    {
+        if (list.GetInteger("bundle.version") is not (1 or null) || list.Get("bundle.mode") is not ("all" or "any" or null))
+        {
+            throw CloneException.Corrupt("The bundle list has an unknown version or mode.");
+        }
+
+        var all = list.Subsections("bundle").Where(id => list.Get($"bundle.{id}.uri") is not null)
+            .ToLookup(id => list.Get($"bundle.{id}.filter") is { } spec ? ObjectFilter.Parse(spec).Spec : "");
+        var suitable = all.Contains(filter?.Spec ?? "") ? all[filter?.Spec ?? ""] : all[""];
+        var bundles = suitable.Select(id => (
+            Uri: list.Get($"bundle.{id}.uri")!,
+            Token: ulong.TryParse(list.Get($"bundle.{id}.creationToken"), CultureInfo.InvariantCulture, out var token) ? token : 0));
+        var hasTokens = list.Get("bundle.heuristic") == "creationToken";
+        return new BundleList(list.Get("bundle.mode") != "any" || hasTokens, hasTokens, [.. bundles.OrderBy(bundle => bundle.Token)]);
+    }
+}

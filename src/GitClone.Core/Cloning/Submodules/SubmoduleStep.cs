@@ -1,0 +1,128 @@
+using GitClone.Core.Checkout;
+using GitClone.Core.Configuration;
+using GitClone.Core.Urls;
+
+namespace GitClone.Core.Cloning.Submodules;
+
+/// <summary>Does 'git submodule update --init --recursive'. Each submodule is a clone of its own, and resumes as one.</summary>
+/// <param name="list">Null where the clone does not recurse.</param>
+internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleList? list)
+{
+    private const int DefaultJobs = 4;
+
+    /// <summary>A submodule that fails is added to the failures, and the others go on.</summary>
+    public List<CloneOutcome> Run(IReadOnlyList<SubmoduleEntry> inWorkTree, List<PathFailure> failures)
+    {
+        if (list is null)
+        {
+            return [];
+        }
+
+        foreach (var entry in inWorkTree.Where(entry => IsChosen(entry.Path.ToText()) && !list.Modules.Exists(module => module.Path == entry.Path.ToText())))
+        {
+            failures.Add(new PathFailure(entry.Path, list.Fault ?? "this submodule is not in .gitmodules"));
+        }
+
+        var plans = Register(list.Modules, failures);
+        var outcomes = new CloneOutcome?[plans.Count];
+        var done = 0;
+        SideBySide.Run(plans.Count, Jobs(), (number, stop) =>
+        {
+            var (module, plan) = plans[number];
+            site.Operation.Observer.Progress(new ProgressReport(ClonePhase.Submodules, done, plans.Count));
+            var operation = site.Operation with { Observer = new SubmoduleObserver(module.Path, site.Operation.Observer), Cancellation = stop };
+            Attempt(module, failures, () => outcomes[number] = CloneRun.Start(plan, site.Services, operation));
+            Interlocked.Increment(ref done);
+        }, site.Operation.Cancellation);
+        return [.. outcomes.OfType<CloneOutcome>()];
+    }
+
+    private static void Attempt(Module module, List<PathFailure> failures, Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (CloneException error) when (error.Id != ErrorId.LimitExceeded)
+        {
+            lock (failures)
+            {
+                failures.Add(new PathFailure(ByteString.FromText(module.Path), $"the submodule failed ({error.Id}). {error.Message}"));
+            }
+        }
+    }
+
+    private int Jobs() => (site.Plan.Options.Jobs ?? site.Settings.GetInteger("submodule.fetchJobs") ?? DefaultJobs) is > 0 and var jobs
+        ? (int)Math.Min(jobs, short.MaxValue)
+        : Environment.ProcessorCount;
+
+    private bool IsChosen(string path) => Pathspec.Selects(site.Settings.GetAll("submodule.active"), path);
+
+    // Writes what 'git submodule init' writes, and plans the clones.
+    private List<(Module Module, ClonePlan Plan)> Register(List<Module> modules, List<PathFailure> failures)
+    {
+        var config = ConfigEditor.Open(Path.Join(site.Repository.CommonDirectory, "config"));
+        var options = new SubmoduleOptions(site, parent);
+        List<(Module, ClonePlan)> plans = [];
+        foreach (var module in modules.Where(IsActive))
+        {
+            Attempt(module, failures, () =>
+            {
+                var url = Initialize(module, config);
+                if ((site.Settings.Get($"submodule.{module.Name}.update") ?? module.Get("update")) == "none")
+                {
+                    site.Operation.Observer.Verbose($"The submodule '{module.Path}' is skipped, as its setting 'update = none' asks.");
+                }
+                else
+                {
+                    plans.Add((module, options.Plan(module, url)));
+                }
+            });
+        }
+
+        config.Save();
+        return plans;
+    }
+
+    private bool IsActive(Module module) => site.Settings.GetBool($"submodule.{module.Name}.active") ??
+        (site.Settings.Get("submodule.active") is not null
+            ? IsChosen(module.Path)
+            : site.Plan.Options.RecurseSubmodules || site.Settings.Get($"submodule.{module.Name}.url") is not null);
+
+    private string Initialize(Module module, ConfigEditor config)
+    {
+        var key = $"submodule.{module.Name}.";
+        var url = site.Settings.Get(key + "url");
+        if (url is null)
+        {
+            url = SubmoduleOptions.ResolveUrl(
+                module.Get("url") ?? throw new CloneException(ErrorId.InvalidUrl, ".gitmodules has no URL for it. Set one with -Config."),
+                site.Plan.Url);
+            if (site.Settings.Get("submodule.active") is null && site.Settings.Get(key + "active") is null)
+            {
+                config.Set(key + "active", "true");
+            }
+
+            config.Set(key + "url", GitUrl.HidePassword(url));
+        }
+
+        if (site.Settings.Get(key + "update") is null && module.Get("update") is { } update)
+        {
+            config.Set(key + "update", update);
+        }
+
+        return url;
+    }
+
+    // Several submodules run at once, so their own phases would only make the one bar flicker.
+    private sealed class SubmoduleObserver(string path, ICloneObserver parent) : ICloneObserver
+    {
+        public void Progress(in ProgressReport report)
+        {
+        }
+
+        public void Warning(string message) => parent.Warning($"Submodule '{path}': {message}");
+
+        public void Verbose(string message) => parent.Verbose($"Submodule '{path}': {message}");
+    }
+}

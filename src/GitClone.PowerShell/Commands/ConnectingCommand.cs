@@ -8,8 +8,6 @@ namespace GitClone.PowerShell.Commands;
 /// <summary>What the cmdlets share: the connection parameters, and the life of one run.</summary>
 public abstract class ConnectingCommand : PSCmdlet, IDisposable
 {
-    private protected const string UrlSet = "Url";
-    private protected const string ListSet = "List";
     private protected const int DefaultThrottleLimit = 4;
 
     private readonly CancellationTokenSource _stop = new();
@@ -70,7 +68,9 @@ public abstract class ConnectingCommand : PSCmdlet, IDisposable
     public double OperationTimeoutSeconds { get; set; } = 120;
 
     /// <summary>How many repositories may be worked on at once.</summary>
-    private protected abstract int Width { get; }
+    internal abstract int Width { get; }
+
+    internal abstract bool IsList { get; }
 
     /// <summary>PowerShell calls this however the pipeline ends, so no clone outlives its command.</summary>
     public void Dispose()
@@ -84,7 +84,7 @@ public abstract class ConnectingCommand : PSCmdlet, IDisposable
 
     protected sealed override void ProcessRecord()
     {
-        _run ??= new CommandRun(this, Width, _stop.Token);
+        _run ??= new CommandRun(this, _stop.Token);
         _run.Feed(Submit);
     }
 

@@ -12,7 +12,7 @@ public sealed class GetCloneUrlInfoCommand : UrlCommand
     public SwitchParameter Probe { get; set; }
 
     /// <summary>One at a time, so the answers come in the order of the list.</summary>
-    private protected override int Width => 1;
+    internal override int Width => 1;
 
     private protected override void Submit(CommandRun run, ListItem item, CloneTarget target)
     {

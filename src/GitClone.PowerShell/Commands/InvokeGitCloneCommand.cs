@@ -138,7 +138,7 @@ public sealed class InvokeGitCloneCommand : UrlCommand
     [Parameter]
     public IfExists IfExists { get; set; }
 
-    private protected override int Width => ThrottleLimit;
+    internal override int Width => ThrottleLimit;
 
     private protected override void Submit(CommandRun run, ListItem item, CloneTarget target)
     {
@@ -148,7 +148,7 @@ public sealed class InvokeGitCloneCommand : UrlCommand
         var session = run.Session;
         var plan = session.Plan(options);
         (target.Url, target.Path) = (plan.Url, plan.Path);
-        if (ParameterSetName == ListSet && !run.Destinations.TryClaim(plan.Path))
+        if (IsList && !run.Destinations.TryClaim(plan.Path))
         {
             throw new CloneException(
                 ErrorId.DestinationBusy,

@@ -18,14 +18,16 @@ public sealed class ResumeGitCloneCommand : ConnectingCommand
     [Parameter]
     public int ThrottleLimit { get; set; } = DefaultThrottleLimit;
 
-    private protected override int Width => ThrottleLimit;
+    internal override int Width => ThrottleLimit;
+
+    internal override bool IsList => MyInvocation.ExpectingInput || Path.Length > 1;
 
     private protected override void Submit(CommandRun run)
     {
         foreach (var path in Path)
         {
             // Blank lines of a piped list are skipped, as Invoke-GitClone skips them.
-            if (!MyInvocation.ExpectingInput || !string.IsNullOrWhiteSpace(path))
+            if (!IsList || !string.IsNullOrWhiteSpace(path))
             {
                 run.Attempt(null, target => Submit(run, path, target));
             }
@@ -44,7 +46,7 @@ public sealed class ResumeGitCloneCommand : ConnectingCommand
         var session = run.Session;
         var plan = session.PlanResume(target.Path);
         (target.Url, target.Path) = (plan.Url, plan.Path);
-        if (!run.Destinations.TryClaim(plan.Path))
+        if (IsList && !run.Destinations.TryClaim(plan.Path))
         {
             throw new CloneException(
                 ErrorId.DestinationBusy, $"An earlier item already resumes '{plan.Path}'. Name each clone once.");

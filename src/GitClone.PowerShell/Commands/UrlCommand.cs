@@ -6,6 +6,9 @@ namespace GitClone.PowerShell.Commands;
 /// <summary>A cmdlet that takes one URL or a piped list.</summary>
 public abstract class UrlCommand : ConnectingCommand
 {
+    private protected const string UrlSet = "Url";
+    private const string ListSet = "List";
+
     [Parameter(Mandatory = true, Position = 0, ParameterSetName = UrlSet)]
     [Alias("Uri", "Repository")]
     [AllowEmptyString]
@@ -17,9 +20,11 @@ public abstract class UrlCommand : ConnectingCommand
     [AllowEmptyCollection]
     public PSObject? InputObject { get; set; }
 
+    internal sealed override bool IsList => ParameterSetName == ListSet;
+
     private protected sealed override void Submit(CommandRun run)
     {
-        if (ParameterSetName == UrlSet)
+        if (!IsList)
         {
             Attempt(new ListItem((Url ?? "").Trim()));
             return;

@@ -12,12 +12,11 @@ internal sealed class FolderTransformationAttribute : ArgumentTransformationAttr
         string text => text,
         FileSystemInfo folder => folder.FullName,
         PathInfo location => location.ProviderPath,
-        ErrorRecord { TargetObject: { } target } => PathOf(target),
         IFormattable number => number.ToString() ?? "",
         _ => PathOf(new Row(item)),
     };
 
-    private static string PathOf(Row row) => row["TargetObject"] is { } target
+    private static string PathOf(Row row) => row[nameof(ErrorRecord.TargetObject)] is { } target
         ? PathOf(target)
         : row.Text("Path") ?? row.Text("FullName") ?? throw new ArgumentTransformationMetadataException(
             "The item has no Path. Give a folder, or the error of an interrupted clone.");

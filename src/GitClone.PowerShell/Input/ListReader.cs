@@ -17,7 +17,6 @@ internal static class ListReader
             Uri uri => [new ListItem(uri.OriginalString.Trim())],
             FileSystemInfo source => [new ListItem(source.FullName)],
             PathInfo location => [new ListItem(location.ProviderPath)],
-            ErrorRecord { TargetObject: CloneTarget target } => ReadRow(new Row(target), paths),
             _ => ReadRow(new Row(item), paths),
         });
 
@@ -37,6 +36,11 @@ internal static class ListReader
                 null when IsBlankOrComment(row) => [],
                 null => [Faulty($"The row with {Describe(row)} has an empty {column} cell. Fill it in.")],
             };
+        }
+
+        if (row[nameof(ErrorRecord.TargetObject)] is { } failed and not string)
+        {
+            return ReadRow(new Row(failed), paths);
         }
 
         if (HostingApi.PageProperty(row) is { } page)

@@ -1,5 +1,3 @@
-using System.Collections;
-
 namespace GitClone.PowerShell.Input;
 
 /// <summary>PowerShell hands over any value bare or in a PSObject, alone or in arrays.</summary>
@@ -12,7 +10,7 @@ internal static class Wrapped
     /// <summary>The value itself or, at any depth, its elements, without nulls.</summary>
     public static IEnumerable<object> Flatten(object? value)
     {
-        if (Bare(value) is IEnumerable elements and not (string or IDictionary))
+        if (value is not null && LanguagePrimitives.GetEnumerable(value) is { } elements)
         {
             return elements.Cast<object?>().SelectMany(Flatten);
         }

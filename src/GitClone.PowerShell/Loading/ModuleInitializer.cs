@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Loader;
+using GitClone.Core.Cloning;
 
 namespace GitClone.PowerShell.Loading;
 
@@ -18,6 +20,24 @@ public sealed class ModuleInitializer : IModuleAssemblyInitializer
         var context = new EngineLoadContext(Path.Combine(folder, "engine"));
         AssemblyLoadContext.Default.Resolving +=
             (_, name) => name.Name == EngineName ? context.LoadFromAssemblyName(name) : null;
+        new Thread(TryWarmUp) { IsBackground = true, Name = "GitClone warm-up" }.Start();
         return context;
     }
+
+    /// <summary>Loads the engine while PowerShell finishes the import and binds the first command.</summary>
+    private static void TryWarmUp()
+    {
+        try
+        {
+            WarmUp();
+        }
+        catch (Exception)
+        {
+            // Here it would end the process. The first command meets the same failure, and reports it.
+        }
+    }
+
+    /// <summary>Compiling this method loads the engine, which must happen inside the caller's try block.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void WarmUp() => CloneSession.WarmUp();
 }

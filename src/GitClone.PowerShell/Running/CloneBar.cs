@@ -55,7 +55,6 @@ internal sealed class CloneBar(BulkJob job, int id, int parentId)
 
     private static string NameOf(ClonePhase phase) => phase switch
     {
-        ClonePhase.Connecting => "Connecting",
         ClonePhase.CheckingOut => "Checking out",
         ClonePhase.DownloadingLfs => "Downloading LFS",
         _ => phase.ToString(),

@@ -11,10 +11,10 @@ namespace GitClone.PowerShell.Running;
 /// One command from its first item to its end. Work runs on other threads, but PowerShell takes output only from the
 /// pipeline's, so that thread passes their events on whenever it has an item in hand or has to wait.
 /// </summary>
-internal sealed class CommandRun(ConnectingCommand command, int width, CancellationToken stop) : IDisposable
+internal sealed class CommandRun(ConnectingCommand command, CancellationToken stop) : IDisposable
 {
-    private readonly BulkScheduler _scheduler = new(width, stop);
-    private readonly ProgressBars _bars = new(command, command.MyInvocation.ExpectingInput);
+    private readonly BulkScheduler _scheduler = new(command.Width, stop);
+    private readonly ProgressBars _bars = new(command, command.IsList);
     private readonly HashSet<string> _warned = [];
     private CloneSession? _session;
 
@@ -23,7 +23,7 @@ internal sealed class CommandRun(ConnectingCommand command, int width, Cancellat
     public Destinations Destinations => field ??= new Destinations();
 
     /// <summary>Opened by the first item that needs it, so that a bad parameter is an error of that item.</summary>
-    public CloneSession Session => _session ??= width >= 1
+    public CloneSession Session => _session ??= command.Width >= 1
         ? new CloneSession(HostProbe.Capture(command.Host, Paths.Location), ConnectionBinder.Bind(command, Paths))
         : throw CloneException.InvalidArgument("-ThrottleLimit must be 1 or more.");
 
@@ -31,6 +31,7 @@ internal sealed class CommandRun(ConnectingCommand command, int width, Cancellat
     {
         PassOnEvents();
         submit(this);
+        _bars.RefreshIfOverdue(_scheduler.Running);
     });
 
     /// <summary>Prepares one item. Its failure is one error record, and the list goes on.</summary>
@@ -78,9 +79,9 @@ internal sealed class CommandRun(ConnectingCommand command, int width, Cancellat
         _session?.Dispose();
     }
 
-    /// <summary>What a Write call throws for Ctrl+C, -ErrorAction Stop, or a stop further down the pipeline.</summary>
+    /// <summary>PowerShell's own exceptions: Ctrl+C, -ErrorAction Stop, or a stop further down the pipeline.</summary>
     private static bool EndsPipeline(Exception failure) =>
-        failure is RuntimeException or FlowControlException or HaltCommandException;
+        failure is IContainsErrorRecord or FlowControlException or HaltCommandException;
 
     private void ClearingBarsOnStop(Action step)
     {

@@ -35,6 +35,15 @@ internal sealed class ProgressBars(Cmdlet command, bool isList)
         return TimeSpan.FromMilliseconds(Math.Clamp(_nextRefresh - _clock.ElapsedMilliseconds, 1, MillisecondsPerBar));
     }
 
+    /// <summary>Input that comes slowly never waits for room. Input that comes fast is drawn once it does.</summary>
+    public void RefreshIfOverdue(IReadOnlyList<BulkJob> running)
+    {
+        if (running.Count > 0 && _clock.ElapsedMilliseconds >= _nextRefresh + MillisecondsPerBar)
+        {
+            Refresh(running);
+        }
+    }
+
     public void Complete(BulkJob job)
     {
         if (_shown.Remove(job, out var bar))

@@ -52,6 +52,12 @@ public static class CloneComparer
 
     private static string[] Compare(string aspect, string[] expected, string[] actual)
     {
+        if (aspect.EndsWith("packed-refs", StringComparison.Ordinal))
+        {
+            // A ref that git leaves loose may be packed, since not every name can be a file.
+            actual = [.. actual.Intersect(expected)];
+        }
+
         if (expected.SequenceEqual(actual))
         {
             return [];

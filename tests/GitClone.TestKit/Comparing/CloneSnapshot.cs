@@ -91,7 +91,10 @@ public sealed class CloneSnapshot
             ? [.. Ask("symbolic-ref", "-q", "HEAD"), .. Ask("rev-parse", "-q", "--verify", "HEAD")]
             : Read("HEAD");
         _aspects["refs"] = Stable(Ask("for-each-ref", "--format=%(refname) %(objectname) %(symref)"));
-        _aspects["packed-refs"] = Stable(Read("packed-refs"));
+        _aspects["packed-refs"] = Stable(
+            string.Join('\n', Read("packed-refs").Where(line => !line.StartsWith('#')))
+                .Replace("\n^", " ^", StringComparison.Ordinal)
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries));
         _aspects["reflogs"] = Sorted(Stable(Ask("log", "--walk-reflogs", "--all", "--format=%gD %H %gs")));
 
         // Which refs a bundle URI leaves depends on git's version.

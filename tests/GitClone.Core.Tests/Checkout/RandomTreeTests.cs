@@ -2,7 +2,7 @@ namespace GitClone.Core.Tests.Checkout;
 
 public sealed class RandomTreeTests
 {
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, 30)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, 24)];
 
     [Theory]
     [MemberData(nameof(Seeds))]

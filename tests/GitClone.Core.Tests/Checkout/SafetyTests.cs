@@ -135,6 +135,22 @@ public sealed class SafetyTests : IDisposable
         Assert.Empty(WorkTreeSnapshot.Take(_rig.Ours));
     }
 
+    [Theory]
+    [InlineData(70_000, 1)]
+    [InlineData(60_000, 6)]
+    public void Names_that_would_make_an_enormous_index_are_refused(int length, int levels)
+    {
+        var id = Planted();
+        for (var level = 0; level < levels; level++)
+        {
+            id = Source.WriteTree([.. "0123456789".Select(digit => ("40000", new string(digit, length), id))]);
+        }
+
+        _rig.CommitTree(id);
+
+        AssertFails(ErrorId.LimitExceeded, () => _rig.Checkout());
+    }
+
     [Fact]
     public void Folders_nest_to_the_limit_and_no_further()
     {

@@ -7,7 +7,9 @@ namespace GitClone.Core.Checkout.Conversions;
 /// <summary>What a filter is told about the content that it gets.</summary>
 internal sealed record FilterSubject(ByteString Path, ObjectId Commit, ObjectId Blob);
 
-/// <summary>The long-running filter protocol of gitattributes(5), version 2. 'delay' is not offered.</summary>
+/// <summary>
+/// The long-running filter protocol of gitattributes(5), version 2. No file is ever offered for delay.
+/// </summary>
 internal sealed class FilterProcess(RunningProgram program) : IDisposable
 {
     /// <summary>The filter does not smudge, which is no fault unless it is required.</summary>
@@ -83,7 +85,8 @@ internal sealed class FilterProcess(RunningProgram program) : IDisposable
             throw new InvalidDataException();
         }
 
-        Send("capability=clean", "capability=smudge");
+        // Some filters insist on all that git offers.
+        Send("capability=clean", "capability=smudge", "capability=delay");
         return ReadList().Contains("capability=smudge");
     }
 

@@ -8,6 +8,7 @@ namespace GitClone.Core.Checkout.Trees;
 /// </summary>
 internal static class TreeGraph
 {
+    private const int LongestName = 64 << 10;
     private const long LongestPathsTogether = 4L << 30;
 
     public static TreeNode Load(
@@ -23,6 +24,7 @@ internal static class TreeGraph
         var known = new Dictionary<ObjectId, TreeNode> { [root.Id] = root };
         List<TreeNode> level = [root];
         long items = 0;
+        long bytes = 0;
         for (var depth = 0; level.Count > 0; depth++)
         {
             EnsureDepth(depth);
@@ -36,9 +38,11 @@ internal static class TreeGraph
             foreach (var node in level)
             {
                 cancellation.ThrowIfCancellationRequested();
-                node.Parse(reader.Read(node.Id, ObjectKind.Tree), rules);
-                items += node.Items.Length;
-                LinkSubtrees(items <= Limits.CheckoutPaths ? node : throw TooManyPaths(), known, next);
+                var content = reader.Read(node.Id, ObjectKind.Tree);
+                EnsureAtMost(LongestPathsTogether, bytes += content.Length, "The size of the commit's trees");
+                node.Parse(content, rules);
+                EnsurePathCount(items += node.Items.Length);
+                LinkSubtrees(node, known, next);
             }
 
             level = next;
@@ -48,27 +52,24 @@ internal static class TreeGraph
         return root;
     }
 
-    public static CloneException TooManyPaths() => Limits.Exceeded("The number of paths", Limits.CheckoutPaths);
+    public static void EnsurePathCount(long count) => EnsureAtMost(Limits.CheckoutPaths, count, "The number of paths");
+
+    public static void EnsureNameLength(int length) => EnsureAtMost(LongestName, length, "The length of a name");
 
     public static void EnsureWithinLimits(TreeNode node)
     {
         EnsureDepth(node.Height);
-        if (node.PathCount > Limits.CheckoutPaths)
-        {
-            throw TooManyPaths();
-        }
-
-        if (node.PathBytes > LongestPathsTogether)
-        {
-            throw Limits.Exceeded("The length of all paths together", LongestPathsTogether);
-        }
+        EnsurePathCount(node.PathCount);
+        EnsureAtMost(LongestPathsTogether, node.PathBytes, "The length of all paths together");
     }
 
-    private static void EnsureDepth(int depth)
+    private static void EnsureDepth(int depth) => EnsureAtMost(Limits.TreeDepth, depth, "The depth of folders");
+
+    private static void EnsureAtMost(long limit, long amount, string what)
     {
-        if (depth > Limits.TreeDepth)
+        if (amount > limit)
         {
-            throw Limits.Exceeded("The depth of folders", Limits.TreeDepth);
+            throw Limits.Exceeded(what, limit);
         }
     }
 

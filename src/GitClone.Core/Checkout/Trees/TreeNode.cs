@@ -45,7 +45,8 @@ internal sealed class TreeNode(ObjectId id)
         var count = 0;
         for (var counter = new TreeReader(content, Id.Format); counter.MoveNext();)
         {
-            count = count < Limits.CheckoutPaths ? count + 1 : throw TreeGraph.TooManyPaths();
+            TreeGraph.EnsurePathCount(++count);
+            TreeGraph.EnsureNameLength(counter.Name.Length);
         }
 
         _content = content.ToArray();

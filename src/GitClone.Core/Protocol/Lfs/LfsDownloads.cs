@@ -106,7 +106,7 @@ internal sealed class LfsDownloads(
             }
         }
 
-        throw CloneException.Corrupt("What the server sent does not have the pointer's hash.");
+        throw new CloneException(ErrorId.CorruptData, "What the server sent has another hash. Tell its operator.");
 
         bool Attempt()
         {

@@ -32,9 +32,10 @@ internal sealed class FetchAnswer(PacketReader packets, ObjectFormat format, IFe
             {
                 throw PacketReader.Unexpected(line, "a shallow commit");
             }
-            else if (section == "packfile-uris" && ServerText.Clean(line[..Math.Max(0, line.IndexOf((byte)' '))]) is { Length: > 0 } checksum)
+            else if (section == "packfile-uris" && line.IndexOf((byte)' ') is > 0 and var space)
             {
-                target.ExpectPack(checksum, ByteString.FromBytes(line[(checksum.Length + 1)..]).ToText());
+                var checksum = AdvertisementReader.ReadId(line[..space], format);
+                target.ExpectPack(checksum.ToString(), ByteString.FromBytes(line[(space + 1)..]).ToText());
             }
         }
 

@@ -1,3 +1,4 @@
+using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Objects.Hashing;
 
@@ -7,6 +8,9 @@ namespace GitClone.Core.Tests.Objects.Checks;
 internal sealed class HeldObjects : IObjectReader
 {
     public Dictionary<ObjectId, (ObjectKind Kind, byte[] Content)> All { get; } = [];
+
+    public static IEnumerable<(string, string?)> ParseSettings(ReadOnlySpan<byte> text) =>
+        GitConfig.Parse(text, ".gitmodules").Entries.Select(entry => (entry.Key, entry.Value));
 
     public ObjectId Add(ObjectKind kind, byte[] content)
     {

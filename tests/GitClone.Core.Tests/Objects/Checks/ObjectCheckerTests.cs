@@ -1,12 +1,13 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Objects.Checks;
 
 namespace GitClone.Core.Tests.Objects.Checks;
 
-/// <summary>Each case is also given to 'git index-pack --strict', which is what a clone with fsckObjects runs.</summary>
+/// <summary>
+/// Each case is also given to 'git index-pack --strict', which is what a clone with fsckObjects runs.
+/// </summary>
 public sealed class ObjectCheckerTests : IDisposable
 {
     private const string Person = "A <a@b> 1 +0000";
@@ -157,12 +158,14 @@ public sealed class ObjectCheckerTests : IDisposable
         _objects.Dispose();
     }
 
-    private static string Entry(string modeAndName, ObjectId id) => $"{modeAndName}\0{Encoding.Latin1.GetString(id.Bytes)}";
+    private static string Entry(string modeAndName, ObjectId id) =>
+        $"{modeAndName}\0{Encoding.Latin1.GetString(id.Bytes)}";
 
     private void AssertFinds(string fault, ObjectKind kind, string content, string? warning = "")
     {
         _objects.Add(kind, Encoding.Latin1.GetBytes(content));
-        var pack = PackBytes.Pack([.. _objects.All.Values.Select(held => PackBytes.Entry((int)held.Kind, held.Content))]);
+        var pack =
+            PackBytes.Pack([.. _objects.All.Values.Select(held => PackBytes.Entry((int)held.Kind, held.Content))]);
         var git = Git.Execute(_scratch.Root, ["index-pack", "--strict", "--stdin"], pack);
 
         var refusal = Check([]);
@@ -177,7 +180,8 @@ public sealed class ObjectCheckerTests : IDisposable
         if (warning is not null && fault != Unreadable)
         {
             Assert.Equal(warning, Regex.Match(git.Errors, @"warning: object \w+: (\w+):").Groups[1].Value);
-            Assert.Equal(warning, string.Concat(_warnings.Select(text => Regex.Match(text, @" '(\w+)'").Groups[1].Value)));
+            Assert.Equal(
+                warning, string.Concat(_warnings.Select(text => Regex.Match(text, @" '(\w+)'").Groups[1].Value)));
         }
     }
 
@@ -190,6 +194,6 @@ public sealed class ObjectCheckerTests : IDisposable
                 checker.Check(id, kind, content);
             }
 
-            checker.Finish(_objects, text => GitConfig.Parse(text, ".gitmodules").Entries.Select(e => (e.Key, e.Value)), false);
+            checker.Finish(_objects, HeldObjects.ParseSettings, isPartial: false);
         });
 }

@@ -20,8 +20,9 @@ public unsafe class CollisionDetectionTests
     [MemberData(nameof(HashRecorder.Widths), MemberType = typeof(HashRecorder))]
     public void The_published_collision_is_refused_in_every_lane(int width)
     {
-        foreach (var (message, lane) in Shattered.Messages.SelectMany(m => Enumerable.Range(0, width), (m, l) => (m, l)))
+        for (var trial = 0; trial < 2 * width; trial++)
         {
+            var (message, lane) = (Shattered.Messages[trial % 2], trial / 2);
             using var batch = new Sha1Batch(width, new HashRecorder());
             AssertRefused(() =>
             {
@@ -79,7 +80,9 @@ public unsafe class CollisionDetectionTests
         Assert.InRange(falseAlarms, Rounds / 40, Rounds / 10);
     }
 
-    /// <summary>Most vectors have no published collision, so the detector is told that the sibling's result is the block's.</summary>
+    /// <summary>
+    /// Most vectors have no published collision, so the detector is told that the sibling's result is the block's.
+    /// </summary>
     [Theory]
     [MemberData(nameof(HashRecorder.Widths), MemberType = typeof(HashRecorder))]
     public void The_sibling_of_every_vector_is_recompressed_in_every_lane(int width)
@@ -124,7 +127,9 @@ public unsafe class CollisionDetectionTests
     private static void AssertRefused(Action hashing) =>
         Assert.Equal(ErrorId.UnsafeContent, Assert.Throws<CloneException>(hashing).Id);
 
-    /// <summary>Flips bits of a random block, and keeps each flip that breaks no more conditions than it mends.</summary>
+    /// <summary>
+    /// Flips bits of a random block, and keeps each flip that breaks no more conditions than it mends.
+    /// </summary>
     private byte[] BlockThatMeets(DisturbanceVector vector)
     {
         var block = _random.Bytes(64);

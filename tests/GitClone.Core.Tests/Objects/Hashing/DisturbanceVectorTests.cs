@@ -13,25 +13,32 @@ public class DisturbanceVectorTests
     [Fact]
     public void There_are_32_and_each_is_quiet_before_its_step()
     {
-        Assert.Equal(32, DisturbanceVectors.All.DistinctBy(vector => Convert.ToHexString(vector.BlockDifference)).Count());
-        Assert.All(DisturbanceVectors.All, vector => Assert.Equal(new uint[5], StateAt(vector.Disturbances, vector.QuietStep)));
+        Assert.Equal(
+            32, DisturbanceVectors.All.DistinctBy(vector => Convert.ToHexString(vector.BlockDifference)).Count());
+        Assert.All(
+            DisturbanceVectors.All,
+            vector => Assert.Equal(new uint[5], StateAt(vector.Disturbances, vector.QuietStep)));
     }
 
     [Fact]
     public void The_published_blocks_differ_as_one_of_the_vectors_says()
     {
-        var difference = Shattered.Messages[0].Zip(Shattered.Messages[1], (left, right) => (byte)(left ^ right)).ToArray();
+        var difference = Shattered.Messages[0].Zip(Shattered.Messages[1], (left, right) => (byte)(left ^ right))
+            .ToArray();
 
-        var vector = Assert.Single(DisturbanceVectors.All, vector => vector.BlockDifference.SequenceEqual(difference[^64..]));
+        var vector = Assert.Single(DisturbanceVectors.All, vector => difference.EndsWith(vector.BlockDifference));
 
-        Assert.All(Shattered.Messages, message => Assert.True(PlainSha1.Meets(PlainSha1.Expand(message[^64..]), vector)));
+        Assert.All(
+            Shattered.Messages, message => Assert.True(PlainSha1.Meets(PlainSha1.Expand(message.AsSpan(^64)), vector)));
     }
 
     [Fact]
     public void One_block_in_twenty_is_a_suspect() =>
         Assert.Equal(0.0495, DisturbanceVectors.All.Sum(vector => Math.Pow(2, -vector.Conditions.Count)), 4);
 
-    /// <summary>A wrong condition would let an attack through, so each is held against pairs that follow its vector.</summary>
+    /// <summary>
+    /// A wrong condition would let an attack through, so each is held against pairs that follow its vector.
+    /// </summary>
     [Fact]
     public void Words_that_follow_a_vector_meet_its_conditions()
     {
@@ -41,7 +48,8 @@ public class DisturbanceVectorTests
             {
                 var words = FindWords(vector);
                 Assert.True(PlainSha1.Meets(words, vector));
-                Assert.True(PlainSha1.Meets([.. words.Select((word, step) => word ^ vector.MessageDifference(step))], vector));
+                Assert.True(
+                    PlainSha1.Meets([.. words.Select((word, step) => word ^ vector.MessageDifference(step))], vector));
             }
         }
     }
@@ -72,7 +80,9 @@ public class DisturbanceVectorTests
             var place = failing[_random.Next(failing.Count)] + _random.Next(DisturbanceVector.Lead + 1);
             var old = outputs[place];
             Set(place, old ^ (Draw() & Draw()));
-            var now = steps.Where(step => (uint)(place - step) <= DisturbanceVector.Lead ? Fails(step) : failing.Contains(step)).ToList();
+            var now = steps
+                .Where(step => (uint)(place - step) <= DisturbanceVector.Lead ? Fails(step) : failing.Contains(step))
+                .ToList();
             if (now.Count <= failing.Count || _random.Next(200) == 0)
             {
                 failing = now;
@@ -87,7 +97,8 @@ public class DisturbanceVectorTests
 
         bool Fails(int step) => (WordFor(outputs, step) ^ WordFor(others, step)) != vector.MessageDifference(step);
 
-        void Set(int place, uint output) => (outputs[place], others[place]) = (output, output ^ vector.Disturbances[place]);
+        void Set(int place, uint output) =>
+            (outputs[place], others[place]) = (output, output ^ vector.Disturbances[place]);
     }
 
     private uint Draw() => (uint)_random.NextInt64(1L << 32);

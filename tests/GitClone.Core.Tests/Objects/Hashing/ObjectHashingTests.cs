@@ -23,7 +23,8 @@ public class ObjectHashingTests
         foreach (var kind in new[] { ObjectKind.Commit, ObjectKind.Tree, ObjectKind.Blob, ObjectKind.Tag })
         {
             var content = _random.Bytes(kind == ObjectKind.Tree ? 0 : 5000);
-            var expected = Git.Execute(scratch.Root, ["hash-object", "--literally", "--stdin", "-t", kind.Noun()], content);
+            var expected =
+                Git.Execute(scratch.Root, ["hash-object", "--literally", "--stdin", "-t", kind.Noun()], content);
             using var stream = ObjectHashing.StartStream(format, kind, content.Length);
             stream.Append(content);
             batch.Add(kind, content, (int)kind);

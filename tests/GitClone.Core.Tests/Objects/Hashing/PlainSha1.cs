@@ -21,16 +21,22 @@ internal static class PlainSha1
     }
 
     public static uint[] Step(uint[] state, int step, uint word) =>
-        [RotateLeft(state[0], 5) + Mix(state, step) + state[4] + word, state[0], RotateLeft(state[1], 30), state[2], state[3]];
+    [
+        RotateLeft(state[0], 5) + Mix(state, step) + state[4] + word,
+        state[0], RotateLeft(state[1], 30), state[2], state[3],
+    ];
 
     public static uint[] Compress(uint[] state, uint[] words) => Sum(state, Run(state, words, 0, 80));
 
     public static bool Meets(uint[] words, DisturbanceVector vector) => CountBroken(words, vector) == 0;
 
     public static int CountBroken(uint[] words, DisturbanceVector vector) => vector.Conditions.Count(rule =>
-        (((words[rule.FirstWord] >> rule.FirstBit) ^ (words[rule.SecondWord] >> rule.SecondBit)) & 1) == 1 != rule.Differ);
+        (((words[rule.FirstWord] >> rule.FirstBit) ^ (words[rule.SecondWord] >> rule.SecondBit)) & 1) !=
+        (rule.Differ ? 1 : 0));
 
-    /// <summary>The result of the block that differs as the vector says, and has the same state at its quiet step.</summary>
+    /// <summary>
+    /// The result of the block that differs as the vector says, and has the same state at its quiet step.
+    /// </summary>
     public static uint[] SiblingResult(uint[] state, uint[] words, DisturbanceVector vector)
     {
         var sibling = words.Select((word, step) => word ^ vector.MessageDifference(step)).ToArray();

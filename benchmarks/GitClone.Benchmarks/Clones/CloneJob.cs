@@ -1,6 +1,8 @@
 namespace GitClone.Benchmarks.Clones;
 
-/// <summary>Repositories to clone into a folder, each under the name that git gives it. A depth of 0 is everything.</summary>
+/// <summary>
+/// Repositories to clone into a folder, each under the name that git gives it. A depth of 0 is everything.
+/// </summary>
 internal sealed record CloneJob(IReadOnlyList<string> Urls, int Depth = 0)
 {
     public const int AtOnce = 8;

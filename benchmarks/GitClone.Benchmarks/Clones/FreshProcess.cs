@@ -3,13 +3,19 @@ using System.Globalization;
 
 namespace GitClone.Benchmarks.Clones;
 
-/// <summary>Runs a client that measures itself, so that the start of its runtime is left out and its JIT is not.</summary>
+/// <summary>
+/// Runs a client that measures itself, so that the start of its runtime is left out and its JIT is not.
+/// </summary>
 internal static class FreshProcess
 {
     /// <summary>The client's last line is its seconds and the bytes that its peak memory grew by.</summary>
     public static Measurement Measure(string program, IEnumerable<string> arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Settings.Root, RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = Settings.Root,
+            RedirectStandardOutput = true,
+        };
         start.Environment["POWERSHELL_TELEMETRY_OPTOUT"] = "1";
         start.Environment["POWERSHELL_UPDATECHECK"] = "Off";
         start.Environment["no_proxy"] = "127.0.0.1";
@@ -22,7 +28,9 @@ internal static class FreshProcess
         var output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode == 0 && output.Trim().Split('\n')[^1].Split(' ') is [var seconds, var bytes]
-            ? new(double.Parse(seconds, CultureInfo.InvariantCulture), long.Parse(bytes, CultureInfo.InvariantCulture) / 1e6)
+            ? new Measurement(
+                double.Parse(seconds, CultureInfo.InvariantCulture),
+                long.Parse(bytes, CultureInfo.InvariantCulture) / 1e6)
             : throw new InvalidOperationException($"{program} ended with exit code {process.ExitCode}. {output}");
     }
 }

@@ -10,7 +10,8 @@ internal static class LibGit2Client
     public const string Command = "clone-with-libgit2";
 
     public static Measurement Clone(CloneJob job, string folder) =>
-        FreshProcess.Measure("dotnet", [typeof(LibGit2Client).Assembly.Location, Command, folder, $"{job.Depth}", .. job.Urls]);
+        FreshProcess.Measure(
+            "dotnet", [typeof(LibGit2Client).Assembly.Location, Command, folder, $"{job.Depth}", .. job.Urls]);
 
     public static void CloneHere(string folder, string depth, string[] urls)
     {
@@ -18,7 +19,9 @@ internal static class LibGit2Client
         var idle = PeakMemory();
         var clock = Stopwatch.StartNew();
         job.ForEachAtOnce(url => Repository.Clone(
-            url, Path.Combine(folder, CloneJob.FolderOf(url)), new CloneOptions { FetchOptions = { Depth = job.Depth } }));
+            url,
+            Path.Combine(folder, CloneJob.FolderOf(url)),
+            new CloneOptions { FetchOptions = { Depth = job.Depth } }));
         Console.WriteLine($"{clock.Elapsed.TotalSeconds} {PeakMemory() - idle}");
     }
 

@@ -6,11 +6,11 @@ internal static class ModuleClient
     public static Measurement Clone(CloneJob job, string folder)
     {
         var depth = job.Depth > 0 ? $" -Depth {job.Depth}" : "";
-        return Run(
-            job.Urls is [var url]
-                ? $"Invoke-GitClone {Quote(url)}{depth}"
-                : $"{string.Join(',', job.Urls.Select(Quote))} | Invoke-GitClone -ThrottleLimit {CloneJob.AtOnce}{depth}",
-            folder);
+        var urls = string.Join(',', job.Urls.Select(Quote));
+        var command = job.Urls.Count == 1
+            ? $"Invoke-GitClone {urls}"
+            : $"{urls} | Invoke-GitClone -ThrottleLimit {CloneJob.AtOnce}";
+        return Run(command + depth, folder);
     }
 
     public static Measurement Run(string command, string folder) => FreshProcess.Measure(

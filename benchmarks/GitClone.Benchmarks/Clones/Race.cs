@@ -2,7 +2,8 @@ namespace GitClone.Benchmarks.Clones;
 
 internal delegate Measurement Client(CloneJob job, string folder);
 
-internal sealed record Workload(string Name, string Description, Func<Fixture> Fixture, int Depth = 0, int RoundTripMs = 0);
+internal sealed record Workload(
+    string Name, string Description, Func<Fixture> Fixture, int Depth = 0, int RoundTripMs = 0);
 
 /// <summary>Clients take turns at one workload, against a server that answers from memory.</summary>
 internal static class Race
@@ -12,7 +13,8 @@ internal static class Race
     {
         var fixture = workload.Fixture();
         using var scratch = new Scratch();
-        using var server = new GitServer(fixture.Root) { Replay = true, RoundTrip = TimeSpan.FromMilliseconds(workload.RoundTripMs) };
+        using var server =
+            new GitServer(fixture.Root) { Replay = true, RoundTrip = TimeSpan.FromMilliseconds(workload.RoundTripMs) };
         var job = new CloneJob([.. fixture.Names.Select(server.UrlOf)], workload.Depth);
         var results = clients.Select(_ => new List<Measurement>()).ToArray();
         Console.Error.WriteLine($"Measuring {workload.Name}");
@@ -44,7 +46,8 @@ internal static class Race
     {
         var clone = Path.Combine(folder, CloneJob.FolderOf(job.Urls[0]));
         Git.Run(clone, "fsck", "--connectivity-only");
-        if (Directory.GetDirectories(folder).Length != job.Urls.Count || Git.Run(clone, "status", "--porcelain") != "" ||
+        if (Directory.GetDirectories(folder).Length != job.Urls.Count ||
+            Git.Run(clone, "status", "--porcelain") != "" ||
             Git.Run(clone, "rev-parse", "HEAD") != Git.Run(fixture.FirstPath, "rev-parse", "HEAD"))
         {
             throw new InvalidOperationException($"The clones in {folder} differ from their sources.");

@@ -25,9 +25,12 @@ internal static class ResumeSuite
             Report($"One cut at {percent}% of the pack", packSize, () => server.Cut(packSize * percent / 100));
         }
 
-        var fromBundle = $"-BundleUri {bundleServer.UrlOf("all.bundle")}";
         Report("Every response dies at a tenth", packSize, () => server.Cut(packSize / 10, int.MaxValue));
-        Report("A bundle that dies at every tenth", bundleSize, () => bundleServer.Cut(bundleSize / 10, int.MaxValue), fromBundle);
+        Report(
+            "A bundle that dies at every tenth",
+            bundleSize,
+            () => bundleServer.Cut(bundleSize / 10, int.MaxValue),
+            $"-BundleUri {bundleServer.UrlOf("all.bundle")}");
         table.Print();
 
         void Report(string name, long whole, Action breakServer, string options = "")
@@ -36,7 +39,8 @@ internal static class ResumeSuite
             {
                 breakServer();
                 var sent = Clone(options);
-                table.Add(name, $"{server.FaultCount + bundleServer.FaultCount}", $"{sent:N0}", $"{(double)sent / whole:F3}");
+                table.Add(
+                    name, $"{server.FaultCount + bundleServer.FaultCount}", $"{sent:N0}", $"{(double)sent / whole:F3}");
                 server.StopCutting();
             }
         }

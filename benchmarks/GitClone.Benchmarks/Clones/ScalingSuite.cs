@@ -28,7 +28,8 @@ internal static class ScalingSuite
                 $"+{large.Megabytes:F0} MB");
 
             Measurement Measure(int size) => Measurement.Median(
-                Race.Run(new Workload($"{size} {name}", name, () => make(size)), settings.Rounds, ModuleClient.Clone)[0]);
+                Race.Run(
+                    new Workload($"{size} {name}", name, () => make(size)), settings.Rounds, ModuleClient.Clone)[0]);
         }
 
         table.Print();

@@ -12,7 +12,8 @@ public class HashBenchmarks : IHashSink
     private readonly List<ReadOnlyMemory<byte>> _objects = [];
     private int _digest;
 
-    public static IEnumerable<int> Widths => Enumerable.Range(0, 3).Select(at => 4 << at).Where(width => width <= Sha1Kernel.BestWidth);
+    public static IEnumerable<int> Widths =>
+        Enumerable.Range(0, 3).Select(at => 4 << at).Where(width => width <= Sha1Kernel.BestWidth);
 
     [Params(200, 2000, 20_000)]
     public int Bytes { get; set; }
@@ -40,7 +41,8 @@ public class HashBenchmarks : IHashSink
     }
 
     [Benchmark(Description = "SHA-1 with detection, one at a time")]
-    public int OneAtATime() => _objects.Sum(content => ObjectHashing.Compute(ObjectFormat.Sha1, ObjectKind.Blob, content.Span).Bytes[0]);
+    public int OneAtATime() =>
+        _objects.Sum(content => ObjectHashing.Compute(ObjectFormat.Sha1, ObjectKind.Blob, content.Span).Bytes[0]);
 
     [Benchmark(Description = "The platform's SHA-1, without detection")]
     public int Platform() => _objects.Sum(content => SHA1.HashData(content.Span)[0]);

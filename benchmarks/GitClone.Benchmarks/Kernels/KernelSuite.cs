@@ -39,5 +39,6 @@ internal static class KernelSuite
     }
 
     private static string Name(BenchmarkReport report) =>
-        $"{report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\'')} {report.BenchmarkCase.Parameters.DisplayInfo}";
+        $"{report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\'')} " +
+        report.BenchmarkCase.Parameters.DisplayInfo;
 }

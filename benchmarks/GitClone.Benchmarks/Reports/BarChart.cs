@@ -4,7 +4,9 @@ namespace GitClone.Benchmarks.Reports;
 
 internal sealed record ChartGroup(string Title, double[] Seconds);
 
-/// <summary>Draws times as horizontal bars. Each group has its own scale, on which its slowest client fills the width.</summary>
+/// <summary>
+/// Draws times as horizontal bars. Each group has its own scale, on which its slowest client fills the width.
+/// </summary>
 internal static class BarChart
 {
     private const int Width = 680;
@@ -34,7 +36,8 @@ internal static class BarChart
             }
         }
 
-        var chart = Shape("svg", ("width", Width), ("height", y + Margin), ("font-family", "sans-serif"), ("font-size", 13));
+        var chart =
+            Shape("svg", ("width", Width), ("height", y + Margin), ("font-family", "sans-serif"), ("font-size", 13));
         chart.Add(Box(0, 0, Width, y + Margin, "#ffffff"), shapes);
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         File.WriteAllText(path, $"{chart}\n".ReplaceLineEndings("\n"));

@@ -1,6 +1,8 @@
 namespace GitClone.Core.Objects.Checks;
 
-/// <summary>What can be wrong with an object. With a small first letter, the names are git's fsck message ids.</summary>
+/// <summary>
+/// What can be wrong with an object. With a small first letter, the names are git's fsck message ids.
+/// </summary>
 internal enum Fault
 {
     NulInHeader,

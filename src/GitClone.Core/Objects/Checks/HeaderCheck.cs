@@ -1,8 +1,12 @@
+using System.Buffers;
+
 namespace GitClone.Core.Objects.Checks;
 
 /// <summary>Checks commits and tags. One whose links cannot be read is corrupt, and no setting lets it pass.</summary>
 internal static class HeaderCheck
 {
+    private static readonly SearchValues<byte> NotInRefs = SearchValues.Create("~^:?*[\\\x7F"u8);
+
     public static Faults OfCommit(ReadOnlySpan<byte> commit, ObjectFormat format)
     {
         var links = 1 + new CommitHeader(commit, format).ParentCount;
@@ -43,7 +47,8 @@ internal static class HeaderCheck
         }
 
         faults.Add(Fault.BadTagName, !CanNameRef(name));
-        faults.Add(TryTake(ref rest, "tagger "u8, out var tagger) ? IdentityCheck.Find(tagger) : Fault.MissingTaggerEntry);
+        faults.Add(
+            TryTake(ref rest, "tagger "u8, out var tagger) ? IdentityCheck.Find(tagger) : Fault.MissingTaggerEntry);
         if (TryTake(ref rest, "gpgsig "u8, out _) || TryTake(ref rest, "gpgsig-sha256 "u8, out _))
         {
             while (rest is [(byte)' ', ..])
@@ -69,7 +74,7 @@ internal static class HeaderCheck
     private static bool CanNameRef(ReadOnlySpan<byte> name)
     {
         ReadOnlySpan<byte> path = [(byte)'/', .. name, (byte)'/'];
-        return path.IndexOfAnyInRange((byte)0, (byte)' ') < 0 && path.IndexOfAny("~^:?*[\\\x7F"u8) < 0 &&
+        return path.IndexOfAnyInRange((byte)0, (byte)' ') < 0 && !path.ContainsAny(NotInRefs) &&
             path.IndexOf("//"u8) < 0 && path.IndexOf("/."u8) < 0 && path.IndexOf(".."u8) < 0 &&
             path.IndexOf("@{"u8) < 0 && path.IndexOf(".lock/"u8) < 0 && !path.EndsWith("./"u8);
     }

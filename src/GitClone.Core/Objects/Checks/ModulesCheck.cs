@@ -30,7 +30,9 @@ internal static class ModulesCheck
         return faults;
     }
 
-    /// <summary>Bad syntax is only a warning, so it must not hide the settings before it, which git does read.</summary>
+    /// <summary>
+    /// Bad syntax is only a warning, so it must not hide the settings before it, which git does read.
+    /// </summary>
     private static List<(string Key, string? Value)> ReadSoundPart(
         ReadOnlySpan<byte> text, SettingsParser parse, ref Faults faults)
     {

@@ -70,8 +70,8 @@ internal sealed class Severities
             "warn" when !IsFatal(fault) => Severity.Warn,
             "ignore" when !IsFatal(fault) => Severity.Ignore,
             _ => throw CloneException.InvalidArgument(
-                $"The git setting fetch.fsck.{IdOf(fault)} must be error{(IsFatal(fault) ? "" : ", warn or ignore")}. " +
-                "Correct it in the git configuration."),
+                $"The git setting fetch.fsck.{IdOf(fault)} must be " +
+                $"{(IsFatal(fault) ? "error" : "error, warn or ignore")}. Correct it in the git configuration."),
         };
     }
 }

@@ -6,7 +6,8 @@ namespace GitClone.Core.Objects.Checks;
 /// <summary>Checks the names, modes and order of a tree's entries.</summary>
 internal static class TreeCheck
 {
-    public static Faults Of(ReadOnlySpan<byte> tree, ObjectFormat format, long longestName, SpecialFileCheck specialFiles)
+    public static Faults Of(
+        ReadOnlySpan<byte> tree, ObjectFormat format, long longestName, SpecialFileCheck specialFiles)
     {
         var faults = default(Faults);
         var previous = new TreeReader(default, format);

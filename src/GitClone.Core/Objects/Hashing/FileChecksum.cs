@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 
 namespace GitClone.Core.Objects.Hashing;
 
-/// <summary>The trailer of packs and index files. It guards against damage, not attack, so plain SHA-1 serves.</summary>
+/// <summary>
+/// The trailer of packs and index files. It guards against damage, not attack, so plain SHA-1 serves.
+/// </summary>
 public static class FileChecksum
 {
     public static IncrementalHash Start(ObjectFormat format) =>

@@ -9,7 +9,9 @@ public interface IBatchHasher : IDisposable
     /// </summary>
     void Add(ObjectKind kind, ReadOnlyMemory<byte> content, int ticket);
 
-    /// <summary>Finishes all that is held. Only after this are the reported ids known to be free of collisions.</summary>
+    /// <summary>
+    /// Finishes all that is held. Only after this are the reported ids known to be free of collisions.
+    /// </summary>
     void Flush();
 }
 

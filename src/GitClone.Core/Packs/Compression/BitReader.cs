@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Packs.Compression;
 
-/// <summary>Reads a window bit by bit, lowest first. It looks ahead only into bytes that have already arrived.</summary>
+/// <summary>
+/// Reads a window bit by bit, lowest first. It looks ahead only into bytes that have already arrived.
+/// </summary>
 internal ref struct BitReader(InputWindow window)
 {
     public ReadOnlySpan<byte> Data = window.Available;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace GitClone.Core.Packs.Compression;
 
@@ -23,14 +22,12 @@ internal unsafe struct BlockCodes
 
     /// <summary>What the extra bits behind an entry's code say.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint Extra(uint entry, ulong bits)
-    {
-        // Any code with its extra bits is shorter than 32.
-        var both = Bmi2.IsSupported ? Bmi2.ZeroHighBits((uint)bits, entry) : (uint)bits & ~(uint.MaxValue << (int)entry);
-        return both >> (int)(entry >> 8);
-    }
+    public static uint Extra(uint entry, ulong bits) =>
+        ((uint)bits & ~(uint.MaxValue << (int)entry)) >> (int)(entry >> 8);
 
-    /// <summary>Reads a code with its extra bits, waiting for input only when the loaded bits do not settle it.</summary>
+    /// <summary>
+    /// Reads a code with its extra bits, waiting for input only when the loaded bits do not settle it.
+    /// </summary>
     public static bool TryRead(ref BitReader input, uint* table, int tableBits, out uint entry, out int value)
     {
         value = 0;

@@ -23,7 +23,8 @@ internal unsafe struct CodeBuilder
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(uint length, uint meaning) => Rows[(length * RowLength) + (uint)Counts[length]++] = meaning;
 
-    public void Clear() => Unsafe.InitBlock(ref Unsafe.As<int, byte>(ref Counts[0]), 0, (LongestCode + 1) * sizeof(int));
+    public void Clear() =>
+        Unsafe.InitBlock(ref Unsafe.As<int, byte>(ref Counts[0]), 0, (LongestCode + 1) * sizeof(int));
 
     /// <summary>
     /// False unless the lengths use up all codes. Like zlib, it lets a lone code of one bit pass, or none at all.
@@ -106,7 +107,6 @@ internal unsafe struct CodeBuilder
     }
 
     /// <summary>Codes that are longer than the table's index go to subtables, all sized for the longest code.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddSubtables(uint* table, int tableBits, int longest, int code)
     {
         const int Tail = LongestCode - ReversedBits;

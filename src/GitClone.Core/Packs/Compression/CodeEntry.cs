@@ -38,7 +38,9 @@ internal static class CodeEntry
 
     public static uint OfDistance(int symbol) => symbol < 30 ? Scaled(symbol, stepBits: 1, least: 1) : Invalid;
 
-    /// <summary>For the code of code lengths: the value is a length times 16, plus the least number of symbols.</summary>
+    /// <summary>
+    /// For the code of code lengths: the value is a length times 16, plus the least number of symbols.
+    /// </summary>
     public static uint OfCodeLength(int symbol) => symbol switch
     {
         < 16 => Range((symbol << 4) | 1, 0),

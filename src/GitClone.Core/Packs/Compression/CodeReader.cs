@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Packs.Compression;
 
-/// <summary>Reads the header of a block with its own codes (RFC 1951, 3.2.7), which most of git's streams have.</summary>
+/// <summary>
+/// Reads the header of a block with its own codes (RFC 1951, 3.2.7), which most of git's streams have.
+/// </summary>
 internal unsafe struct CodeReader
 {
     private const int LengthSymbols = 19;

@@ -104,7 +104,9 @@ public sealed unsafe class Inflater
         return true;
     }
 
-    /// <summary>The kernel does the bulk. Near the end of either buffer, symbols are read here, one at a time.</summary>
+    /// <summary>
+    /// The kernel does the bulk. Near the end of either buffer, symbols are read here, one at a time.
+    /// </summary>
     private static bool TryReadSymbols(ref BitReader input, ref OutputWindow output, BlockCodes* codes)
     {
         while (true)
@@ -134,7 +136,8 @@ public sealed unsafe class Inflater
                     continue;
                 }
 
-                if (!BlockCodes.TryRead(ref input, codes->Distances, BlockCodes.DistanceBits, out entry, out distance) ||
+                var distances = codes->Distances;
+                if (!BlockCodes.TryRead(ref input, distances, BlockCodes.DistanceBits, out entry, out distance) ||
                     (entry & CodeEntry.Special) != 0)
                 {
                     return false;

@@ -8,6 +8,8 @@ public abstract class InputWindow
 
     public abstract void Consume(int count);
 
-    /// <summary>Adds at least one byte behind the available ones, which may move and may take long. False at the end.</summary>
+    /// <summary>
+    /// Adds at least one byte behind the available ones, which may move and may take long. False at the end.
+    /// </summary>
     public abstract bool Fill();
 }

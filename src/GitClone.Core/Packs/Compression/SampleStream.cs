@@ -1,6 +1,8 @@
 namespace GitClone.Core.Packs.Compression;
 
-/// <summary>A short stream with codes of its own, and enough bytes behind it to take the inflater's fast path.</summary>
+/// <summary>
+/// A short stream with codes of its own, and enough bytes behind it to take the inflater's fast path.
+/// </summary>
 internal sealed class SampleStream : InputWindow
 {
     public const int InflatedSize = 64;

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace GitClone.Core.Packs.Compression;
 
-/// <summary>The inner loop of inflating. It runs while both buffers have a margin, so that it can check rarely.</summary>
+/// <summary>
+/// The inner loop of inflating. It runs while both buffers have a margin, so that it can check rarely.
+/// </summary>
 internal static unsafe class SymbolKernel
 {
     /// <summary>A first refill and the two of a turn each load 8 bytes and advance by at most 7.</summary>

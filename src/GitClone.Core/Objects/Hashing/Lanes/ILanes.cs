@@ -2,7 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace GitClone.Core.Objects.Hashing.Lanes;
 
-/// <summary>A vector with one 32-bit word in each lane, and what SHA-1 does to words. All of it must be inlined.</summary>
+/// <summary>
+/// A vector with one 32-bit word in each lane, and what SHA-1 does to words. All of it must be inlined.
+/// </summary>
 internal unsafe interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {
@@ -17,7 +19,9 @@ internal unsafe interface ILanes<T>
 
     static abstract T Repeat(uint word);
 
-    /// <summary>Fills each 128 bits with four big-endian words, which lie <paramref name="stride"/> bytes apart.</summary>
+    /// <summary>
+    /// Fills each 128 bits with four big-endian words, which lie <paramref name="stride"/> bytes apart.
+    /// </summary>
     static abstract T Gather(byte* first, nint stride);
 
     /// <summary>Within each 128 bits, takes words from the two in turns.</summary>

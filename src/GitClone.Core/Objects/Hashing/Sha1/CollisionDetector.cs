@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
@@ -14,7 +13,6 @@ internal sealed unsafe class CollisionDetector(Sha1Kernel kernel)
     private readonly Suspects _late = new(kernel, DisturbanceVector.LateStep);
 
     /// <summary>Takes a block with the states before and after it, whose words lie a stride apart.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(uint suspicions, byte* block, uint* state, uint* result, nint stride)
     {
         for (; suspicions != 0; suspicions &= suspicions - 1)
@@ -52,8 +50,10 @@ internal sealed unsafe class CollisionDetector(Sha1Kernel kernel)
     {
         var used = (1u << queue.Count) - 1;
         queue.Count = 0;
-        if (used != 0 &&
-            (used & ~kernel.Recompress(queue.Blocks, queue.Siblings, queue.QuietStep, queue.States, queue.Results)) != 0)
+        var harmless = used == 0
+            ? 0
+            : kernel.Recompress(queue.Blocks, queue.Siblings, queue.QuietStep, queue.States, queue.Results);
+        if ((used & ~harmless) != 0)
         {
             _early.Count = _late.Count = 0;
             throw new CloneException(

@@ -40,7 +40,9 @@ internal sealed class DisturbanceVector
 
     public List<BitCondition> Conditions { get; }
 
-    /// <summary>Both blocks have the same state before this step, since the five before it have no disturbance.</summary>
+    /// <summary>
+    /// Both blocks have the same state before this step, since the five before it have no disturbance.
+    /// </summary>
     public int QuietStep { get; }
 
     public byte[] BlockDifference { get; } = new byte[Sha1Facts.BlockSize];

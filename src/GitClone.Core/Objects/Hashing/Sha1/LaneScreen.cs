@@ -8,7 +8,9 @@ namespace GitClone.Core.Objects.Hashing.Sha1;
 internal static unsafe class LaneScreen<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Gives each lane a bit for every vector that no term rules out. Returns the lanes that have any.</summary>
+    /// <summary>
+    /// Gives each lane a bit for every vector that no term rules out. Returns the lanes that have any.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static uint Run(T* words, T* planes, ScreenTerm[] terms, T* suspicions)
     {
@@ -66,7 +68,8 @@ internal static unsafe class LaneScreen<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Exchange(ref T upper, ref T lower, T keep, [ConstantExpected] byte up, [ConstantExpected] byte down)
+    private static void Exchange(
+        ref T upper, ref T lower, T keep, [ConstantExpected] byte up, [ConstantExpected] byte down)
     {
         var movedDown = upper.RotateLeft(down);
         upper = T.Choose(keep, upper, lower.RotateLeft(up));

@@ -10,14 +10,17 @@ namespace GitClone.Core.Objects.Hashing.Sha1;
 internal static unsafe class LaneSteps<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Transposes blocks that lie <paramref name="stride"/> bytes apart into the first sixteen words.</summary>
+    /// <summary>
+    /// Transposes blocks that lie <paramref name="stride"/> bytes apart into the first sixteen words.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Load(byte* blocks, nint stride, T* words)
     {
         var group = 4 * stride;
         for (var end = words + 16; words < end; words += 4, blocks += 16)
         {
-            T.Interleave(T.Gather(blocks, group), T.Gather(blocks + (2 * stride), group), out var even, out var evenHigh);
+            T.Interleave(
+                T.Gather(blocks, group), T.Gather(blocks + (2 * stride), group), out var even, out var evenHigh);
             T.Interleave(
                 T.Gather(blocks + stride, group), T.Gather(blocks + (3 * stride), group), out var odd, out var oddHigh);
             T.Interleave(even, odd, out words[0], out words[1]);
@@ -39,7 +42,9 @@ internal static unsafe class LaneSteps<T>
         }
     }
 
-    /// <summary>Takes a range of steps, and meanwhile expands the message, up to sixteen words past the range.</summary>
+    /// <summary>
+    /// Takes a range of steps, and meanwhile expands the message, up to sixteen words past the range.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Run(T* state, T* words, int from, int to, T* result)
     {
@@ -76,7 +81,9 @@ internal static unsafe class LaneSteps<T>
         result[4] = e;
     }
 
-    /// <summary>Takes back all steps before <paramref name="from"/>, which gives the state that the block began with.</summary>
+    /// <summary>
+    /// Takes back all steps before <paramref name="from"/>, which gives the state that the block began with.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Undo(T* state, T* words, int from)
     {
@@ -91,8 +98,9 @@ internal static unsafe class LaneSteps<T>
             e = step switch
             {
                 < 20 => sum - T.Repeat(Sha1Facts.FirstConstant) - T.Choose(b, c, d),
-                >= 40 and < 60 => sum - T.Repeat(Sha1Facts.ThirdConstant) - T.Majority(b, c, d),
-                _ => sum - T.Repeat(step < 40 ? Sha1Facts.SecondConstant : Sha1Facts.FourthConstant) - T.Parity(b, c, d),
+                < 40 => sum - T.Repeat(Sha1Facts.SecondConstant) - T.Parity(b, c, d),
+                < 60 => sum - T.Repeat(Sha1Facts.ThirdConstant) - T.Majority(b, c, d),
+                _ => sum - T.Repeat(Sha1Facts.FourthConstant) - T.Parity(b, c, d),
             };
         }
 

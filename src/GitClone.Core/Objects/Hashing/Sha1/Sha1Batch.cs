@@ -82,7 +82,6 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
     }
 
     /// <summary>Fills a row from an offset on.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Stage(int lane, int offset)
     {
         ref var message = ref _messages[lane];

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
 /// <summary>
@@ -13,7 +11,6 @@ internal sealed unsafe class Sha1Chain(Sha1Kernel kernel, CollisionDetector dete
     public uint* State { get; private set; } = kernel.AllocateVectors(1);
 
     /// <summary>The memory must be readable up to a multiple of the kernel's width in blocks.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Compress(byte* block, int count)
     {
         var width = kernel.Width;

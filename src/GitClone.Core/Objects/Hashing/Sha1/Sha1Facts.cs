@@ -34,7 +34,9 @@ internal static unsafe class Sha1Facts
         }
     }
 
-    /// <summary>Ends a message whose last bytes start the buffer. Returns how many blocks the buffer then holds.</summary>
+    /// <summary>
+    /// Ends a message whose last bytes start the buffer. Returns how many blocks the buffer then holds.
+    /// </summary>
     public static int Pad(Span<byte> buffer, int used, long messageLength)
     {
         var blocks = ((used + sizeof(long)) / BlockSize) + 1;

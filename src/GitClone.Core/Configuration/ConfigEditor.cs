@@ -97,7 +97,9 @@ public sealed class ConfigEditor
         Insert(last + 1, setting);
     }
 
-    /// <summary>Ends the line before, twice if it is a value whose last backslash would swallow the next line.</summary>
+    /// <summary>
+    /// Ends the line before, twice if it is a value whose last backslash would swallow the next line.
+    /// </summary>
     private void Insert(int at, ConfigPiece piece)
     {
         if (at > 0)
@@ -105,7 +107,8 @@ public sealed class ConfigEditor
             var before = _pieces[at - 1];
             var text = before.Text.EndsWith('\n') ? before.Text : before.Text + "\n";
             var line = text.AsSpan().TrimEnd('\n').TrimEnd('\r');
-            var continues = at == _pieces.Count && before.Key is not null && !text.EndsWith("\n\n", StringComparison.Ordinal) &&
+            var continues = at == _pieces.Count && before.Key is not null &&
+                !text.EndsWith("\n\n", StringComparison.Ordinal) &&
                 int.IsOddInteger(line.Length - line.TrimEnd('\\').Length);
             _pieces[at - 1] = before with { Text = continues ? text + "\n" : text };
         }

@@ -1,6 +1,8 @@
 namespace GitClone.Core.Configuration;
 
-/// <summary>Keys are section.name or section.subsection.name. Only the subsection has case, and may hold dots.</summary>
+/// <summary>
+/// Keys are section.name or section.subsection.name. Only the subsection has case, and may hold dots.
+/// </summary>
 internal static class ConfigKey
 {
     public static bool IsNameCharacter(char symbol) => char.IsAsciiLetterOrDigit(symbol) || symbol == '-';

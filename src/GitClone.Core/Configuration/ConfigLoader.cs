@@ -43,7 +43,7 @@ public sealed class ConfigLoader(HostEnvironment host)
             var own = new List<ConfigPiece>();
             for (var at = 0; at < scope.Entries.Count; at++)
             {
-                own.Add(new ConfigPiece("", Key: ConfigKey.Normalize(scope.Entries[at].Key), Value: scope.Entries[at].Value));
+                own.Add(ConfigPiece.Setting(scope.Entries[at].Key, scope.Entries[at].Value));
             }
 
             Expand(own, Path.Join(scope.GitDirectory, "config"), 0);

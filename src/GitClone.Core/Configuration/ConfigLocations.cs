@@ -56,7 +56,9 @@ public static class ConfigLocations
             return path;
         }
 
-        var end = path.AsSpan().IndexOfAny('/', Path.DirectorySeparatorChar) is >= 0 and var slash ? slash : path.Length;
+        var end = path.AsSpan().IndexOfAny('/', Path.DirectorySeparatorChar) is >= 0 and var slash
+            ? slash
+            : path.Length;
         var home = end == 1 ? host.Home : HomeOf(path[1..end]);
         return home is null ? null : home + path[end..];
     }

@@ -5,7 +5,11 @@ namespace GitClone.Core.Configuration;
 /// <summary>A stretch of a config file. Joined in order, the pieces are the file again.</summary>
 /// <param name="Section">Set for a header and for a setting: the key without its name.</param>
 /// <param name="Key">Set for a setting.</param>
-internal sealed record ConfigPiece(string Text, string? Section = null, string? Key = null, string? Value = null);
+internal sealed record ConfigPiece(string Text, string? Section = null, string? Key = null, string? Value = null)
+{
+    /// <summary>A setting that stands in no file.</summary>
+    public static ConfigPiece Setting(string key, string? value) => new("", null, ConfigKey.Normalize(key), value);
+}
 
 /// <summary>The syntax of git-config(1). Errors quote nothing from the text, since any part may be a secret.</summary>
 internal sealed class ConfigParser
@@ -68,7 +72,8 @@ internal sealed class ConfigParser
         {
             var name = ReadName(allowDots: false);
             var value = ReadAssignment();
-            _pieces.Add(new ConfigPiece(_text[start.._at], _section, _section is null ? name : $"{_section}.{name}", value));
+            var key = _section is null ? name : $"{_section}.{name}";
+            _pieces.Add(new ConfigPiece(_text[start.._at], _section, key, value));
         }
         else if (first is '#' or ';' or '\n')
         {

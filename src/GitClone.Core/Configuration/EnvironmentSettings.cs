@@ -3,7 +3,9 @@ using System.Text;
 
 namespace GitClone.Core.Configuration;
 
-/// <summary>The settings in GIT_CONFIG_COUNT with its pairs, and in GIT_CONFIG_PARAMETERS, which 'git -c' sets.</summary>
+/// <summary>
+/// The settings in GIT_CONFIG_COUNT with its pairs, and in GIT_CONFIG_PARAMETERS, which 'git -c' sets.
+/// </summary>
 internal static class EnvironmentSettings
 {
     private const string Parameters = "GIT_CONFIG_PARAMETERS";
@@ -11,7 +13,9 @@ internal static class EnvironmentSettings
     public static List<ConfigPiece> Read(HostEnvironment host)
     {
         var settings = new List<ConfigPiece>();
-        if (!int.TryParse(host.NonEmpty("GIT_CONFIG_COUNT") ?? "0", CultureInfo.InvariantCulture, out var count) || count < 0)
+        var count = 0;
+        if (host.NonEmpty("GIT_CONFIG_COUNT") is { } text &&
+            (!int.TryParse(text, CultureInfo.InvariantCulture, out count) || count < 0))
         {
             throw Malformed("GIT_CONFIG_COUNT");
         }
@@ -46,7 +50,9 @@ internal static class EnvironmentSettings
             (key, value) = (name.Trim(), text);
         }
 
-        return rest.IsEmpty || char.IsWhiteSpace(rest[0]) ? Setting(key, value, Parameters) : throw Malformed(Parameters);
+        return rest.IsEmpty || char.IsWhiteSpace(rest[0])
+            ? Setting(key, value, Parameters)
+            : throw Malformed(Parameters);
     }
 
     /// <summary>A word in a shell's single quotes, which are left for a moment to write \' or \!.</summary>
@@ -70,7 +76,7 @@ internal static class EnvironmentSettings
     }
 
     private static ConfigPiece Setting(string key, string? value, string variable) =>
-        ConfigKey.IsValid(key) ? new ConfigPiece("", Key: ConfigKey.Normalize(key), Value: value) : throw Malformed(variable);
+        ConfigKey.IsValid(key) ? ConfigPiece.Setting(key, value) : throw Malformed(variable);
 
     private static CloneException Malformed(string variable) => CloneException.InvalidArgument(
         $"The environment variable {variable} is missing or malformed. Correct it as git-config(1) describes.");

@@ -50,7 +50,9 @@ public sealed class GitConfig
         _ => ParseInteger(value) is { } number ? number != 0 : null,
     };
 
-    /// <summary>Decimal, 0x hexadecimal or 0 octal, with k, m or g for a power of 1024; null for anything else.</summary>
+    /// <summary>
+    /// Decimal, 0x hexadecimal or 0 octal, with k, m or g for a power of 1024; null for anything else.
+    /// </summary>
     public static long? ParseInteger(string value)
     {
         var digits = value.AsSpan().TrimStart();
@@ -122,7 +124,9 @@ public sealed class GitConfig
     public long? GetInteger(string key) =>
         Get(key) is { } value ? ParseInteger(value) ?? throw WrongType(key, "a whole number") : null;
 
-    /// <summary>With '~' expanded. A value that begins ':(optional)' counts as unset when its file is missing.</summary>
+    /// <summary>
+    /// With '~' expanded. A value that begins ':(optional)' counts as unset when its file is missing.
+    /// </summary>
     public string? GetPath(string key, HostEnvironment host)
     {
         const string Optional = ":(optional)";
@@ -147,7 +151,8 @@ public sealed class GitConfig
         var seen = new HashSet<string>();
         foreach (var entry in _entries)
         {
-            if (ConfigKey.IsInSection(entry.Key, section) && ConfigKey.Subsection(entry.Key) is { } name && seen.Add(name))
+            if (ConfigKey.IsInSection(entry.Key, section) && ConfigKey.Subsection(entry.Key) is { } name &&
+                seen.Add(name))
             {
                 names.Add(name);
             }

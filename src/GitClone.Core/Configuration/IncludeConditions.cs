@@ -44,9 +44,13 @@ internal sealed class IncludeConditions(ConfigScope? scope, HostEnvironment host
         ConfigKey.IsInSection(key, "remote") && ConfigKey.Name(key) == "url" && ConfigKey.Subsection(key) is not null;
 
     private static bool Matches(string pattern, string text, bool ignoreCase = false) =>
-        Wildmatch.IsMatch(ByteString.FromText(pattern).Span, ByteString.FromText(text).Span, pathname: true, ignoreCase);
+        Wildmatch.IsMatch(
+            ByteString.FromText(pattern).Span, ByteString.FromText(text).Span, pathname: true, ignoreCase);
 
     private static string WithContents(string pattern) => pattern.EndsWith('/') ? pattern + "**" : pattern;
+
+    private static string AsLiteral(string text) =>
+        text.Replace("\\", "\\\\").Replace("*", "\\*").Replace("?", "\\?").Replace("[", "\\[");
 
     private static string WithSlashes(string path) => path.Replace(Path.DirectorySeparatorChar, '/');
 
@@ -77,9 +81,8 @@ internal sealed class IncludeConditions(ConfigScope? scope, HostEnvironment host
                 return false;
             }
 
-            var literal = WithSlashes(Path.GetDirectoryName(NativeFiles.RealPath(file))!).TrimEnd('/');
-            pattern = string.Concat(literal.Select(symbol => $"{(symbol is '*' or '?' or '[' or '\\' ? "\\" : "")}{symbol}")) +
-                pattern[1..];
+            var here = WithSlashes(Path.GetDirectoryName(NativeFiles.RealPath(file))!).TrimEnd('/');
+            pattern = AsLiteral(here) + pattern[1..];
         }
         else if (pattern.StartsWith("~/", StringComparison.Ordinal) && host.Home is { } home)
         {
@@ -92,6 +95,7 @@ internal sealed class IncludeConditions(ConfigScope? scope, HostEnvironment host
         }
 
         pattern = WithContents(pattern);
-        return Matches(pattern, WithSlashes(folder), ignoreCase) || Matches(pattern, WithSlashes(NativeFiles.RealPath(folder)), ignoreCase);
+        return Matches(pattern, WithSlashes(folder), ignoreCase) ||
+            Matches(pattern, WithSlashes(NativeFiles.RealPath(folder)), ignoreCase);
     }
 }

@@ -35,7 +35,7 @@ internal sealed class LockFile : IDisposable
                 {
                     throw new CloneException(
                         ErrorId.DestinationBusy,
-                        $"Another git process holds '{path}.lock'. Wait for it, or delete that file if none is running.");
+                        $"Another git process holds '{path}.lock'. Wait for it, or if none runs, delete the file.");
                 }
 
                 Thread.Sleep(PauseMilliseconds);

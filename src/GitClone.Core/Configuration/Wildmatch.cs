@@ -36,7 +36,8 @@ public static class Wildmatch
                     (afterFolders, foldersEnd) = (at - 1, read);
                 }
             }
-            else if (at < pattern.Length && read < text.Length && Accepts(pattern, ref at, text[read], pathname, ignoreCase))
+            else if (at < pattern.Length && read < text.Length &&
+                Accepts(pattern, ref at, text[read], pathname, ignoreCase))
             {
                 read++;
             }

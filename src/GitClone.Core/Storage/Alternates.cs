@@ -21,7 +21,8 @@ public static class Alternates
         foreach (var written in new ByteString(File.ReadAllBytes(file)).ToText().Split('\n'))
         {
             var line = written.TrimEnd('\r');
-            if (line is not ("" or ['#', ..]) && (Unquote(line) ?? line) is { Length: > 0 } path && !path.Contains('\0'))
+            if (line is not ("" or ['#', ..]) && (Unquote(line) ?? line) is { Length: > 0 } path &&
+                !path.Contains('\0'))
             {
                 var from = Path.IsPathFullyQualified(path) ? objectsDirectory : NativeFiles.RealPath(objectsDirectory);
                 folders.Add(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path, from)));
@@ -70,7 +71,7 @@ public static class Alternates
         {
             var (value, length) = rest switch
             {
-                [(byte)'\\', >= (byte)'0' and <= (byte)'3', >= (byte)'0' and <= (byte)'7', >= (byte)'0' and <= (byte)'7', ..] =>
+                [(byte)'\\', <= (byte)'3', _, _, ..] when !rest[1..4].ContainsAnyExceptInRange((byte)'0', (byte)'7') =>
                     (((rest[1] & 7) << 6) | ((rest[2] & 7) << 3) | (rest[3] & 7), 4),
                 [(byte)'\\', var letter, ..] when EscapeLetters.IndexOf((char)letter) is >= 0 and var index =>
                     (EscapedBytes[index], 2),

@@ -17,7 +17,11 @@ internal static class FileCopy
 
     /// <param name="mode">The umask applies to it.</param>
     public static void Run(
-        FileInfo source, string destination, UnixFileMode mode, CancellationToken cancellation, Action<int>? copied = null)
+        FileInfo source,
+        string destination,
+        UnixFileMode mode,
+        CancellationToken cancellation,
+        Action<int>? copied = null)
     {
         var draft = Path.Join(Path.GetDirectoryName(destination), "tmp_" + Path.GetFileName(destination));
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
@@ -49,9 +53,11 @@ internal static class FileCopy
         }
     }
 
-    private static void CopyContent(string source, FileStream output, Action<int>? copied, CancellationToken cancellation)
+    private static void CopyContent(
+        string source, FileStream output, Action<int>? copied, CancellationToken cancellation)
     {
-        using var input = new FileStream(source, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+        using var input =
+            new FileStream(source, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
         var buffer = ArrayPool<byte>.Shared.Rent(PieceSize);
         for (int count; (count = input.Read(buffer)) > 0;)
         {

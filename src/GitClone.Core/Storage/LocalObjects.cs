@@ -5,7 +5,9 @@ namespace GitClone.Core.Storage;
 /// <summary>Takes the object files of a repository on this machine, as 'git clone --local' does.</summary>
 public static class LocalObjects
 {
-    /// <summary>It can run again after an interruption. The source's alternates are added to those already there.</summary>
+    /// <summary>
+    /// It can run again after an interruption. The source's alternates are added to those already there.
+    /// </summary>
     public static void Copy(Repository source, string objectsDirectory, bool hardLinks, Operation operation)
     {
         var root = new DirectoryInfo(source.ObjectsDirectory);

@@ -18,7 +18,8 @@ public sealed class Repository
         (Format, RefFormat) = RepositoryFormat.Read(Config, gitDirectory);
         if (Config.GetBool("extensions.worktreeconfig") == true)
         {
-            Config = new GitConfig([.. Config.Entries, .. ReadConfig(Path.Join(gitDirectory, "config.worktree")).Entries]);
+            var own = ReadConfig(Path.Join(gitDirectory, "config.worktree"));
+            Config = new GitConfig([.. Config.Entries, .. own.Entries]);
         }
 
         WorkTree = FindWorkTree();
@@ -88,7 +89,9 @@ public sealed class Repository
     }
 
     private static GitConfig ReadConfig(string path) =>
-        new FileInfo(path) is { Exists: true, Length: > 0 } ? GitConfig.Parse(File.ReadAllBytes(path), path) : GitConfig.Empty;
+        new FileInfo(path) is { Exists: true, Length: > 0 }
+            ? GitConfig.Parse(File.ReadAllBytes(path), path)
+            : GitConfig.Empty;
 
     private string? FindWorkTree()
     {

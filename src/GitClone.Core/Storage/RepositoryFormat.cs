@@ -23,7 +23,9 @@ internal sealed record RepositoryFormat(ObjectFormat Objects, RefFormat Refs)
             config.Get("extensions.refstorage") == "reftable" ? RefFormat.Reftable : RefFormat.Files);
     }
 
-    /// <summary>The version or extension that is not understood, if any. Version 0 ignores unknown extensions.</summary>
+    /// <summary>
+    /// The version or extension that is not understood, if any. Version 0 ignores unknown extensions.
+    /// </summary>
     public static string? Obstacle(GitConfig config)
     {
         var version = config.GetInteger("core.repositoryformatversion") ?? 0;

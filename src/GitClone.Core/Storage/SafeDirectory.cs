@@ -16,7 +16,8 @@ public static class SafeDirectory
         // core.worktree is the repository's own word, so it cannot vouch for it.
         var entrance = repository.GitFilePath ?? repository.GitDirectory;
         var workTree = Path.GetFileName(entrance) == ".git" ? Path.GetDirectoryName(entrance) : null;
-        if (!isOwned && !IsListed(repository.GitDirectory, config, host) && !(workTree is not null && IsListed(workTree, config, host)))
+        if (!isOwned && !IsListed(repository.GitDirectory, config, host) &&
+            !(workTree is not null && IsListed(workTree, config, host)))
         {
             throw new CloneException(
                 ErrorId.UnsafeContent,

@@ -58,7 +58,9 @@ internal static class Template
         }
     }
 
-    /// <summary>As in git, names that begin with a dot are left out, links stay links, and nothing is replaced.</summary>
+    /// <summary>
+    /// As in git, names that begin with a dot are left out, links stay links, and nothing is replaced.
+    /// </summary>
     private static void Copy(DirectoryInfo source, string destination, string root, CancellationToken cancellation)
     {
         foreach (var entry in source.GetFileSystemInfos())

@@ -12,12 +12,12 @@ internal sealed record Authority(string Text, string? UserName, Secret? Password
     {
         var at = text.LastIndexOf('@');
         var place = text[(at + 1)..];
-        var hostEnd = place.StartsWith('[') ? place.IndexOf(']') + 1 : place.IndexOf(':') is >= 0 and var colon ? colon : place.Length;
+        var hostEnd = place.StartsWith('[') ? place.IndexOf(']') + 1 : place.Split(':')[0].Length;
         int? port = null;
         if (place[hostEnd..] is not ("" or ":"))
         {
-            if (place[hostEnd] != ':' ||
-                !ushort.TryParse(place.AsSpan(hostEnd + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ||
+            if (place[hostEnd..] is not [':', .. var digits] ||
+                !ushort.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ||
                 number == 0)
             {
                 return null;

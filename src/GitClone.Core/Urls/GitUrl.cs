@@ -27,7 +27,9 @@ public sealed record GitUrl
 
     public string? UserName { get; init; }
 
-    /// <summary>Decoded. A token that was written as the user name is here too, and then there is no user name.</summary>
+    /// <summary>
+    /// Decoded. A token that was written as the user name is here too, and then there is no user name.
+    /// </summary>
     public Secret? Password { get; init; }
 
     /// <summary>An IPv6 address has no brackets here.</summary>

@@ -1,3 +1,5 @@
+using GitClone.Core.Platform.Files;
+
 namespace GitClone.Core.Urls;
 
 /// <summary>What a path names, tried in git's order: a repository first, then a bundle.</summary>
@@ -30,7 +32,7 @@ internal static class LocalSource
     private static ReadOnlySpan<byte> FirstBytes(string path)
     {
         // Pipes and devices have no length, and opening one could block.
-        if (!File.Exists(path) || (File.ResolveLinkTarget(path, true) ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 })
+        if (!File.Exists(path) || new FileInfo(NativeFiles.RealPath(path)) is not { Exists: true, Length: > 0 })
         {
             return [];
         }

@@ -15,7 +15,8 @@ public sealed class PathStyle
 
     internal bool IsWindows => this == Windows;
 
-    internal bool HasDrive(ReadOnlySpan<char> path) => IsWindows && path is [var drive, ':', ..] && char.IsAsciiLetter(drive);
+    internal bool HasDrive(ReadOnlySpan<char> path) =>
+        IsWindows && path is [var drive, ':', ..] && char.IsAsciiLetter(drive);
 
     internal string WithSlashes(string path) => IsWindows ? path.Replace('\\', '/') : path;
 

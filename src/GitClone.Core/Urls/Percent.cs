@@ -47,7 +47,8 @@ internal static class Percent
     }
 
     private static bool IsEscape(ReadOnlySpan<byte> text) =>
-        text is [(byte)'%', var high, var low, ..] && char.IsAsciiHexDigit((char)high) && char.IsAsciiHexDigit((char)low);
+        text is [(byte)'%', var high, var low, ..] && char.IsAsciiHexDigit((char)high) &&
+            char.IsAsciiHexDigit((char)low);
 
     private static int Digit(byte symbol) => symbol <= '9' ? symbol - '0' : (symbol | 0x20) - 'a' + 10;
 }

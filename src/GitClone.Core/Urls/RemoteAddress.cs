@@ -11,7 +11,7 @@ namespace GitClone.Core.Urls;
 public sealed record RemoteAddress(
     string Given, GitUrl Effective, string PushUrl, string? Branch, string? DirectoryName)
 {
-    /// <param name="allowsBranch">False for a URL from a repository or server, where '#' is part of the address.</param>
+    /// <param name="allowsBranch">False for a URL from a repository or server, where '#' is no mark.</param>
     public static RemoteAddress Resolve(string text, GitConfig config, HostEnvironment host, bool allowsBranch = true)
     {
         var address = text.Trim().TrimStart('\uFEFF');
@@ -30,12 +30,13 @@ public sealed record RemoteAddress(
         var rewritten = Rewrite(address, config, "insteadOf");
         var effective = GitUrl.Parse(rewritten ?? address, host);
         var given = rewritten is null ? effective.Text : UrlSecrets.HideInUrls(address);
+        var name = rewritten is null ? null : FolderName.Choose(given, effective.Transport, PathStyle.Native);
         return new RemoteAddress(
             given,
             effective,
             Rewrite(address, config, "pushInsteadOf") is { } push ? UrlSecrets.Hide(push) : effective.Text,
             branch is "" ? null : branch,
-            (rewritten is null ? null : FolderName.Choose(given, effective.Transport, PathStyle.Native)) ?? effective.Name);
+            name ?? effective.Name);
     }
 
     /// <summary>The longest prefix wins, and among equals the first.</summary>
@@ -58,7 +59,9 @@ public sealed record RemoteAddress(
         return rewritten;
     }
 
-    /// <summary>The '#' that starts a branch, or -1. One that is part of an existing path, or of a password, is none.</summary>
+    /// <summary>
+    /// The '#' that starts a branch, or -1. One that is part of an existing path, or of a password, is none.
+    /// </summary>
     private static int BranchMark(string address, HostEnvironment host)
     {
         var first = address.IndexOf('#');
@@ -76,7 +79,9 @@ public sealed record RemoteAddress(
 
         for (var end = address.Length; end > first; end = address.LastIndexOf('#', end - 1))
         {
-            var path = scheme < 0 ? PathStyle.Native.FullPath(address[..end], host) : GitUrl.Parse(address[..end], host).LocalPath!;
+            var path = scheme < 0
+                ? PathStyle.Native.FullPath(address[..end], host)
+                : GitUrl.Parse(address[..end], host).LocalPath!;
             if (LocalSource.Exists(path))
             {
                 return end < address.Length ? end : -1;

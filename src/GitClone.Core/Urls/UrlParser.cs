@@ -1,6 +1,8 @@
 namespace GitClone.Core.Urls;
 
-/// <summary>The address forms of git-clone(1). Errors quote nothing, since a malformed URL can hide a secret anywhere.</summary>
+/// <summary>
+/// The address forms of git-clone(1). Errors quote nothing, since a malformed URL can hide a secret anywhere.
+/// </summary>
 internal sealed class UrlParser(HostEnvironment host, PathStyle style)
 {
     public static bool HasControl(string text) =>
@@ -38,7 +40,7 @@ internal sealed class UrlParser(HostEnvironment host, PathStyle style)
 
         if (part is ['-', ..])
         {
-            throw Invalid("its user, host or path begins with '-', as a program's option does. Write a path as './-name'");
+            throw Invalid("its user, host or path begins with '-', like an option. Write a path as './-name'");
         }
     }
 
@@ -77,9 +79,10 @@ internal sealed class UrlParser(HostEnvironment host, PathStyle style)
         }
 
         var end = UrlSecrets.AuthorityLength(rest);
+        var path = end < rest.Length ? Percent.Decode(rest[end..]) : null;
         return UrlSecrets.IsCutShort(rest, end) || Authority.TryParse(rest[..end], true) is not { } authority
             ? url
-            : WithAuthority(url, authority) with { RepositoryPath = end < rest.Length ? Percent.Decode(rest[end..]) : null };
+            : WithAuthority(url, authority) with { RepositoryPath = path };
     }
 
     private static GitUrl WithAuthority(GitUrl url, Authority authority) => url with
@@ -108,13 +111,13 @@ internal sealed class UrlParser(HostEnvironment host, PathStyle style)
         var end = UrlSecrets.AuthorityLength(rest);
         if (UrlSecrets.IsCutShort(rest, end))
         {
-            throw Invalid("its password seems to hold '/', '?' or '#'. Write them as %2F, %3F and %23, or use -Credential");
+            throw Invalid("its password seems to hold '/', '?' or '#'. Write them as %2F, %3F and %23");
         }
 
         var authority = ParseAuthority(rest[..end], isWeb);
         var path = rest[end..];
-        var url = WithAuthority(
-            new GitUrl { Text = $"{written}://{authority.Text}{path}", Transport = transport, Scheme = scheme }, authority);
+        var text = $"{written}://{authority.Text}{path}";
+        var url = WithAuthority(new GitUrl { Text = text, Transport = transport, Scheme = scheme }, authority);
         if (!isWeb)
         {
             return url with { RepositoryPath = ServerPath(path.StartsWith('/') ? Percent.Decode(path) : "") };

@@ -28,9 +28,12 @@ internal static class UrlSecrets
     public static int AuthorityLength(string afterScheme) =>
         afterScheme.AsSpan().IndexOfAny('/', '?', '#') is >= 0 and var end ? end : afterScheme.Length;
 
-    /// <summary>'user:password@host/path' without a scheme, which git would take for a path on the host 'user'.</summary>
+    /// <summary>
+    /// 'user:password@host/path' without a scheme, which git would take for a path on the host 'user'.
+    /// </summary>
     public static bool LacksScheme(string text) =>
-        text.Split('@', 2) is [var userInfo, var rest] && !userInfo.Contains('/') && rest.AsSpan().IndexOfAny('/', ':') >= 0 &&
+        text.Split('@', 2) is [var userInfo, var rest] && !userInfo.Contains('/') &&
+        rest.AsSpan().IndexOfAny('/', ':') >= 0 &&
         userInfo.IndexOf(':') is > 1 and var colon && userInfo.AsSpan(0, colon).IndexOfAny('\\', '[') < 0;
 
     /// <summary>Where the text is malformed, this hides too much sooner than too little.</summary>

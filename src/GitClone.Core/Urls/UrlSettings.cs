@@ -27,7 +27,7 @@ public static class UrlSettings
             if (closeness >= (isCredential ? 0 : closest.GetValueOrDefault(plain)))
             {
                 closest[plain] = closeness;
-                selected.Add(new ConfigPiece("", Key: plain, Value: value));
+                selected.Add(ConfigPiece.Setting(plain, value));
             }
         }
 
@@ -41,15 +41,18 @@ public static class UrlSettings
         var parts = pattern.Split("://", 2);
         var rest = parts[^1];
         var end = UrlSecrets.AuthorityLength(rest);
-        var schemeMatches = parts.Length == 1 ? mayBePartial : parts[0].Equals(url.Scheme, StringComparison.OrdinalIgnoreCase);
+        var schemeMatches = parts.Length == 1
+            ? mayBePartial
+            : parts[0].Equals(url.Scheme, StringComparison.OrdinalIgnoreCase);
         if (!schemeMatches || Authority.TryParse(rest[..end], allowsToken: false) is not { } authority)
         {
             return -1;
         }
 
         var defaultPort = GitUrl.DefaultPort(url.Scheme);
-        var placeMatches = (mayBePartial && end == 0) ||
-            (HostMatches(authority.HostName, url.HostName ?? "") && (authority.Port ?? defaultPort) == (url.Port ?? defaultPort));
+        var portMatches = (authority.Port ?? defaultPort) == (url.Port ?? defaultPort);
+        var placeMatches =
+            (mayBePartial && end == 0) || (portMatches && HostMatches(authority.HostName, url.HostName ?? ""));
         var path = Normalize(Percent.Decode(rest[end..]));
         return placeMatches && (authority.UserName is null || authority.UserName == url.UserName) &&
             Normalize(url.RepositoryPath ?? "").StartsWith(path, StringComparison.Ordinal)
@@ -70,7 +73,9 @@ public static class UrlSettings
         return matches;
     }
 
-    /// <summary>Without dot segments, and with a slash after every segment so that a prefix ends on a boundary.</summary>
+    /// <summary>
+    /// Without dot segments, and with a slash after every segment so that a prefix ends on a boundary.
+    /// </summary>
     private static string Normalize(string path)
     {
         var segments = new List<string>();

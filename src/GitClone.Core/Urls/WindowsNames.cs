@@ -4,7 +4,7 @@ namespace GitClone.Core.Urls;
 internal static class WindowsNames
 {
     public static bool IsLegal(string name) =>
-        name.AsSpan().IndexOfAny("<>:\"|?*\\") < 0 && name is not [.., '.' or ' '] &&
+        !name.Any("<>:\"|?*\\".Contains) && name is not [.., '.' or ' '] &&
         name.Split('.')[0].TrimEnd(' ').ToUpperInvariant() is not (
             "CON" or "PRN" or "AUX" or "NUL" or "CONIN$" or "CONOUT$" or
             ['C', 'O', 'M', >= '0' and <= '9'] or ['L', 'P', 'T', >= '0' and <= '9']);

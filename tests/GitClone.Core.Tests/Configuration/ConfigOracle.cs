@@ -6,7 +6,8 @@ namespace GitClone.Core.Tests.Configuration;
 internal static class ConfigOracle
 {
     public static string List(GitConfig config) =>
-        string.Concat(config.Entries.Select(entry => entry.Value is null ? $"{entry.Key}\0" : $"{entry.Key}\n{entry.Value}\0"));
+        string.Concat(
+            config.Entries.Select(entry => entry.Value is null ? $"{entry.Key}\0" : $"{entry.Key}\n{entry.Value}\0"));
 
     /// <summary>Null when git refuses the file.</summary>
     public static string? AskGit(string file) =>

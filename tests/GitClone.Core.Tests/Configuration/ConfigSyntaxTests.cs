@@ -29,8 +29,8 @@ public sealed class ConfigSyntaxTests : IDisposable
         // Tabs and lone CRs inside values are left out: git 2.45 stopped turning them into spaces.
         string[] parts =
         [
-            "\n[s]", "\n[S.t]", "\n[s \"T\"]", "\nk=", "\n\tK-2 = ", "\nk", "\n", "\r\n", "\"", "\"x y\"", "\\\n", "\\n",
-            "\\\"", "\\", " ", " ", "v", "é", "#", ";", "=", "]",
+            "\n[s]", "\n[S.t]", "\n[s \"T\"]", "\nk=", "\n\tK-2 = ", "\nk", "\n", "\r\n", "\"", "\"x y\"", "\\\n",
+            "\\n", "\\\"", "\\", " ", " ", "v", "é", "#", ";", "=", "]",
         ];
         var random = new Random(1);
         for (var round = 0; round < 400; round++)

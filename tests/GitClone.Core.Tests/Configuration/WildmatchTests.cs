@@ -5,7 +5,9 @@ namespace GitClone.Core.Tests.Configuration;
 
 public sealed class WildmatchTests
 {
-    /// <summary>The oracle is a glob pathspec, kept from matching by prefix: each path ends in 'z', and so does it.</summary>
+    /// <summary>
+    /// The oracle is a glob pathspec, kept from matching by prefix: each path ends in 'z', and so does it.
+    /// </summary>
     [Theory]
     [InlineData(":(glob)", true, false)]
     [InlineData(":(glob,icase)", true, true)]
@@ -15,7 +17,8 @@ public sealed class WildmatchTests
         using var scratch = new Scratch();
         var random = new Random(1);
         var paths = Enumerable.Range(0, 400)
-            .Select(_ => string.Join('/', random.GetItems(["a", "b", "ab", "B", "-", "]", "1"], random.Next(1, 5))) + "z")
+            .Select(
+                _ => string.Join('/', random.GetItems(["a", "b", "ab", "B", "-", "]", "1"], random.Next(1, 5))) + "z")
             .Distinct().Order(StringComparer.Ordinal).ToList();
         Git.Run(scratch.Root, "init");
         var entries = string.Concat(paths.Select(path => $"100644 {new string('1', 40)}\t{path}\n"));
@@ -29,9 +32,11 @@ public sealed class WildmatchTests
         ];
         for (var round = 0; round < 250; round++)
         {
-            var pattern = first[random.Next(first.Length)] + string.Concat(random.GetItems(parts, random.Next(4))) + "z";
+            var pattern =
+                first[random.Next(first.Length)] + string.Concat(random.GetItems(parts, random.Next(4))) + "z";
             var matched = paths.Where(path => IsMatch(pattern, path, pathname, ignoreCase));
-            Assert.Equal((pattern, Git.Run(scratch.Root, "ls-files", magic + pattern)), (pattern, string.Join('\n', matched)));
+            Assert.Equal(
+                (pattern, Git.Run(scratch.Root, "ls-files", magic + pattern)), (pattern, string.Join('\n', matched)));
         }
     }
 

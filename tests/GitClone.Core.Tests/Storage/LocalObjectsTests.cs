@@ -41,8 +41,10 @@ public sealed class LocalObjectsTests : IDisposable
     public void A_cancelled_copy_leaves_no_torn_file_and_can_be_finished()
     {
         using var cancellation = new CancellationTokenSource();
-        var operation = _test.Operation with { Observer = new Canceller(cancellation), Cancellation = cancellation.Token };
-        Assert.ThrowsAny<OperationCanceledException>(() => LocalObjects.Copy(_source, _clone.ObjectsDirectory, false, operation));
+        var operation =
+            _test.Operation with { Observer = new Canceller(cancellation), Cancellation = cancellation.Token };
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => LocalObjects.Copy(_source, _clone.ObjectsDirectory, false, operation));
         Assert.NotEqual(Objects(_source), Objects(_clone));
 
         LocalObjects.Copy(_source, _clone.ObjectsDirectory, false, _test.Operation);
@@ -57,7 +59,8 @@ public sealed class LocalObjectsTests : IDisposable
     {
         _test.Scratch.Write("elsewhere/file", "private");
         File.CreateSymbolicLink(Path.Combine(_source.ObjectsDirectory, name), _test.Scratch.PathOf(target));
-        var error = Assert.Throws<CloneException>(() => LocalObjects.Copy(_source, _clone.ObjectsDirectory, true, _test.Operation));
+        var error = Assert.Throws<CloneException>(
+            () => LocalObjects.Copy(_source, _clone.ObjectsDirectory, true, _test.Operation));
         Assert.Equal(ErrorId.UnsafeContent, error.Id);
         Assert.Empty(Directory.GetFiles(_clone.ObjectsDirectory, "*", SearchOption.AllDirectories));
     }

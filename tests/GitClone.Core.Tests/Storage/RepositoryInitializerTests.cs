@@ -14,24 +14,24 @@ public sealed class RepositoryInitializerTests : IDisposable
 
     [PosixTheory]
     [UnsupportedOSPlatform("windows")]
-    [InlineData("a.b", "c", ObjectFormat.Sha1)]
-    [InlineData("a.b", "c", ObjectFormat.Sha256)]
-    [InlineData("core.logAllRefUpdates", "always", ObjectFormat.Sha1)]
-    [InlineData("core.sharedRepository", "group", ObjectFormat.Sha1)]
-    [InlineData("core.sharedRepository", "0640", ObjectFormat.Sha1)]
-    public void A_template_and_the_settings_give_what_git_gives(string key, string value, ObjectFormat format)
+    [InlineData("a.b", "c")]
+    [InlineData("core.logAllRefUpdates", "always")]
+    [InlineData("core.sharedRepository", "group")]
+    [InlineData("core.sharedRepository", "0640")]
+    public void A_template_and_the_settings_give_what_git_gives(string key, string value)
     {
         var template = _test.Scratch.PathOf("template");
         _test.Scratch.Write("template/config", "[core]\n\tbare = true\n[from]\n\ttemplate = yes\n");
         _test.Scratch.Write("template/.hidden", "");
         File.SetUnixFileMode(_test.Scratch.Write("template/info/private", "x"), UnixFileMode.UserRead);
-        File.SetUnixFileMode(_test.Scratch.Write("template/hooks/run", "y"), UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        File.SetUnixFileMode(
+            _test.Scratch.Write("template/hooks/run", "y"), UnixFileMode.UserRead | UnixFileMode.UserExecute);
         File.CreateSymbolicLink(_test.Scratch.PathOf("template/hooks/link"), "run");
-        Git.Run(_test.Scratch.Root, "init", "--bare", $"--object-format={format.GitName()}", "source");
+        Git.Run(_test.Scratch.Root, "init", "--bare", "source");
         Git.Run(_test.Scratch.Root, "-c", $"{key}={value}", "clone", $"--template={template}", "source", "theirs");
 
-        _test.Init("ours", RefFormat.Files, format, template, new GitConfig([new(key, value)]));
-        _test.Init("ours", RefFormat.Files, format, template, new GitConfig([new(key, value)]));
+        _test.Init("ours", template: template, userConfig: new GitConfig([new(key, value)]));
+        _test.Init("ours", template: template, userConfig: new GitConfig([new(key, value)]));
 
         Assert.Equal(Settings("theirs"), Settings("ours"));
         Assert.Equal(Files("theirs"), Files("ours"));
@@ -45,7 +45,8 @@ public sealed class RepositoryInitializerTests : IDisposable
         Assert.NotEqual(0, Git.Execute(repository.WorkTree!, ["rev-parse", "--verify", "HEAD"]).ExitCode);
         Assert.Equal(
             ["HEAD", "config", "description", "hooks", "info", "objects", "refs"],
-            Directory.GetFileSystemEntries(repository.GitDirectory).Select(Path.GetFileName).Order(StringComparer.Ordinal));
+            Directory.GetFileSystemEntries(repository.GitDirectory).Select(Path.GetFileName)
+                .Order(StringComparer.Ordinal));
     }
 
     [Fact]

@@ -25,7 +25,8 @@ public sealed class RepositoryTests : IDisposable
             var folder = Path.Combine(Root, name);
             var repository = Repository.FindSource(folder)!;
             Assert.Equal(
-                Git.Run(folder, "rev-parse", "--path-format=absolute", "--git-dir", "--git-common-dir", "--show-toplevel"),
+                Git.Run(
+                    folder, "rev-parse", "--path-format=absolute", "--git-dir", "--git-common-dir", "--show-toplevel"),
                 $"{repository.GitDirectory}\n{repository.CommonDirectory}\n{repository.WorkTree}".Replace('\\', '/'));
             Assert.Equal(StorageFixture.RefsByGit(folder), StorageFixture.Describe(repository.Refs.ReadAll()));
             Assert.Equal(Git.Run(folder, "symbolic-ref", "HEAD"), repository.Refs.Read("HEAD"u8)!.Target.ToString());

@@ -18,5 +18,7 @@ internal sealed class PosixTheoryAttribute : TheoryAttribute
 internal sealed class PrivilegedFactAttribute : FactAttribute
 {
     public PrivilegedFactAttribute() =>
-        Skip = !OperatingSystem.IsWindows() && Environment.IsPrivilegedProcess ? null : "Only root can change an owner.";
+        Skip = !OperatingSystem.IsWindows() && Environment.IsPrivilegedProcess
+            ? null
+            : "Only root can change an owner.";
 }

@@ -28,7 +28,8 @@ internal static class StorageFixture
     public static string RefsByGit(string folder)
     {
         var reply = Git.Execute(folder, ["for-each-ref", "--format=%(refname) %(objectname) %(symref)"]);
-        var lines = new ByteString(reply.EnsureSuccess().Output).ToText().Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        var lines =
+            new ByteString(reply.EnsureSuccess().Output).ToText().Split('\n', StringSplitOptions.RemoveEmptyEntries);
         return string.Join('\n', lines.Select(line => line.TrimEnd()));
     }
 }

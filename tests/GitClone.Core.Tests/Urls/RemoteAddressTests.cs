@@ -21,9 +21,9 @@ public sealed class RemoteAddressTests : IDisposable
             [url "https://ghp_s3cret@example.net/"]
             pushInsteadOf = work:
             """);
-        Assert.Equal(
-            ("work:team/app.git", "https://ann@example.org/t/app.git", "https://example.net/team/app.git", "dev", "app"),
-            (address.Given, address.Effective.Text, address.PushUrl, address.Branch, address.DirectoryName));
+        Assert.Equal(("work:team/app.git", "dev", "app"), (address.Given, address.Branch, address.DirectoryName));
+        Assert.Equal("https://ann@example.org/t/app.git", address.Effective.Text);
+        Assert.Equal("https://example.net/team/app.git", address.PushUrl);
         Assert.Equal("s3cret", address.Effective.Password!.Reveal());
     }
 
@@ -46,9 +46,12 @@ public sealed class RemoteAddressTests : IDisposable
     [Fact]
     public void No_mistake_in_a_url_shows_its_password()
     {
-        string[] starts = ["https://", "ssh://", "ftp://", "hg::https://", "s3://", "file://", "https:/", "https//", "://", ""];
-        string[] passwords = ["XX", "X/X", "/XX", "X#X", "#XX", "X?X", "X@X", "X:X", "X X", "X\nX", "X%0aX", "[XX", "-XX", "X\\X"];
-        string[] ends = ["example.com/a", "example.com:99999/a", "example.com/a#b", "[::1/a", "/a", "https://example.com/a"];
+        string[] starts =
+            ["https://", "ssh://", "ftp://", "hg::https://", "s3://", "file://", "https:/", "https//", "://", ""];
+        string[] passwords =
+            ["XX", "X/X", "/XX", "X#X", "#XX", "X?X", "X@X", "X:X", "X X", "X\nX", "X%0aX", "[XX", "-XX", "X\\X"];
+        string[] ends =
+            ["example.com/a", "example.com:99999/a", "example.com/a#b", "[::1/a", "/a", "https://example.com/a"];
         var leaks = new List<string>();
         foreach (var text in starts.SelectMany(start => passwords.SelectMany(
             password => ends.Select(end => $"{start}ann:{password}@{end}"))))
@@ -69,7 +72,8 @@ public sealed class RemoteAddressTests : IDisposable
         }
 
         // Without a scheme, 'ann:X/X@example.com/a' is a well-formed path on the host 'ann'.
-        leaks.RemoveAll(text => text.StartsWith("ann:", StringComparison.Ordinal) && text[..text.IndexOf('@')].Contains('/'));
+        leaks.RemoveAll(
+            text => text.StartsWith("ann:", StringComparison.Ordinal) && text[..text.IndexOf('@')].Contains('/'));
         Assert.True(leaks.Count == 0, string.Join(" | ", leaks));
     }
 
@@ -77,7 +81,10 @@ public sealed class RemoteAddressTests : IDisposable
     public void Random_text_is_an_address_or_an_invalid_url()
     {
         string[] parts =
-            ["https://", "ssh://", "file://", "x::", "a", "b.c", ":", "/", "\\", "@", "#", "?", "[", "]", "%", "%2e", "..", "1", " ", "~", "é", "\uD800"];
+        [
+            "https://", "ssh://", "file://", "x::", "a", "b.c", ":", "/", "\\", "@", "#", "?", "[", "]", "%", "%2e",
+            "..", "1", " ", "~", "é", "\uD800",
+        ];
         var random = new Random(1);
         for (var round = 0; round < 20_000; round++)
         {

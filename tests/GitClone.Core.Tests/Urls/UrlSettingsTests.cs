@@ -17,11 +17,13 @@ public sealed class UrlSettingsTests : IDisposable
         string Address(params string[] hosts) =>
             Pick("https://", "https://", "HTTPS://", "http://") + Pick("", "", "ann@", "bob:pw@") + Pick(hosts) +
             Pick("", "", ":443", ":8443") + Pick("", "/", "/t", "/team", "/team/", "/te%61m/app", "/x/../team/app");
+        string Header(int number) =>
+            number % 15 == 7 ? "[http]" : $"[http \"{Address("git.example.com", "*.example.com", "*.com")}\"]";
 
         for (var round = 0; round < 150; round++)
         {
-            var file = _test.Scratch.Write("config", string.Concat(Enumerable.Range(0, 30).Select(number =>
-                $"[http{(number % 15 == 7 ? "" : $" \"{Address("git.example.com", "*.example.com", "*.com")}\"")}]\nk = {number}\n")));
+            var settings = Enumerable.Range(0, 30).Select(number => $"{Header(number)}\nk = {number}\n");
+            var file = _test.Scratch.Write("config", string.Concat(settings));
             var text = Address("git.example.com", "GIT.example.com", "a.b.example.com");
             var selected = UrlSettings.Select(ConfigEditor.Open(file).Current, "http", Parse(text));
             var expected = Git.Run(_test.Scratch.Root, "config", "--file", file, "--get-urlmatch", "http.k", text);

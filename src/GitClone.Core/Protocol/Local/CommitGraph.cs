@@ -17,7 +17,9 @@ internal sealed class CommitGraph(IObjectReader reader, HashSet<ObjectId> shallo
 
     public long Time(ObjectId id) => Read(id).Time;
 
-    /// <summary>The commits that the tips reach, nearest first. The walk goes on only from those that it passes.</summary>
+    /// <summary>
+    /// The commits that the tips reach, nearest first. The walk goes on only from those that it passes.
+    /// </summary>
     public List<ObjectId> Walk(IEnumerable<ObjectId> tips, Func<ObjectId, bool> passes)
     {
         var seen = new HashSet<ObjectId>();

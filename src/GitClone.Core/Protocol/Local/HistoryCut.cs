@@ -43,7 +43,9 @@ internal sealed record HistoryCut(List<ObjectId> Shallow, List<ObjectId> Unshall
         return new HistoryCut(shallow, unshallow, held);
     }
 
-    /// <summary>A commit counts by its shortest path from a tip. As in git, even a root at the last level is cut.</summary>
+    /// <summary>
+    /// A commit counts by its shortest path from a tip. As in git, even a root at the last level is cut.
+    /// </summary>
     private static Dictionary<ObjectId, Fate> WithinDepth(CommitGraph graph, List<ObjectId> tips, int depth)
     {
         var fates = new Dictionary<ObjectId, Fate>();

@@ -30,7 +30,8 @@ public sealed class LocalRemote(Repository source, Operation operation) : IRemot
             isUnborn && _policy.TellsUnborn ? head : Offered(head is null ? [] : [head], reader).FirstOrDefault())
         {
             Features = RemoteFeatures.Shallow | RemoteFeatures.ShallowSince | RemoteFeatures.ShallowExclude |
-                RemoteFeatures.WantsById | RemoteFeatures.Negotiation | (_policy.AllowsFilters ? RemoteFeatures.Filter : 0),
+                RemoteFeatures.WantsById | RemoteFeatures.Negotiation |
+                (_policy.AllowsFilters ? RemoteFeatures.Filter : 0),
             Shallow = [.. ShallowFile.Read(source.CommonDirectory)],
         };
     }
@@ -63,7 +64,8 @@ public sealed class LocalRemote(Repository source, Operation operation) : IRemot
         selection.AddHistory(graph, [.. tips, .. cut.Unshallow.SelectMany(graph.Parents)], request, cut.Ends);
         if (request.IncludeTags)
         {
-            selection.AddTags(Offered(source.Refs.ReadAll().Where(entry => entry.Name.StartsWith(RefName.Tags)), reader));
+            var tags = source.Refs.ReadAll().Where(entry => entry.Name.StartsWith(RefName.Tags));
+            selection.AddTags(Offered(tags, reader));
         }
 
         if (request.Limit.IsSet || cut.Shallow.Count > 0)
@@ -94,7 +96,7 @@ public sealed class LocalRemote(Repository source, Operation operation) : IRemot
             else
             {
                 operation.Observer.Warning(
-                    $"The source's ref '{ServerText.Clean(entry.Name.Span)}' is left out, because its object is missing.");
+                    $"The source's ref '{ServerText.Clean(entry.Name.Span)}' is left out: its object is missing.");
             }
         }
 

@@ -3,7 +3,9 @@ using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Protocol.Local;
 
-/// <summary>Gathers what a fetch sends: all that the wants reach, less what the client has or its filter omits.</summary>
+/// <summary>
+/// Gathers what a fetch sends: all that the wants reach, less what the client has or its filter omits.
+/// </summary>
 internal sealed class ObjectSelection(
     IObjectReader reader, ObjectFilter? filter, SparsePatterns? sparse, CancellationToken cancellation)
 {
@@ -11,7 +13,9 @@ internal sealed class ObjectSelection(
     private readonly HashSet<ObjectId> _held = [];
     private readonly HashSet<ObjectId> _wantedTrees = [];
 
-    /// <summary>A filter may decide otherwise for a tree that turns up again higher up, or under another path.</summary>
+    /// <summary>
+    /// A filter may decide otherwise for a tree that turns up again higher up, or under another path.
+    /// </summary>
     private readonly Dictionary<(ObjectId Id, ByteString Path), int> _visitedAtDepth = [];
 
     public List<ObjectId> Objects { get; } = [];
@@ -181,17 +185,19 @@ internal sealed class ObjectSelection(
     private bool NeedsVisit(Place tree)
     {
         var below = tree.Depth + 1;
-        if ((filter is not null && filter.Omits(ObjectKind.Tree, below, 0) && filter.Omits(ObjectKind.Blob, below, 0)) ||
-            (_visitedAtDepth.TryGetValue((tree.Id, tree.Path), out var depth) && depth <= tree.Depth))
+        var omitsAll = filter?.Omits(ObjectKind.Tree, below, 0) == true && filter.Omits(ObjectKind.Blob, below, 0);
+        if (omitsAll || (_visitedAtDepth.TryGetValue((tree.Id, tree.Path), out var depth) && depth <= tree.Depth))
         {
             return false;
         }
 
         _visitedAtDepth[(tree.Id, tree.Path)] = filter is null ? 0 : tree.Depth;
-        return tree.Depth > Limits.TreeDepth ? throw Limits.Exceeded("The depth of a tree", Limits.TreeDepth)
-            : _visitedAtDepth.Count > Limits.CheckoutPaths && sparse is not null
-                ? throw Limits.Exceeded("The number of folders", Limits.CheckoutPaths)
-            : true;
+        if (sparse is not null && _visitedAtDepth.Count > Limits.CheckoutPaths)
+        {
+            throw Limits.Exceeded("The number of folders", Limits.CheckoutPaths);
+        }
+
+        return tree.Depth <= Limits.TreeDepth ? true : throw Limits.Exceeded("The depth of a tree", Limits.TreeDepth);
     }
 
     private void PushEntries(Place tree, Stack<Place> pending)

@@ -21,7 +21,10 @@ internal sealed class SparsePatterns
             {
                 var glob = line[(line[0] == '!' ? 1 : 0)..].TrimEnd('/');
                 _patterns.Add(new Pattern(
-                    ByteString.FromText(glob.StartsWith('/') ? glob[1..] : glob), line[0] != '!', line[^1] == '/', glob.Contains('/')));
+                    ByteString.FromText(glob.StartsWith('/') ? glob[1..] : glob),
+                    Takes: line[0] != '!',
+                    NeedsFolder: line[^1] == '/',
+                    IsAnchored: glob.Contains('/')));
             }
         }
     }

@@ -11,7 +11,8 @@ internal sealed class UploadPolicy(GitConfig config)
     [
         .. config.Entries
             .Where(entry => entry is { Key: "transfer.hiderefs" or "uploadpack.hiderefs", Value: not null })
-            .Select(entry => (ByteString.FromText(entry.Value!.TrimStart('!', '^').TrimEnd('/')), !entry.Value.StartsWith('!')))
+            .Select(entry => entry.Value!.TrimEnd('/'))
+            .Select(rule => (ByteString.FromText(rule.TrimStart('!', '^')), !rule.StartsWith('!')))
             .Reverse(),
     ];
 
@@ -49,7 +50,8 @@ internal sealed class UploadPolicy(GitConfig config)
 
         var kind = family is "tree" or "combine" ? family : spec.Split('=')[0];
         var deepest = kind == "tree" ? config.GetInteger("uploadpackfilter.tree.maxDepth") : null;
-        return (config.GetBool($"uploadpackfilter.{kind}.allow") ?? (deepest is not null || config.GetBool("uploadpackfilter.allow") != false)) &&
+        var byDefault = deepest is not null || config.GetBool("uploadpackfilter.allow") != false;
+        return (config.GetBool($"uploadpackfilter.{kind}.allow") ?? byDefault) &&
             !(GitConfig.ParseInteger(argument) > deepest) &&
             (kind != "combine" || argument.Split('+').Select(Uri.UnescapeDataString).All(Allows));
     }

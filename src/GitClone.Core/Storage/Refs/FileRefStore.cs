@@ -74,17 +74,18 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     private List<RefEntry> ChooseLoose(RefTransaction transaction, List<RefEntry> written, List<RefEntry> existing)
     {
         var logged = SortedRefs.From([.. transaction.Logged]);
-        var ambiguous = rules.Ambiguous(written, existing, Packed().Refs);
+        var taken = rules.Ambiguous(written, existing, Packed().Refs);
+        taken.UnionWith(RefFileRules.BothFileAndFolder(SortedRefs.Merge(existing, logged), transaction.Deleted));
         return written.FindAll(entry =>
         {
             if (entry.Target is not null || entry.Name == RefName.Head)
             {
                 return rules.CanBeFile(entry.Name) ? true : throw CloneException.InvalidArgument(
-                    $"This system cannot store the symbolic ref '{entry.Name}'. Use -RefFormat Reftable or another name.");
+                    $"This system cannot store the symbolic ref '{entry.Name}'. Use -RefFormat Reftable.");
             }
 
             return SortedRefs.Find(logged, entry.Name) is not null && rules.CanBeFile(entry.Name) &&
-                !RefFileRules.WithFolders(entry.Name).Exists(ambiguous.Contains);
+                !RefFileRules.WithFolders(entry.Name).Exists(taken.Contains);
         });
     }
 

@@ -17,10 +17,12 @@ public sealed record RefEntry(ByteString Name, ObjectId Id, ObjectId? Peeled = n
 /// <summary>Refs to write together. Each replaces what has its name.</summary>
 public sealed record RefTransaction
 {
-    /// <summary>Written as a clone writes what it fetched: packed, without a reflog. Tags need their peeled id.</summary>
+    /// <summary>
+    /// Written as a clone writes what it fetched: packed, without a reflog. Tags need their peeled id.
+    /// </summary>
     public IReadOnlyList<RefEntry> Unlogged { get; init; } = [];
 
-    /// <summary>Written in order, symbolic refs and HEAD too, with a reflog where core.logAllRefUpdates says so.</summary>
+    /// <summary>Symbolic refs and HEAD too, which comes last. core.logAllRefUpdates says which get a reflog.</summary>
     public IReadOnlyList<RefEntry> Logged { get; init; } = [];
 
     public IReadOnlyList<ByteString> Deleted { get; init; } = [];

@@ -2,7 +2,9 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Storage.Refs;
 
-/// <summary>The packed-refs file: a header, then lines of 'id name', each followed by '^id' where it names a tag.</summary>
+/// <summary>
+/// The packed-refs file: a header, then lines of 'id name', each followed by '^id' where it names a tag.
+/// </summary>
 /// <param name="Refs">Sorted.</param>
 /// <param name="IsFullyPeeled">A ref without a peeled id is known not to name a tag.</param>
 internal sealed record PackedRefs(List<RefEntry> Refs, bool IsFullyPeeled)
@@ -22,7 +24,8 @@ internal sealed record PackedRefs(List<RefEntry> Refs, bool IsFullyPeeled)
             {
                 isFullyPeeled = line.IndexOf(" fully-peeled"u8) >= 0;
             }
-            else if (line.Length == digits + 1 && line[0] == '^' && refs.Count > 0 && ObjectId.TryParse(line[1..], out var peeled))
+            else if (line.Length == digits + 1 && line[0] == '^' && refs.Count > 0 &&
+                ObjectId.TryParse(line[1..], out var peeled))
             {
                 refs[^1] = refs[^1] with { Peeled = peeled };
             }
@@ -44,7 +47,8 @@ internal sealed record PackedRefs(List<RefEntry> Refs, bool IsFullyPeeled)
     public void Write(Stream file)
     {
         var output = new BufferedStream(file, 1 << 16);
-        output.Write(IsFullyPeeled ? "# pack-refs with: peeled fully-peeled sorted \n"u8 : "# pack-refs with: sorted \n"u8);
+        output.Write(
+            IsFullyPeeled ? "# pack-refs with: peeled fully-peeled sorted \n"u8 : "# pack-refs with: sorted \n"u8);
         foreach (var entry in Refs)
         {
             WriteId(output, entry.Id, (byte)' ');

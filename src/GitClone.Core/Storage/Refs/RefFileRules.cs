@@ -1,3 +1,5 @@
+using System.Text;
+using System.Text.Unicode;
 using GitClone.Core.Configuration;
 using GitClone.Core.Urls;
 
@@ -15,13 +17,16 @@ internal sealed record RefFileRules(bool HasWindowsNames, bool IgnoresCase)
 
     public bool CanBeFile(ByteString name)
     {
-        var hasWindowsNames = HasWindowsNames;
-        return name.Length <= LongestName && System.Text.Unicode.Utf8.IsValid(name.Span) && Array.TrueForAll(
-            name.ToString().Split('/'),
-            part => System.Text.Encoding.UTF8.GetByteCount(part) <= LongestPart && (!hasWindowsNames || WindowsNames.IsLegal(part)));
+        bool Fits(string part) =>
+            Encoding.UTF8.GetByteCount(part) <= LongestPart && (!HasWindowsNames || WindowsNames.IsLegal(part));
+
+        return name.Length <= LongestName && Utf8.IsValid(name.Span) &&
+            Array.TrueForAll(name.ToString().Split('/'), Fits);
     }
 
-    /// <summary>The names whose file or folder would be mistaken for another's, because they differ only in case.</summary>
+    /// <summary>
+    /// The names whose file or folder would be mistaken for another's, because they differ only in case.
+    /// </summary>
     public HashSet<string> Ambiguous(params ReadOnlySpan<List<RefEntry>> lists)
     {
         var ambiguous = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
@@ -43,7 +48,24 @@ internal sealed record RefFileRules(bool HasWindowsNames, bool IgnoresCase)
         return ambiguous;
     }
 
-    /// <summary>'refs', 'refs/heads' and 'refs/heads/main' for the last.</summary>
+    /// <summary>Such as 'a' beside 'a/b', which happens when a remote renames a branch and nothing is pruned.</summary>
+    public static HashSet<string> BothFileAndFolder(List<RefEntry> refs, IReadOnlyList<ByteString> deleted)
+    {
+        var gone = SortedRefs.Deletions(deleted);
+        var files = new HashSet<string>();
+        var folders = new HashSet<string>();
+        foreach (var entry in refs.FindAll(entry => SortedRefs.Find(gone, entry.Name) is null))
+        {
+            var paths = WithFolders(entry.Name);
+            files.Add(paths[0]);
+            folders.UnionWith(paths.GetRange(1, paths.Count - 1));
+        }
+
+        files.IntersectWith(folders);
+        return files;
+    }
+
+    /// <summary>The name, then each folder above it.</summary>
     public static List<string> WithFolders(ByteString name)
     {
         var paths = new List<string>();

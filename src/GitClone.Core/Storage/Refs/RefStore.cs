@@ -21,8 +21,8 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
         var refs = new List<RefEntry>(stored.Count);
         foreach (var entry in stored)
         {
-            if (RefName.IsValid(entry.Name.Span) && entry.Name.StartsWith("refs/"u8) &&
-                (entry.Target is null ? entry : Resolve(entry, name => SortedRefs.Find(stored, name))) is { Id.IsZero: false } found)
+            var found = entry.Target is null ? entry : Resolve(entry, name => SortedRefs.Find(stored, name));
+            if (!found.Id.IsZero && entry.Name.StartsWith("refs/"u8) && RefName.IsValid(entry.Name.Span))
             {
                 refs.Add(found);
             }

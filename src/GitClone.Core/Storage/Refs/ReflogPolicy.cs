@@ -45,7 +45,8 @@ public sealed class ReflogPolicy
     }
 
     /// <summary>These characters would end the field or the line.</summary>
-    private static string Tidy(string text) => string.Concat(text.Split('<', '>', '\n')).Trim(' ', '\t', '\r', ',', ':', ';', '"', '\'', '\\');
+    private static string Tidy(string text) =>
+        string.Concat(text.Split('<', '>', '\n')).AsSpan().Trim(" \t\r,:;\"'\\").ToString();
 
     private string Account() => _host.NonEmpty("USER") ?? _host.NonEmpty("USERNAME") ?? Environment.UserName;
 
@@ -61,7 +62,9 @@ public sealed class ReflogPolicy
         if (uint.TryParse(words[0], CultureInfo.InvariantCulture, out var seconds) && words.Length <= 2)
         {
             var hasZone = int.TryParse(words[^1], CultureInfo.InvariantCulture, out var zone) && words.Length == 2;
-            var offset = hasZone && zone is > -1400 and <= 1400 ? new TimeSpan(zone / 100, zone % 100, 0) : TimeSpan.Zero;
+            var offset = hasZone && zone is > -1400 and <= 1400
+                ? new TimeSpan(zone / 100, zone % 100, 0)
+                : TimeSpan.Zero;
             return DateTimeOffset.FromUnixTimeSeconds(seconds).ToOffset(offset);
         }
 

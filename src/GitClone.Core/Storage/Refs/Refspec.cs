@@ -42,7 +42,7 @@ public sealed record Refspec(ByteString Source, ByteString Destination, bool For
         var exclusions = new List<Refspec>(refspecs).FindAll(refspec => refspec.Excludes);
         foreach (var refspec in refspecs)
         {
-            foreach (var source in refspec.Excludes || refspec.Destination.Length == 0 ? [] : refspec.Select(remoteRefs))
+            foreach (var source in refspec.Destination.Length == 0 ? [] : refspec.Select(remoteRefs))
             {
                 var name = refspec.LocalName(source.Name);
                 if (!IsExcluded(exclusions, source.Name) && (name.StartsWith("refs/"u8) || !refspec.IsPattern))
@@ -85,18 +85,22 @@ public sealed record Refspec(ByteString Source, ByteString Destination, bool For
     }
 
     /// <summary>Whether this could have fetched a ref to that local name.</summary>
-    public bool Covers(ByteString localName) => IsPattern ? Matches(Destination, localName) : LocalName(Source) == localName;
+    public bool Covers(ByteString localName) =>
+        IsPattern ? Matches(Destination, localName) : LocalName(Source) == localName;
 
     private static int Star(ByteString side) => side.Span.IndexOf((byte)'*');
 
     private static bool IsSide(ByteString side) => RefName.IsWellFormed(Substitute(side, "x"u8).Span);
 
     private static ByteString Substitute(ByteString side, ReadOnlySpan<byte> part) =>
-        Star(side) is >= 0 and var star ? new ByteString([.. side.Span[..star], .. part, .. side.Span[(star + 1)..]]) : side;
+        Star(side) is >= 0 and var star
+            ? new ByteString([.. side.Span[..star], .. part, .. side.Span[(star + 1)..]])
+            : side;
 
     private static bool Matches(ByteString side, ByteString name) =>
         Star(side) is >= 0 and var star
-            ? name.Length >= side.Length - 1 && name.StartsWith(side.Span[..star]) && name.Span.EndsWith(side.Span[(star + 1)..])
+            ? name.Length >= side.Length - 1 && name.StartsWith(side.Span[..star]) &&
+                name.Span.EndsWith(side.Span[(star + 1)..])
             : side == name;
 
     private static bool IsExcluded(List<Refspec> exclusions, ByteString name) =>

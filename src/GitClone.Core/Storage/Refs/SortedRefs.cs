@@ -3,7 +3,9 @@ namespace GitClone.Core.Storage.Refs;
 /// <summary>Lists of refs that are in order of name, with each name once.</summary>
 internal static class SortedRefs
 {
-    /// <summary>Of two refs with one name the later stays. A list that is already in order is returned as it is.</summary>
+    /// <summary>
+    /// Of two refs with one name the later stays. A list that is already in order is returned as it is.
+    /// </summary>
     public static List<RefEntry> From(List<RefEntry> refs)
     {
         var runs = new List<List<RefEntry>>();

@@ -86,7 +86,8 @@ public sealed class LocalRemoteTests : IDisposable
     {
         var source = RandomHistory(new Random(seed), hasOddDates: true);
         ObjectId[] tip = [List(source).Head!.Id];
-        var (stepwise, atOnce) = (Fetch(source, new(tip) { Limit = new(2, null, null) }), Fetch(source, new(tip) { Limit = new(5, null, null) }));
+        var stepwise = Fetch(source, new(tip) { Limit = new(2, null, null) });
+        var atOnce = Fetch(source, new(tip) { Limit = new(5, null, null) });
 
         Fetch(source, new(tip) { Limit = new(5, null, null), Haves = tip, Shallow = [.. stepwise.Shallow] }, stepwise);
 
@@ -100,7 +101,8 @@ public sealed class LocalRemoteTests : IDisposable
     {
         ObjectId Id(string revision) => ObjectId.Parse(Git.Run(Samples.Basic, "rev-parse", revision));
 
-        var update = Fetch(Samples.Basic, new([Id("main")]) { Haves = [Id("v1"), ObjectId.Parse(new string('1', 40))] });
+        var update =
+            Fetch(Samples.Basic, new([Id("main")]) { Haves = [Id("v1"), ObjectId.Parse(new string('1', 40))] });
         var expected = Git.Run(Samples.Basic, "rev-list", "--objects", "--no-object-names", "main", "^v1");
         Assert.Equal(expected.Split('\n').Order(), update.Received.Order());
 
@@ -124,7 +126,8 @@ public sealed class LocalRemoteTests : IDisposable
             ],
             (FetchRequest refused) => Assert.Throws<RequestRefusedException>(() => Fetch(source.Path, refused)));
         Assert.True(List(source.Path).Features.HasFlag(RemoteFeatures.Filter));
-        Assert.False(List(source.Config("uploadpack.allowFilter", "false").Path).Features.HasFlag(RemoteFeatures.Filter));
+        Assert.False(
+            List(source.Config("uploadpack.allowFilter", "false").Path).Features.HasFlag(RemoteFeatures.Filter));
     }
 
     private string RandomHistory(Random random, bool hasOddDates)
@@ -164,7 +167,8 @@ public sealed class LocalRemoteTests : IDisposable
     private string CloneWithGit(string source, params string[] options)
     {
         var folder = _test.Scratch.PathOf($"clone{++_clones}");
-        Git.Run(_test.Scratch.Root, ["clone", "--bare", "--template=", .. options, new Uri(source).AbsoluteUri, folder]);
+        Git.Run(
+            _test.Scratch.Root, ["clone", "--bare", "--template=", .. options, new Uri(source).AbsoluteUri, folder]);
         return folder;
     }
 

@@ -28,7 +28,8 @@ public sealed class RefNameTests
     [InlineData("refs//a")]
     [InlineData("config")]
     public void Dangerous_names_are_refused(string name) => Assert.Equal(
-        ErrorId.UnsafeContent, Assert.Throws<CloneException>(() => RefName.EnsureSafe(ByteString.FromText(name).Span)).Id);
+        ErrorId.UnsafeContent,
+        Assert.Throws<CloneException>(() => RefName.EnsureSafe(ByteString.FromText(name).Span)).Id);
 
     [Theory]
     [InlineData("+refs/heads/*:refs/remotes/up/*")]
@@ -42,8 +43,9 @@ public sealed class RefNameTests
         Git.Run(scratch.Root, ["fetch", "--no-tags", Samples.Basic, .. texts]);
         var source = Repository.TryOpen(Samples.Basic)!.Refs;
         var refspecs = texts.Select(Refspec.Parse).ToList();
+        var prefixes = refspecs.SelectMany(refspec => refspec.Prefixes).ToList();
         var listed = source.ReadAll().Append(source.Read(RefName.Head)!)
-            .Where(entry => refspecs.SelectMany(refspec => refspec.Prefixes).Any(prefix => entry.Name.StartsWith(prefix.Span)));
+            .Where(entry => prefixes.Any(prefix => entry.Name.StartsWith(prefix.Span)));
 
         var mapped = Refspec.Map(refspecs, [.. listed]).Select(pair => new RefEntry(pair.Name, pair.Source.Id));
 

@@ -39,13 +39,15 @@ internal sealed class RefStoreFixture : IDisposable
         '\n',
         StorageFixture.RefsByGit(folder),
         Git.Run(folder, "show-ref", "--head", "--dereference"),
-        string.Join('\n', Git.Run(folder, "log", "-g", "--all", "--date=raw", "--format=%gD %H %gn %ge %gs").Split('\n').Order()));
+        string.Join('\n',
+            Git.Run(folder, "log", "-g", "--all", "--date=raw", "--format=%gD %H %gn %ge %gs").Split('\n').Order()));
 
     public void Dispose() => _test.Dispose();
 
     public string CloneWithGit(params string[] options)
     {
-        Git.Execute(_test.Scratch.Root, ["clone", "-n", .. options, Source.GitDirectory, "theirs"], variables: Committer)
+        Git.Execute(
+            _test.Scratch.Root, ["clone", "-n", .. options, Source.GitDirectory, "theirs"], variables: Committer)
             .EnsureSuccess();
         return _test.Scratch.PathOf("theirs");
     }
@@ -56,10 +58,12 @@ internal sealed class RefStoreFixture : IDisposable
 
     public void WriteCloneRefs()
     {
-        Refspec[] refspecs = [Refspec.Parse("refs/heads/*:refs/remotes/origin/*"), Refspec.Parse("refs/tags/*:refs/tags/*")];
+        Refspec[] refspecs =
+            [Refspec.Parse("refs/heads/*:refs/remotes/origin/*"), Refspec.Parse("refs/tags/*:refs/tags/*")];
         Commit(new RefTransaction
         {
-            Unlogged = [.. Refspec.Map(refspecs, Source.Refs.ReadAll()).Select(pair => Fetched(pair.Source, pair.Name))],
+            Unlogged =
+                [.. Refspec.Map(refspecs, Source.Refs.ReadAll()).Select(pair => Fetched(pair.Source, pair.Name))],
             Logged =
             [
                 Ref("refs/remotes/origin/HEAD", Main) with { Target = (ByteString)"refs/remotes/origin/main"u8 },

@@ -35,7 +35,8 @@ public sealed class RefStoreTests
 
         UpdateBoth(fixture, rounds: 6);
         Assert.Equal(Observe(theirs), Observe(fixture.Clone.WorkTree!));
-        Assert.Equal(StorageFixture.RefsByGit(theirs), StorageFixture.Describe(Repository.TryOpen(theirs)!.Refs.ReadAll()));
+        Assert.Equal(
+            StorageFixture.RefsByGit(theirs), StorageFixture.Describe(Repository.TryOpen(theirs)!.Refs.ReadAll()));
     }
 
     [ReftableTheory]
@@ -49,7 +50,8 @@ public sealed class RefStoreTests
         fixture.Update([.. Enumerable.Range(0, count).Select(number => Ref($"refs/heads/n/{number}", fixture.Main))]);
         foreach (var number in new[] { 0, 99, count / 2, count - 1 })
         {
-            Assert.Equal($"{fixture.Main} update", Git.Run(folder, "log", "-g", "--format=%H %gs", $"refs/heads/n/{number}"));
+            Assert.Equal(
+                $"{fixture.Main} update", Git.Run(folder, "log", "-g", "--format=%H %gs", $"refs/heads/n/{number}"));
         }
 
         var expected = StorageFixture.RefsByGit(folder);
@@ -96,7 +98,8 @@ public sealed class RefStoreTests
         using var fixture = new RefStoreFixture(RefFormat.Reftable);
         fixture.WriteCloneRefs();
         Assert.Equal(RefName.Head, OnlyTable(fixture).ReadLogs()[0].RefName);
-        var table = File.ReadAllBytes(Directory.GetFiles(Path.Combine(fixture.Clone.GitDirectory, "reftable"), "*.ref")[0]);
+        var table =
+            File.ReadAllBytes(Directory.GetFiles(Path.Combine(fixture.Clone.GitDirectory, "reftable"), "*.ref")[0]);
         var random = new Random(1);
         for (var round = 0; round < 5000; round++)
         {
@@ -123,8 +126,18 @@ public sealed class RefStoreTests
 
         fixture.Commit(new RefTransaction { Logged = refs, Message = "update" }, store);
 
-        Assert.Equal(["plain"], Directory.GetFileSystemEntries(Path.Combine(folder, "refs/heads")).Select(Path.GetFileName));
+        Assert.Equal(
+            ["plain"], Directory.GetFileSystemEntries(Path.Combine(folder, "refs/heads")).Select(Path.GetFileName));
         Assert.Equal(StorageFixture.Describe(refs), StorageFixture.RefsByGit(folder));
+    }
+
+    [Fact]
+    public void A_name_that_an_older_ref_is_in_the_way_of_is_packed()
+    {
+        using var fixture = new RefStoreFixture(RefFormat.Files);
+        RefEntry[] refs = [Ref("refs/heads/a", fixture.Main), Ref("refs/heads/a/b", fixture.Feature)];
+        Array.ForEach(refs, entry => fixture.Update(entry));
+        Assert.Equal(StorageFixture.Describe(refs), StorageFixture.RefsByGit(fixture.Clone.GitDirectory));
     }
 
     [Theory]

@@ -4,7 +4,9 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Storage.Refs.Reftable;
 
-/// <summary>The tables that tables.list names, oldest first. A ref with neither id nor target marks a deletion.</summary>
+/// <summary>
+/// The tables that tables.list names, oldest first. A ref with neither id nor target marks a deletion.
+/// </summary>
 internal sealed class ReftableStack(string folder, ObjectFormat format)
 {
     public const string ListName = "tables.list";

@@ -12,7 +12,9 @@ internal sealed class ReftableStore : RefStore
         : base(format)
     {
         _shared = new ReftableStack(Path.Join(commonDirectory, "reftable"), format);
-        _own = gitDirectory == commonDirectory ? _shared : new ReftableStack(Path.Join(gitDirectory, "reftable"), format);
+        _own = gitDirectory == commonDirectory
+            ? _shared
+            : new ReftableStack(Path.Join(gitDirectory, "reftable"), format);
     }
 
     protected override bool LogsFetchedRefs => true;

@@ -1,6 +1,8 @@
 namespace GitClone.Core.Storage.Refs.Reftable;
 
-/// <summary>The numbers and strings of a table. Fixed fields are big-endian; varints are those of offset deltas.</summary>
+/// <summary>
+/// The numbers and strings of a table. Fixed fields are big-endian; varints are those of offset deltas.
+/// </summary>
 internal static class TableFields
 {
     public static CloneException Damaged() => CloneException.Corrupt("A reftable is damaged.");
@@ -63,5 +65,6 @@ internal static class TableFields
         return value;
     }
 
-    public static ReadOnlySpan<byte> TakeCounted(scoped ref ReadOnlySpan<byte> rest) => Take(ref rest, TakeVarint(ref rest));
+    public static ReadOnlySpan<byte> TakeCounted(scoped ref ReadOnlySpan<byte> rest) =>
+        Take(ref rest, TakeVarint(ref rest));
 }

@@ -90,7 +90,9 @@ internal sealed class TableReader
                     TakeCounted(ref rest);
                 }
 
-                logs.Add(key.Length > LogRecord.KeySuffixLength ? new(key, data[..^rest.Length].ToArray()) : throw Damaged());
+                logs.Add(key.Length > LogRecord.KeySuffixLength
+                    ? new LogRecord(key, data[..^rest.Length].ToArray())
+                    : throw Damaged());
             }
         }
 

@@ -57,7 +57,9 @@ Describe 'Binding' {
     }
 
     It 'takes a DateTime for -ShallowSince' {
-        Assert-CloneParity $url @{ ShallowSince = [datetime] '2020-01-03T00:00:00Z' } '--shallow-since=2020-01-03T00:00Z'
+        $null = Invoke-GitClone $url clone -ShallowSince ([datetime] '2020-01-03T00:00:00Z') -NoTags
+
+        Assert-SameAsGit $url '--shallow-since=2020-01-03T00:00:00Z', '--no-tags'
     }
 
     It 'refuses <Name> <Value> with an error of its own' -ForEach @(

@@ -101,6 +101,17 @@ Describe 'A list' {
         $stray.Requests | Where-Object { $_.Header('Authorization') } | Should -BeNullOrEmpty
     }
 
+    It 'keeps a credential from the second origin when the first item is refused' {
+        $stray = Start-GitServer -Dials @{ Basic = 'ann:secret' }
+
+        $run = Invoke-Captured {
+            @{ Url = $url; Depth = 'deep' }, $stray.UrlOf('basic.git') | Invoke-GitClone -Token (New-Secret secret)
+        }
+
+        $run.Errors.Exception.ErrorId | Should -Be 'InvalidArgument', 'AuthenticationFailed'
+        $stray.Requests | Where-Object { $_.Header('Authorization') } | Should -BeNullOrEmpty
+    }
+
     Context 'that is stopped leaves its running clones resumable' {
         BeforeEach { $stalling, $rows = Start-StallingList }
 

@@ -73,12 +73,15 @@ Describe 'Help' {
 
 Describe 'An example' {
     BeforeAll {
-        function Get-Credential {
-            New-Credential ann secret
-        }
+        # They become part of the example's own text, so no scoping rule can let the real commands through.
+        $standIns = {
+            function Get-Credential {
+                New-Credential ann secret
+            }
 
-        function Invoke-RestMethod {
-            , @([pscustomobject]@{ url = 'https://example.com/api/1'; clone_url = 'https://example.com/team/app.git' })
+            function Invoke-RestMethod {
+                , @([pscustomobject]@{ clone_url = 'https://example.com/team/app.git' })
+            }
         }
     }
     BeforeEach {
@@ -101,7 +104,7 @@ Describe 'An example' {
             }
         }
 
-        $run = Invoke-Captured ([scriptblock]::Create($Code))
+        $run = Invoke-Captured ([scriptblock]::Create("$standIns`n$Code"))
 
         $run.Errors | Should -BeNullOrEmpty
         $run.Output.Count + $server.RequestCount | Should -BeGreaterThan 0

@@ -26,7 +26,7 @@ Describe 'The package' {
 
     It 'holds a precompiled engine for each main runtime' {
         if (-not $env:GITCLONE_REQUIRE_INTEROP) {
-            Set-ItResult -Skipped -Because 'other runtimes are a large download; GITCLONE_REQUIRE_INTEROP=1 fetches them'
+            Set-ItResult -Skipped -Because 'other runtimes are a large download; GITCLONE_REQUIRE_INTEROP=1 gets them'
         }
 
         $entries -like '*/lib/GitClone.Core.dll' | ForEach-Object { $_.Split('/')[3] } | Sort-Object |

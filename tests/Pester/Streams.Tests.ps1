@@ -49,20 +49,22 @@ Describe 'The streams' {
     Context 'An error' {
         It 'names the repository and the folder, without the password' {
             $absent = $server.UrlOf('absent.git')
+            $withPassword = $absent.Replace('//', '//ann:s3cret@')
 
-            $failure = Assert-CloneError RepositoryNotFound { Invoke-GitClone $absent.Replace('//', '//ann:s3cret@') }
+            $failure = Assert-CloneError RepositoryNotFound { Invoke-GitClone $withPassword }
 
             $failure.CategoryInfo.Category | Should -Be 'ObjectNotFound'
             $failure.TargetObject.Url | Should -Be $absent.Replace('//', '//ann@')
             $failure.TargetObject.Path | Should -Be (Join-Path $sandbox.Ours absent)
             "$failure" | Should -BeLike "$($failure.TargetObject.Url): *"
-            $failure | Get-Error | Out-String | Should -Not -Match "ann:s3cret"
+            $failure | Get-Error | Out-String | Should -Not -Match s3cret
         }
 
         It 'pipes into Resume-GitClone as <Form>' -ForEach @(
             @{ Form = 'itself'; Item = { $failure } }
             @{ Form = 'its TargetObject'; Item = { $failure.TargetObject } }
             @{ Form = 'a deserialized copy'; Item = { $failure | Export-Clixml error.xml; Import-Clixml error.xml } }
+            @{ Form = 'a row'; Item = { $failure.TargetObject | Select-Object Path } }
             @{ Form = 'its folder'; Item = { Get-Item basic } }
         ) {
             $server.Cut(50kb, 1)

@@ -12,7 +12,7 @@ internal sealed class FolderTransformationAttribute : ArgumentTransformationAttr
         string text => text,
         FileSystemInfo folder => folder.FullName,
         PathInfo location => location.ProviderPath,
-        IFormattable number => number.ToString() ?? "",
+        ValueType number => number.ToString() ?? "",
         _ => PathOf(new Row(item)),
     };
 

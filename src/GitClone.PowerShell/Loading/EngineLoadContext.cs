@@ -15,7 +15,8 @@ internal sealed class EngineLoadContext(string folder) : AssemblyLoadContext("Gi
 
     private readonly string _platformFolder = Path.Combine(folder, "runtimes", PortableRuntimeId());
 
-    protected override Assembly? Load(AssemblyName assemblyName)
+    /// <summary>Null for an assembly that the module does not ship, which then comes from the session.</summary>
+    public Assembly? LoadShipped(AssemblyName assemblyName)
     {
         var portable = Path.Combine(folder, assemblyName.Name + ".dll");
         if (!File.Exists(portable))
@@ -27,6 +28,8 @@ internal sealed class EngineLoadContext(string folder) : AssemblyLoadContext("Gi
         var fits = Environment.Version.Major == PrecompiledRuntimeVersion && File.Exists(precompiled);
         return LoadFromAssemblyPath(fits ? precompiled : portable);
     }
+
+    protected override Assembly? Load(AssemblyName assemblyName) => LoadShipped(assemblyName);
 
     protected override nint LoadUnmanagedDll(string unmanagedDllName)
     {

@@ -19,7 +19,7 @@ public sealed class ModuleInitializer : IModuleAssemblyInitializer
         var folder = Path.GetDirectoryName(typeof(ModuleInitializer).Assembly.Location)!;
         var context = new EngineLoadContext(Path.Combine(folder, "engine"));
         AssemblyLoadContext.Default.Resolving +=
-            (_, name) => name.Name == EngineName ? context.LoadFromAssemblyName(name) : null;
+            (_, name) => name.Name == EngineName ? context.LoadShipped(name) : null;
         new Thread(TryWarmUp) { IsBackground = true, Name = "GitClone warm-up" }.Start();
         return context;
     }

@@ -45,7 +45,12 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
         }
         catch (Exception failure) when (!EndsPipeline(failure))
         {
-            target.Url ??= url is { Length: > 0 } ? Mask(ServerText.Clean(GitUrl.HidePassword(url))) : null;
+            if (target.Url is null && url is { Length: > 0 })
+            {
+                Announce(url);
+                target.Url = Mask(ServerText.Clean(GitUrl.HidePassword(url)));
+            }
+
             Fail(target, failure);
         }
     }
@@ -82,6 +87,19 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
     /// <summary>PowerShell's own exceptions: Ctrl+C, -ErrorAction Stop, or a stop further down the pipeline.</summary>
     private static bool EndsPipeline(Exception failure) =>
         failure is IContainsErrorRecord or FlowControlException or HaltCommandException;
+
+    /// <summary>An item that is refused still counts as the first, or the next one would get its secrets.</summary>
+    private void Announce(string url)
+    {
+        try
+        {
+            Session.Resolve(url);
+        }
+        catch (Exception failure) when (failure is CloneException or IOException or UnauthorizedAccessException)
+        {
+            // The item's own failure is reported already.
+        }
+    }
 
     private void ClearingBarsOnStop(Action step)
     {

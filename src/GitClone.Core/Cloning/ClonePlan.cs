@@ -51,7 +51,8 @@ public sealed class ClonePlan
 
     /// <summary>A password in a superproject's URL serves the submodules of the same origin and user too.</summary>
     internal ClonePlan WithPasswordOf(GitUrl parent) =>
-        parent.Password is not null && Source.Password is null && (Source.UserName ?? parent.UserName) == parent.UserName &&
+        parent.Password is not null && Source.Password is null &&
+        (Source.UserName ?? parent.UserName) == parent.UserName &&
         (Source.Scheme, Source.HostName, Source.Port) == (parent.Scheme, parent.HostName, parent.Port)
             ? new ClonePlan(Options, Source with { UserName = parent.UserName, Password = parent.Password }, Settings)
             {

@@ -40,7 +40,8 @@ internal static class CloneRun
         catch (Exception error) when (error is CloneException or IOException or UnauthorizedAccessException)
         {
             var hasHistory = destination.State.IsMarked(HistoryComplete);
-            var verdict = FailureVerdict.For(error, plan.Path, destination.IsResumed, site.HasNewData, hasHistory, hadHistory);
+            var verdict = FailureVerdict.For(
+                error, plan.Path, destination.IsResumed, site.HasNewData, hasHistory, hadHistory);
             if (!verdict.KeepsFolder)
             {
                 destination.Abandon(emptiesWorkTree: hasHistory);
@@ -85,7 +86,9 @@ internal static class CloneRun
             failures.AddRange(PostCheckoutHook.RunOnce(site, outcome.Commit!.Value));
         }
 
-        var submodules = checkout is null ? [] : new SubmoduleStep(site, outcome, workTree.Modules).Run(checkout.Submodules, failures);
+        var submodules = checkout is null
+            ? []
+            : new SubmoduleStep(site, outcome, workTree.Modules).Run(checkout.Submodules, failures);
         site.ApplySharing();
         return failures.Count > 0
             ? throw FailureVerdict.CheckoutFailed(failures, "run Resume-GitClone to retry the rest")

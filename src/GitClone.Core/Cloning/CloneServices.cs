@@ -6,4 +6,5 @@ using GitClone.Core.Transports;
 namespace GitClone.Core.Cloning;
 
 /// <summary>What the clones of one command share, apart from the means of an <see cref="Operation"/>.</summary>
-internal sealed record CloneServices(ConfigLoader Configs, Planner Planner, TransportHub Hub, HostCapabilities KnownHosts);
+internal sealed record CloneServices(
+    ConfigLoader Configs, Planner Planner, TransportHub Hub, HostCapabilities KnownHosts);

@@ -68,7 +68,8 @@ public sealed class CloneSession : IDisposable
         var settings = _services.Configs.Load();
         ProtocolPolicy.EnsureAllowed(address.Effective, fromUser: true, settings, _host);
         var operation = new Operation(_host, _workers, _memory, observer, cancellation);
-        using var source = new Source(new RemoteRequest(address.Effective, "origin", settings), default, _services.Hub, operation);
+        var request = new RemoteRequest(address.Effective, "origin", settings);
+        using var source = new Source(request, default, _services.Hub, operation);
         return source.ListRefs([]);
     }
 

@@ -12,7 +12,8 @@ using GitClone.Core.Storage.Refs;
 namespace GitClone.Core.Cloning;
 
 /// <summary>The repository that one run works on and its source, opened as the steps get that far.</summary>
-internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices services, Operation operation) : IDisposable
+internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices services, Operation operation)
+    : IDisposable
 {
     private readonly PackShelf _shelf = new(state.Path);
     private Repository? _repository;
@@ -51,13 +52,14 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
             GitDirectory = _repository?.GitDirectory ?? plan.GitDirectory,
             UploadPack = plan.Options.UploadPack,
             ServerOptions = plan.Options.ServerOption,
-            KnownHosts = plan.Filter is null && Settings.Get("transfer.bundleURI") is null && Settings.Get("fetch.uriProtocols") is null
-                ? services.KnownHosts
-                : null,
+            KnownHosts = NeedsOnlyCommonCapabilities ? services.KnownHosts : null,
         },
         plan.Options.AddressFamily,
         services.Hub,
         operation);
+
+    private bool NeedsOnlyCommonCapabilities =>
+        plan.Filter is null && Settings.Get("transfer.bundleURI") is null && Settings.Get("fetch.uriProtocols") is null;
 
     /// <param name="branch">The branch that HEAD names or will name, for includeIf onbranch.</param>
     public void Open(Repository repository, ByteString? branch, ObjectFilter? filter)
@@ -80,10 +82,11 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
     public void Reopen()
     {
         var repository = Repository.TryOpen(plan.GitDirectory) ?? throw Damaged("it is no repository any more");
-        foreach (var pack in Directory.GetFiles(Path.Join(repository.ObjectsDirectory, "pack"), "*.pack"))
+        var files = Directory.GetFiles(Path.Join(repository.ObjectsDirectory, "pack"));
+        foreach (var file in files.Where(file => Path.GetExtension(file) is ".pack" or ".idx"))
         {
             operation.Observer.Progress(new ProgressReport(ClonePhase.Verifying));
-            if (Array.Find([pack, PackFile.IndexPath(pack)], file => File.Exists(file) && !ChecksummedFile.IsIntact(file, repository.Format, operation.Cancellation)) is { } file)
+            if (!ChecksummedFile.IsIntact(file, repository.Format, operation.Cancellation))
             {
                 throw Damaged($"'{file}' has changed");
             }
@@ -95,13 +98,22 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
     }
 
     private void UseSettings(GitConfig own, ByteString? branch) => Settings = services.Configs.Load(
-        new ConfigScope(Repository.GitDirectory, [.. own.Entries, .. plan.SecretConfig], RefDescriptions.ShortName(branch)));
+        new ConfigScope(
+            Repository.GitDirectory, [.. own.Entries, .. plan.SecretConfig], RefDescriptions.ShortName(branch)));
 
     /// <summary>Reads the repository's config again after a step has changed it.</summary>
     public void Reload(ByteString? branch)
     {
         _repository = Repository.TryOpen(Repository.GitFilePath ?? Repository.GitDirectory) ?? Repository;
         UseSettings(Repository.Config, branch);
+    }
+
+    /// <summary>What the tips reach, and what of that is missing.</summary>
+    /// <param name="skipsTrusted">History that is known to be complete is not walked.</param>
+    public HistorySurvey Survey(IEnumerable<ObjectId> tips, bool skipsTrusted = true)
+    {
+        using var trusted = new TrustedHistory(Objects, skipsTrusted ? Source.TrustedTips : [], Inbox.Shallow);
+        return new HistorySurvey(Objects, Inbox.Shallow, Inbox.Filter, trusted, operation).Walk(tips);
     }
 
     public long PartlyDownloadedBytes() => _shelf.DownloadedBytes();
@@ -114,7 +126,7 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
 
     public void FinishChecks() => _checks?.Finish(Objects, Inbox.Filter is not null);
 
-    public CheckoutOptions CheckoutOf(ObjectId commit) => new(plan.WorkTree ?? Repository.WorkTree!, Repository.GitDirectory, commit, Settings)
+    public CheckoutOptions CheckoutOf(ObjectId commit) => new(plan.Path, Repository.GitDirectory, commit, Settings)
     {
         SparseFolders = plan.Options.Sparse ? plan.Options.SparsePath : null,
         FetchMissing = Inbox.Filter is null ? null : ids => Source.FetchContent(ids, Inbox),
@@ -125,9 +137,12 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
 
     public TransferOutcome Summarize() => Source.Summarize(Inbox.BytesReused, Objects.PackedCount - _objectsBefore);
 
-    public void ApplySharing() => SharedPermissions.From(Settings)?.ApplyTo(Repository.GitDirectory, includeObjectFiles: false);
+    public void ApplySharing() =>
+        SharedPermissions.From(Settings)?.ApplyTo(Repository.GitDirectory, includeObjectFiles: false);
 
-    /// <summary>Closes every file, so that the folder can be removed. <see cref="HasNewData"/> is known afterwards.</summary>
+    /// <summary>
+    /// Closes every file, so that the folder can be removed. <see cref="HasNewData"/> is known afterwards.
+    /// </summary>
     public void Dispose()
     {
         HasNewData = _inbox is not null && (_inbox.HasArrivals || _shelf.DownloadedBytes() > _downloadedBefore);
@@ -137,5 +152,6 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
 
     private static CloneException Damaged(string reason) => new(
         ErrorId.NotResumable,
-        $"The clone was damaged after its history was complete: {reason}. Save your changes, delete it and clone again.");
+        $"The clone was damaged after its history was complete: {reason}. " +
+        "Save your changes, delete it and clone again.");
 }

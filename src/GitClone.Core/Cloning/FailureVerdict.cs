@@ -26,18 +26,21 @@ internal sealed record FailureVerdict(bool KeepsFolder, CloneException? Error = 
             CloneException known => isResumed ? Keep(known.Id, $"{cause} {resume}") : new(false),
             _ when FileErrors.IsDiskFull(error) && (hasNewData || hasHistory || isResumed) =>
                 Keep(ErrorId.CloneInterrupted, $"The disk is full: {cause} Make room. {resume}"),
-            _ when hasHistory => Keep(ErrorId.CheckoutFailed, $"History is complete, but the checkout failed. {cause} {resume}"),
+            _ when hasHistory =>
+                Keep(ErrorId.CheckoutFailed, $"History is complete, but the checkout failed. {cause} {resume}"),
             _ => hasNewData || isResumed ? Keep(ErrorId.CloneInterrupted, $"{cause} {resume}") : new(false),
         };
     }
 
     public static CloneException CheckoutFailed(IReadOnlyList<PathFailure> failures, string remedy)
     {
-        var listed = failures.Take(MostListed).Select(failure => $"'{ServerText.Clean(failure.Path.Span)}': {failure.Reason.TrimEnd('.')}.");
+        var listed = failures.Take(MostListed)
+            .Select(failure => $"'{ServerText.Clean(failure.Path.Span)}': {failure.Reason.TrimEnd('.')}.");
         var more = failures.Count > MostListed ? $" And {failures.Count - MostListed} more." : "";
         return new CloneException(
             ErrorId.CheckoutFailed,
-            $"History is complete, but not all could be written. {string.Join(' ', listed)}{more} Mend the cause and {remedy}.");
+            $"History is complete, but not all could be written. {string.Join(' ', listed)}{more} " +
+            $"Mend the cause and {remedy}.");
     }
 
     private static FailureVerdict Keep(ErrorId id, string message) => new(true, new CloneException(id, message));

@@ -1,5 +1,7 @@
 using System.Net.Sockets;
+using System.Security.Cryptography;
 using GitClone.Core.Cloning.Acquiring;
+using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 using GitClone.Core.Transports;
@@ -61,12 +63,15 @@ internal sealed class Source : IDisposable
         }
 
         EnsureSupported(demand.Limit);
-        var requester = new Requester(Remote, Server, inbox, _retries, (checksum, url) => FetchPack(checksum, url, inbox));
+        var requester = new Requester(
+            Remote, Server, inbox, _retries, (checksum, url) => FetchPack(checksum, url, inbox));
         using var trusted = new TrustedHistory(inbox.Objects, demand.IsContent ? [] : TrustedTips, inbox.Shallow);
         return new ObjectAcquirer(demand, requester, inbox, trusted, _operation).Acquire();
     }
 
-    /// <summary>Whether the remote has this commit of ours. Asking for it and claiming it at once costs no object.</summary>
+    /// <summary>
+    /// Whether the remote has this commit of ours. Asking for it and claiming it at once costs no object.
+    /// </summary>
     public bool Has(ObjectId commit, ObjectInbox inbox)
     {
         var requester = new Requester(Remote, Server, inbox, _retries, (_, _) => { });
@@ -82,11 +87,12 @@ internal sealed class Source : IDisposable
     public string? Download(GitUrl url, ObjectInbox inbox)
     {
         // A signature in the query changes from run to run, and must not reach the disk.
-        var name = System.Security.Cryptography.SHA256.HashData(ByteString.FromText(Planning.SecretSettings.Storable(url.Text)).Span);
+        var name = SHA256.HashData(ByteString.FromText(SecretSettings.Storable(url.Text)).Span);
         var path = Path.Join(inbox.DownloadDirectory, Convert.ToHexString(name, 0, 12));
         var isDone = File.Exists(path);
         inbox.BytesReused += isDone ? 0 : Network.DownloadedBytes(path);
-        return isDone || _retries.Run(() => Network.Download(url, path), () => Network.DownloadedBytes(path)) ? path : null;
+        var isThere = isDone || _retries.Run(() => Network.Download(url, path), () => Network.DownloadedBytes(path));
+        return isThere ? path : null;
     }
 
     /// <summary>Reads an address that the server or one of its files supplied. It may only lead to the web.</summary>
@@ -105,7 +111,7 @@ internal sealed class Source : IDisposable
         var url = ResolveSupplied(address);
         var path = Download(url, inbox) ?? throw new CloneException(
             ErrorId.ServerError,
-            $"The server left objects to the pack at {Planning.SecretSettings.Storable(url.Text)}, which is not there. " +
+            $"The server left objects to the pack at {SecretSettings.Storable(url.Text)}, which is not there. " +
             "Unset fetch.uriProtocols to get them from the server itself.");
         if (!string.Equals(inbox.Adopt(path).Checksum.ToString(), checksum, StringComparison.OrdinalIgnoreCase))
         {
@@ -116,7 +122,8 @@ internal sealed class Source : IDisposable
     private void EnsureSupported(HistoryLimit limit)
     {
         var (parameter, feature) = limit.Depth is not null ? ("-Depth", RemoteFeatures.Shallow)
-            : limit.Since is not null && !Has(RemoteFeatures.ShallowSince) ? ("-ShallowSince", RemoteFeatures.ShallowSince)
+            : limit.Since is not null && !Has(RemoteFeatures.ShallowSince)
+                ? ("-ShallowSince", RemoteFeatures.ShallowSince)
             : limit.Exclude is { Count: > 0 } ? ("-ShallowExclude", RemoteFeatures.ShallowExclude)
             : ("", RemoteFeatures.None);
         if (!Has(feature) && Server.Version is not null)

@@ -1,6 +1,8 @@
 namespace GitClone.Core.Foundation;
 
-/// <summary>Replaces a file so that a reader, or a crash, sees the old content or the new and nothing between.</summary>
+/// <summary>
+/// Replaces a file so that a reader, or a crash, sees the old content or the new and nothing between.
+/// </summary>
 public static class AtomicFile
 {
     public static void Write(string path, ReadOnlySpan<byte> content, bool flushToDisk = false)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Packs;
@@ -83,7 +84,7 @@ internal static class Delta
                         return -1;
                     }
 
-                    fields |= (ulong)instructions[at++] << (8 * System.Numerics.BitOperations.TrailingZeroCount(present));
+                    fields |= (ulong)instructions[at++] << (8 * BitOperations.TrailingZeroCount(present));
                 }
 
                 long offset = (uint)fields;

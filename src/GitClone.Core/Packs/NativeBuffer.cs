@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace GitClone.Core.Packs;
 
-/// <summary>Memory outside the garbage collector, so that it is returned at once and may be larger than an array.</summary>
+/// <summary>
+/// Memory outside the garbage collector, so that it is returned at once and may be larger than an array.
+/// </summary>
 internal sealed unsafe class NativeBuffer(int capacity) : MemoryManager<byte>
 {
     private byte* _start = (byte*)NativeMemory.Alloc((nuint)capacity);

@@ -89,7 +89,8 @@ internal sealed class PackReader : IObjectReader
     private static CloneException NoBase(in EntryHeader header) =>
         CloneException.Corrupt($"The base {header.BaseId} of a delta is missing.");
 
-    private EntryHeader HeaderAt(in PackLocation location) => _entries.ReadHeader(location.Pack.Handle, location.Offset);
+    private EntryHeader HeaderAt(in PackLocation location) =>
+        _entries.ReadHeader(location.Pack.Handle, location.Offset);
 
     private ReadOnlySpan<byte> Build(PackLocation location, out ObjectKind kind)
     {

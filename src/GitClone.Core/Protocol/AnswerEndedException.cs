@@ -1,10 +1,12 @@
 namespace GitClone.Core.Protocol;
 
-/// <summary>An answer stopped early though its connection reported no fault: a proxy cut it, or the server gave up.</summary>
+/// <summary>
+/// An answer stopped early though its connection reported no fault: a proxy cut it, or the server gave up.
+/// </summary>
 public sealed class AnswerEndedException : CloneException
 {
     public AnswerEndedException()
-        : base(ErrorId.ConnectionFailed, "The server ended its answer too early. Check the network and the server's log.")
+        : base(ErrorId.ConnectionFailed, "The server ended its answer too early. Check the network and its log.")
     {
         IsTransient = true;
     }

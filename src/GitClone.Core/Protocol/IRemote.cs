@@ -6,7 +6,9 @@ namespace GitClone.Core.Protocol;
 /// <summary>A repository to clone from. After a transient failure, the next call connects anew.</summary>
 public interface IRemote : IDisposable
 {
-    /// <summary>Lists at least the refs that begin with a prefix; all when there is no prefix. It comes first.</summary>
+    /// <summary>
+    /// Lists at least the refs that begin with a prefix; all when there is no prefix. It comes first.
+    /// </summary>
     Advertisement ListRefs(IReadOnlyList<ByteString> prefixes);
 
     /// <summary>Throws <see cref="RequestRefusedException"/> when the server answers with a refusal.</summary>
@@ -46,4 +48,14 @@ public sealed record Advertisement(string Protocol, ObjectFormat Format, IReadOn
 
     /// <summary>The remote's own shallow commits, where it tells them before a fetch.</summary>
     public IReadOnlyList<ObjectId> Shallow { get; init; } = [];
+
+    /// <summary>All refs that name an object, HEAD first.</summary>
+    public IReadOnlyList<RefEntry> WithHead() => Head is { Id.IsZero: false } ? [Head, .. Refs] : Refs;
+
+    /// <summary>By full name, or HEAD unless that is unborn.</summary>
+    public RefEntry? Find(string name)
+    {
+        var wanted = ByteString.FromText(name);
+        return WithHead().FirstOrDefault(entry => entry.Name == wanted);
+    }
 }

@@ -23,7 +23,8 @@ public sealed record ObjectFilter
     public string? SparseBlob { get; private set; }
 
     /// <summary>Only the server can tell which blobs this filter keeps.</summary>
-    public bool SelectsBlobs => !Omits(ObjectKind.Blob, 1, 0) && (_blobLimit != long.MaxValue || SparseBlob is not null);
+    public bool SelectsBlobs =>
+        !Omits(ObjectKind.Blob, 1, 0) && (_blobLimit != long.MaxValue || SparseBlob is not null);
 
     public bool DependsOnDepth => _treeDepth is > 0 and < long.MaxValue;
 
@@ -43,14 +44,19 @@ public sealed record ObjectFilter
             : filter;
     }
 
-    /// <summary>Whether it leaves an object out, sparse:oid aside. A commit's tree has depth 0, its entries 1.</summary>
+    /// <summary>
+    /// Whether it leaves an object out, sparse:oid aside. A commit's tree has depth 0, its entries 1.
+    /// </summary>
     public bool Omits(ObjectKind kind, int depth, long size) =>
         (_omittedKinds & (1 << (int)kind)) != 0 ||
         (kind is ObjectKind.Tree or ObjectKind.Blob && depth >= _treeDepth) ||
         (kind == ObjectKind.Blob && size >= _blobLimit);
 
-    /// <summary>Whether an object may be missing under this filter, as far as that can be told without having it.</summary>
-    public bool MayOmit(ObjectKind kind, int depth) => Omits(kind, depth, 0) || (kind == ObjectKind.Blob && SelectsBlobs);
+    /// <summary>
+    /// Whether an object may be missing under this filter, as far as that can be told without having it.
+    /// </summary>
+    public bool MayOmit(ObjectKind kind, int depth) =>
+        Omits(kind, depth, 0) || (kind == ObjectKind.Blob && SelectsBlobs);
 
     /// <summary>The blobs that this filter keeps, and nothing else.</summary>
     public ObjectFilter BlobsAlone() => Parse(
@@ -81,7 +87,8 @@ public sealed record ObjectFilter
             case "" when spec.StartsWith("tree:", StringComparison.Ordinal) && TryNumber(spec[5..], out var depth):
                 _treeDepth = Math.Min(_treeDepth, depth);
                 return true;
-            case "object:type=" when ObjectKinds.Parse(ByteString.FromText(value).Span) is not ObjectKind.None and var kind:
+            case "object:type="
+                when ObjectKinds.Parse(ByteString.FromText(value).Span) is not ObjectKind.None and var kind:
                 _omittedKinds |= ~(1 << (int)kind);
                 return true;
             case "sparse:oid=" when value.Length > 0:

@@ -18,7 +18,8 @@ public sealed class PacketWriter
     {
         if (payload.Length > LongestPayload)
         {
-            throw CloneException.InvalidArgument("A value is longer than the 64 KB that git's protocol allows. Shorten it.");
+            throw CloneException.InvalidArgument(
+                "A value is longer than the 64 KB that git's protocol allows. Shorten it.");
         }
 
         Utf8Formatter.TryFormat(payload.Length + 4, _message.GetSpan(4), out _, new StandardFormat('x', 4));

@@ -20,17 +20,21 @@ public sealed class RequestRefusedException(string reason)
     /// <summary>git's words for an id that it does not have or will not give out, and JGit's.</summary>
     public bool IsAboutAnObject => Says(Reason, ["not our ref", "not valid", "unadvertised"]);
 
-    public static RequestRefusedException From(string reason) => new(reason) { IsTransient = Says(reason, SignsOfLoad) };
+    public static RequestRefusedException From(string reason) =>
+        new(reason) { IsTransient = Says(reason, SignsOfLoad) };
 
-    /// <summary>What the refusal means where it stands in place of a greeting; null if it is nothing more specific.</summary>
+    /// <summary>
+    /// What the refusal means where it stands in place of a greeting; null if it is nothing more specific.
+    /// </summary>
     public CloneException? AsGreeting() =>
         IsTransient ? null
-        : Says(Reason, SignsOfAbsence) ? Specific(ErrorId.RepositoryNotFound, "Check the URL, and that you may read it.")
+        : Says(Reason, SignsOfAbsence) ? Specific(ErrorId.RepositoryNotFound, "Check the URL and your access.")
         : Says(Reason, SignsOfDenial) ? Specific(ErrorId.AuthenticationFailed, "Sign in as someone who may read it.")
         : null;
 
     private static bool Says(string reason, string[] signs) =>
         Array.Exists(signs, sign => reason.Contains(sign, StringComparison.OrdinalIgnoreCase));
 
-    private CloneException Specific(ErrorId id, string remedy) => new(id, $"The server says: {Reason.TrimEnd('.')}. {remedy}");
+    private CloneException Specific(ErrorId id, string remedy) =>
+        new(id, $"The server says: {Reason.TrimEnd('.')}. {remedy}");
 }

@@ -92,7 +92,8 @@ internal sealed class LooseObjects(ObjectFormat format, CancellationToken cancel
             header = header[..Math.Max(0, _inflater.InflatePrefix(_window, header))];
             var (space, end) = (header.IndexOf((byte)' '), header.IndexOf((byte)0));
             var kind = space > 0 && end > space ? ObjectKinds.Parse(header[..space]) : ObjectKind.None;
-            if (kind == ObjectKind.None || !Utf8Parser.TryParse(header[(space + 1)..end], out long size, out var used) ||
+            if (kind == ObjectKind.None ||
+                !Utf8Parser.TryParse(header[(space + 1)..end], out long size, out var used) ||
                 used != end - space - 1 || size is < 0 or > long.MaxValue / 2)
             {
                 throw Damaged(path);
@@ -114,9 +115,11 @@ internal sealed class LooseObjects(ObjectFormat format, CancellationToken cancel
 
         public void Dispose() => _window.Dispose();
 
-        private static CloneException Damaged(string path) => CloneException.Corrupt($"The object '{path}' is damaged.");
+        private static CloneException Damaged(string path) =>
+            CloneException.Corrupt($"The object '{path}' is damaged.");
 
         private void Collect(ReadOnlySpan<byte> piece) => System.Buffers.BuffersExtensions.Write(
-            _content, (long)_content.WrittenCount + piece.Length <= Array.MaxLength ? piece : throw BufferPool.TooLarge());
+            _content,
+            (long)_content.WrittenCount + piece.Length <= Array.MaxLength ? piece : throw BufferPool.TooLarge());
     }
 }

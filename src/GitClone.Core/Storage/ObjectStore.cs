@@ -143,7 +143,9 @@ public sealed class ObjectStore : IObjectSource, IDisposable
         }
     }
 
-    /// <summary>Writes a self-contained pack of these objects, reusing stored deltas, for IFetchTarget.AdoptPack.</summary>
+    /// <summary>
+    /// Writes a self-contained pack of these objects, reusing stored deltas, for IFetchTarget.AdoptPack.
+    /// </summary>
     public void WritePack(IReadOnlyCollection<ObjectId> ids, string path, Operation operation) =>
         PackWriter.Write(_objects, ids, path, operation);
 

@@ -43,10 +43,12 @@ public sealed class ResumeStateTests
     {
         var state = ResumeState.Format(new CloneOptions { Url = "https://example.com/a.git", Depth = 3 });
         var flipped = Enumerable.Range(0, 8 * state.Length)
-            .Select(bit => state.Select((value, at) => (byte)(at == bit / 8 ? value ^ (1 << (bit % 8)) : value)).ToArray());
+            .Select(bit =>
+                state.Select((value, at) => (byte)(at == bit / 8 ? value ^ (1 << (bit % 8)) : value)).ToArray());
         Assert.All(
             flipped.Concat(Enumerable.Range(0, state.Length).Select(length => state[..length])),
-            damaged => Assert.Equal(ErrorId.NotResumable, Assert.Throws<CloneException>(() => ResumeState.Parse(damaged)).Id));
+            damaged => Assert.Equal(
+                ErrorId.NotResumable, Assert.Throws<CloneException>(() => ResumeState.Parse(damaged)).Id));
     }
 
     [Fact]
@@ -62,7 +64,8 @@ public sealed class ResumeStateTests
     }
 
     private static IEnumerable<PropertyInfo> Properties() => typeof(CloneOptions)
-        .GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Where(property => property.CanWrite);
+        .GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+        .Where(property => property.CanWrite);
 
     private static object Sample(Type type) => new object[]
     {

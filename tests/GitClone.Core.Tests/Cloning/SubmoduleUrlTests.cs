@@ -29,5 +29,6 @@ public sealed class SubmoduleUrlTests
     [Fact]
     public void A_url_cannot_climb_to_another_host() => Assert.Equal(
         ErrorId.InvalidUrl,
-        Assert.Throws<CloneException>(() => SubmoduleOptions.ResolveUrl("../../example.org/a", "https://example.com/a")).Id);
+        Assert.Throws<CloneException>(() =>
+            SubmoduleOptions.ResolveUrl("../../example.org/a", "https://example.com/a")).Id);
 }

@@ -44,7 +44,8 @@ internal sealed class ByIdStrategy(Holdings holdings, Demand demand, bool hasFil
             return Frontier(survey, blobs.Any() ? blobs : trees.Any() ? trees : commits);
         }
 
-        return commits.Any() ? History(survey, commits, Sparest, _hasTreeFilter ? Completeness.Commits : Completeness.Trees)
+        var level = _hasTreeFilter ? Completeness.Commits : Completeness.Trees;
+        return commits.Any() ? History(survey, commits, Sparest, level)
             : trees.Any() ? Trees(survey, trees)
             : Blobs(survey, blobs);
     }
@@ -91,13 +92,15 @@ internal sealed class ByIdStrategy(Holdings holdings, Demand demand, bool hasFil
 
     private FetchRequest Trees(HistorySurvey survey, IEnumerable<SurveyedObject> trees)
     {
-        var level = Completeness.Trees;
+        var haves = CommitsUnlessShallow(survey, Completeness.Trees)
+            .Concat(Holdings.Content(survey, Completeness.Trees));
         return demand.Filter is { DependsOnDepth: true }
             ? Request(trees, [], Sparest)
-            : Request(trees, CommitsUnlessShallow(survey, level).Concat(Holdings.Content(survey, level)), ObjectFilter.NoBlobs);
+            : Request(trees, haves, ObjectFilter.NoBlobs);
     }
 
-    private FetchRequest History(HistorySurvey survey, IEnumerable<SurveyedObject> wanted, ObjectFilter? filter, Completeness level)
+    private FetchRequest History(
+        HistorySurvey survey, IEnumerable<SurveyedObject> wanted, ObjectFilter? filter, Completeness level)
     {
         var content = level == Completeness.Commits ? [] : Holdings.Content(survey, level);
         return Request(wanted, holdings.Commits(survey, level).Concat(content), filter) with
@@ -125,7 +128,8 @@ internal sealed class ByIdStrategy(Holdings holdings, Demand demand, bool hasFil
     private FetchRequest Request(IEnumerable<SurveyedObject> wanted, IEnumerable<ObjectId> haves, ObjectFilter? filter)
     {
         List<ObjectId> wants = [.. wanted.Select(found => found.Id).Distinct().Take(_lines / 3)];
-        var request = new FetchRequest(wants) { Haves = [.. haves.Distinct().Take(_lines - wants.Count)], Filter = filter };
+        List<ObjectId> named = [.. haves.Distinct().Take(_lines - wants.Count)];
+        var request = new FetchRequest(wants) { Haves = named, Filter = filter };
         (_lastLines, _lastFilter) = (wants.Count + request.Haves.Count, filter);
         return request;
     }

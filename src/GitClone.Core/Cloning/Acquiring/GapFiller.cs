@@ -18,7 +18,8 @@ internal sealed class GapFiller(
         {
             while (survey.Missing.Count > 0 && strategy.Next(survey) is { } request)
             {
-                operation.Observer.Verbose($"Asking for {request.Wants.Count} objects, with {request.Haves.Count} haves.");
+                operation.Observer.Verbose(
+                    $"Asking for {request.Wants.Count} objects, with {request.Haves.Count} haves.");
                 var attempt = requester.Send(request);
                 survey = attempt.BroughtNew && !survey.TryTickOffBlobs() ? surveyAgain() : survey;
                 lastFailure = attempt.Failure;
@@ -32,7 +33,9 @@ internal sealed class GapFiller(
         return survey.Missing.Count > 0 && lastFailure is not null ? throw lastFailure : survey.EnsureComplete();
     }
 
-    /// <summary>Only the server knows which blobs a size limit or sparse filter keeps. The clone is sound without.</summary>
+    /// <summary>
+    /// Only the server knows which blobs a size limit or sparse filter keeps. The clone is sound without.
+    /// </summary>
     public HistorySurvey SweepBlobs(HistorySurvey survey)
     {
         if (demand.Filter is not { SelectsBlobs: true } filter || !requester.ServerHas(RemoteFeatures.Filter))
@@ -66,7 +69,8 @@ internal sealed class GapFiller(
             }
         }
 
-        operation.Observer.Warning("Some blobs that the filter keeps could not be had. git will fetch them when needed.");
+        operation.Observer.Warning(
+            "Some blobs that the filter keeps could not be had. git will fetch them when needed.");
         return survey;
     }
 
@@ -112,5 +116,6 @@ internal sealed class GapFiller(
     // Old servers just end their answer at an id that they do not allow, and gateways make a status 500 of that.
     private bool IsSilentRefusal(Attempt attempt, IStrategy strategy) =>
         strategy is ByIdStrategy && attempt.News is null &&
-        (attempt.Failure is AnswerEndedException || _serverErrorsInARow > (requester.ServerHas(RemoteFeatures.WantsById) ? 1 : 0));
+        (attempt.Failure is AnswerEndedException ||
+            _serverErrorsInARow > (requester.ServerHas(RemoteFeatures.WantsById) ? 1 : 0));
 }

@@ -40,7 +40,11 @@ internal sealed class HistorySurvey
     private bool _isWanted;
 
     public HistorySurvey(
-        IObjectSource source, IReadOnlySet<ObjectId> shallow, ObjectFilter? filter, TrustedHistory? trusted, Operation operation)
+        IObjectSource source,
+        IReadOnlySet<ObjectId> shallow,
+        ObjectFilter? filter,
+        TrustedHistory? trusted,
+        Operation operation)
     {
         (_source, _shallow, _filter, _trusted, _operation) = (source, shallow, filter, trusted, operation);
     }
@@ -55,7 +59,9 @@ internal sealed class HistorySurvey
 
     public bool Reaches(in ObjectId id) => _numbers.TryGetValue(id, out var number) && _objects[number].IsWanted;
 
-    /// <summary>Few objects that together reach all that is complete to the level: those whose referrer is not.</summary>
+    /// <summary>
+    /// Few objects that together reach all that is complete to the level: those whose referrer is not.
+    /// </summary>
     public IEnumerable<SurveyedObject> Cover(Completeness level) => Held.Where(found =>
         found.Level >= level && (found.Referrer == NoReferrer || _objects[found.Referrer].Level < level));
 
@@ -134,7 +140,9 @@ internal sealed class HistorySurvey
         var kind = link.Kind;
         var content = ReadOnlySpan<byte>.Empty;
         link.IsWanted = _isWanted;
-        link.IsHeld = kind == ObjectKind.None ? reader.TryReadHeader(link.Id, out kind, out _) : _source.Contains(link.Id);
+        link.IsHeld = kind == ObjectKind.None
+            ? reader.TryReadHeader(link.Id, out kind, out _)
+            : _source.Contains(link.Id);
         if (link.IsHeld && kind != ObjectKind.Blob)
         {
             content = reader.Read(link.Id, link.Kind = kind);
@@ -151,7 +159,8 @@ internal sealed class HistorySurvey
 
     private SurveyedObject NoteAbsent(SurveyedObject link)
     {
-        if (link.Referrer != NoReferrer && link.Kind != ObjectKind.Commit && _filter?.MayOmit(link.Kind, link.Depth) == true &&
+        if (link.Referrer != NoReferrer && link.Kind != ObjectKind.Commit &&
+            _filter?.MayOmit(link.Kind, link.Depth) == true &&
             _objects[link.Referrer].Kind != ObjectKind.Tag)
         {
             return link;
@@ -223,7 +232,8 @@ internal sealed class HistorySurvey
 
         ref var known = ref CollectionsMarshal.AsSpan(_objects)[number];
         var wasExcused = referrer == NoReferrer && known is { IsHeld: false, Level: Completeness.Everything };
-        if ((depth < known.Depth && _filter is { DependsOnDepth: true }) || wasExcused || (_isWanted && !known.IsWanted))
+        var isNearer = depth < known.Depth && _filter is { DependsOnDepth: true };
+        if (isNearer || wasExcused || (_isWanted && !known.IsWanted))
         {
             return false;
         }

@@ -2,14 +2,18 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Cloning.Acquiring;
 
-/// <summary>Chooses haves. A have for a tree or commit claims all that it reaches, so it must be true that far.</summary>
+/// <summary>
+/// Chooses haves. A have for a tree or commit claims all that it reaches, so it must be true that far.
+/// </summary>
 internal sealed class Holdings(IReadOnlySet<ObjectId> shallow, TrustedHistory trusted)
 {
     private const int RecentCommits = 64;
 
     public IReadOnlySet<ObjectId> Shallow => shallow;
 
-    /// <summary>Commits that are complete to the level, with some ancestors in case the server has dropped the heads.</summary>
+    /// <summary>
+    /// Commits that are complete to the level, with some ancestors in case the server has dropped the heads.
+    /// </summary>
     public IEnumerable<ObjectId> Commits(HistorySurvey survey, Completeness level)
     {
         var ancestors = survey.Held.Where(found => found.Kind == ObjectKind.Commit && found.Level >= level)
@@ -20,7 +24,8 @@ internal sealed class Holdings(IReadOnlySet<ObjectId> shallow, TrustedHistory tr
 
     /// <summary>Trees and blobs that are complete to the level and that no such commit reaches.</summary>
     public static IEnumerable<ObjectId> Content(HistorySurvey survey, Completeness level) => survey.Cover(level)
-        .Where(found => found.Kind == ObjectKind.Tree || (found.Kind == ObjectKind.Blob && level == Completeness.Everything))
+        .Where(found => found.Kind == ObjectKind.Tree ||
+            (found.Kind == ObjectKind.Blob && level == Completeness.Everything))
         .Select(found => found.Id);
 
     /// <summary>Blobs that the server can send deltas against; those named like the wanted ones come first.</summary>

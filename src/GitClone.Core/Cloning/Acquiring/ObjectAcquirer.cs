@@ -52,7 +52,8 @@ internal sealed class ObjectAcquirer(
 
             if (requester.TrySendPlain(PlainRequest(survey), Accept))
             {
-                return inbox.IsClosed && _demand.Tips.All(tip => inbox.Objects.Contains(tip)) ? null : Survey().EnsureComplete();
+                var isProven = inbox.IsClosed && _demand.Tips.All(tip => inbox.Objects.Contains(tip));
+                return isProven ? null : Survey().EnsureComplete();
             }
         }
 
@@ -109,7 +110,8 @@ internal sealed class ObjectAcquirer(
             (inbox.Objects.Owns(target) || (survey.Reaches(target) && inbox.Objects.Contains(target)));
     }
 
-    private HistorySurvey Survey() => new HistorySurvey(inbox.Objects, inbox.Shallow, _demand.Filter, trusted, operation)
-        .Walk(_demand.Tips)
-        .Walk(_demand.IsContent ? [] : inbox.LooseEnds, areWanted: false);
+    private HistorySurvey Survey() =>
+        new HistorySurvey(inbox.Objects, inbox.Shallow, _demand.Filter, trusted, operation)
+            .Walk(_demand.Tips)
+            .Walk(_demand.IsContent ? [] : inbox.LooseEnds, areWanted: false);
 }

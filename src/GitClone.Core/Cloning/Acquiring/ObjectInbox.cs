@@ -37,7 +37,9 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
     /// <summary>Every object in the store has all that it names there too, so a tip that is held is complete.</summary>
     public bool IsClosed { get; private set; } = objects.IsEmpty;
 
-    /// <summary>Commits that we hold, perhaps without all their history: a walk from them finds what can be reused.</summary>
+    /// <summary>
+    /// Commits that we hold, perhaps without all their history: a walk from them finds what can be reused.
+    /// </summary>
     public IReadOnlyList<ObjectId> LooseEnds => _looseEnds;
 
     /// <summary>Whole objects so far, and those among them that we did not have.</summary>
@@ -165,7 +167,8 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
     }
 
     private bool IsExcused(ObjectKind kind, ObjectId id) =>
-        (kind is ObjectKind.Tree or ObjectKind.Blob && Filter?.MayOmit(kind, int.MaxValue) == true) || objects.Contains(id);
+        (kind is ObjectKind.Tree or ObjectKind.Blob && Filter?.MayOmit(kind, int.MaxValue) == true) ||
+        objects.Contains(id);
 
     private void Lend(IndexedPack pack)
     {

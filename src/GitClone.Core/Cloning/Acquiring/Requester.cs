@@ -14,7 +14,11 @@ internal sealed record Attempt(BoundaryNews? News, bool BroughtAny, bool Brought
 /// <summary>Sends requests, and keeps the account of which failures count against the retries.</summary>
 /// <param name="fetchExpectedPack">Downloads a pack that the server left out, by checksum and URL.</param>
 internal sealed class Requester(
-    IRemote remote, Advertisement server, ObjectInbox inbox, RetrySchedule retries, Action<string, string> fetchExpectedPack)
+    IRemote remote,
+    Advertisement server,
+    ObjectInbox inbox,
+    RetrySchedule retries,
+    Action<string, string> fetchExpectedPack)
 {
     private long _newAtLastFailure = inbox.Arrivals.New;
 
@@ -94,7 +98,8 @@ internal sealed class Requester(
 
         // Over HTTP, git says why only in its own log and ends the answer.
         var hasGivenUp = failure is AnswerEndedException ||
-            reason.Contains("deepen-not", StringComparison.Ordinal) || reason.Contains("no commits", StringComparison.Ordinal);
+            reason.Contains("deepen-not", StringComparison.Ordinal) ||
+            reason.Contains("no commits", StringComparison.Ordinal);
         return hasGivenUp && request.Limit is { IsSet: true, Depth: null }
             ? new CloneException(
                 ErrorId.RefNotFound,
@@ -108,7 +113,8 @@ internal sealed class Requester(
     {
         retries.Run(
             () => Send(request, onNews).Failure is { } failure ? throw failure : true,
-            () => inbox.Arrivals.New + PackShelf.BytesUnder(inbox.DownloadDirectory) + PackShelf.BytesUnder(inbox.Objects.Location));
+            () => inbox.Arrivals.New + PackShelf.BytesUnder(inbox.DownloadDirectory) +
+                PackShelf.BytesUnder(inbox.Objects.Location));
         if (server.Protocol is "dumb" or "helper")
         {
             inbox.Refresh();

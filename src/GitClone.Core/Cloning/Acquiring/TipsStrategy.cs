@@ -16,7 +16,9 @@ internal sealed class TipsStrategy(Holdings holdings, Demand demand, bool isLast
 
     public FetchRequest? Next(HistorySurvey survey) => _exhausted ? null : new FetchRequest(demand.Tips)
     {
-        Haves = Haves(holdings.Commits(survey, Completeness.Everything), _namesContent ? Holdings.Content(survey, Completeness.Everything) : []),
+        Haves = Haves(
+            holdings.Commits(survey, Completeness.Everything),
+            _namesContent ? Holdings.Content(survey, Completeness.Everything) : []),
         Shallow = [.. holdings.Shallow],
         Filter = demand.Filter,
     };

@@ -6,7 +6,8 @@ namespace GitClone.Core.Cloning.Acquiring;
 /// The history behind tips that are known to be complete, such as the refs of a reference repository. It is walked
 /// newest first, and only as far back as a question needs.
 /// </summary>
-internal sealed class TrustedHistory(IObjectSource objects, IReadOnlyCollection<ObjectId> tips, IReadOnlySet<ObjectId> shallow)
+internal sealed class TrustedHistory(
+    IObjectSource objects, IReadOnlyCollection<ObjectId> tips, IReadOnlySet<ObjectId> shallow)
     : IDisposable
 {
     private const int DenseSample = 256;

@@ -34,7 +34,8 @@ internal static class FolderChoice
 
     private static bool IsUnsafe(string name) =>
         name.AsSpan().TrimEnd(". ").IsEmpty || name.AsSpan().ContainsAny('/', '\\') ||
-        name.AsSpan().IndexOfAny(Path.GetInvalidFileNameChars()) >= 0 || GitAlias.IsDotGit(ByteString.FromText(name).Span);
+        name.AsSpan().IndexOfAny(Path.GetInvalidFileNameChars()) >= 0 ||
+        GitAlias.IsDotGit(ByteString.FromText(name).Span);
 
     private static CloneException Unusable(string reason) =>
         CloneException.InvalidArgument($"No destination can be derived from the URL: {reason}. Name one with -Path.");

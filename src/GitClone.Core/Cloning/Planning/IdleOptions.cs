@@ -11,7 +11,9 @@ internal static class IdleOptions
     {
         var options = plan.Options;
         var isWhole = copiesFiles || server.Protocol == "bundle";
-        var remedy = copiesFiles ? "in a local clone. Use a file:// URL or -Local:$false" : "when the source is a bundle";
+        var remedy = copiesFiles
+            ? "in a local clone. Use a file:// URL or -Local:$false"
+            : "when the source is a bundle";
         Say(isWhole && plan.Limit.IsSet, $"-Depth, -ShallowSince and -ShallowExclude cut no history {remedy}.");
         Say(isWhole && plan.Filter is not null, $"-Filter leaves nothing out {remedy}.");
         Say(
@@ -20,15 +22,21 @@ internal static class IdleOptions
         Say(
             !copiesFiles && (options.Local == true || options.Shared || options.NoHardlinks),
             "-Local, -Shared and -NoHardlinks apply only to the path of a repository that is not shallow.");
-        Say(copiesFiles && (options.Seed.Count > 0 || options.BundleUri is not null), $"-Seed and -BundleUri save nothing {remedy}.");
+        Say(
+            copiesFiles && (options.Seed.Count > 0 || options.BundleUri is not null),
+            $"-Seed and -BundleUri save nothing {remedy}.");
         Say(
             options.UploadPack is not null && plan.Source.Transport is not (TransportKind.Ssh or TransportKind.Helper),
             "-UploadPack applies only to SSH and remote helpers.");
-        Say(options.ServerOption.Count > 0 && server.Version is null, "This source has no server to take -ServerOption.");
+        Say(
+            options.ServerOption.Count > 0 && server.Version is null,
+            "This source has no server to take -ServerOption.");
         Say(
             !options.RecurseSubmodules && (options.ShallowSubmodules == true || options.RemoteSubmodules == true),
             "-ShallowSubmodules and -RemoteSubmodules apply only with -RecurseSubmodules.");
-        Say(plan.SecretConfig.Count > 0, "-Config settings that hold a secret are used for this clone, and not saved in it.");
+        Say(
+            plan.SecretConfig.Count > 0,
+            "-Config settings that hold a secret are used for this clone, and not saved in it.");
 
         void Say(bool applies, string warning)
         {

@@ -31,8 +31,10 @@ internal static class OptionRules
     }
 
     public static void CheckOrigin(string name, string setBy) => Refuse(
-        !RefName.IsValid(ByteString.FromText($"refs/remotes/{name}/x").Span),
+        !IsRefName($"refs/remotes/{name}/x"),
         $"{setBy} '{ServerText.Clean(name)}' cannot name a remote. Choose a name that would do for a branch.");
+
+    private static bool IsRefName(string name) => RefName.IsValid(ByteString.FromText(name).Span);
 
     private static void CheckValues(CloneOptions options)
     {
@@ -40,8 +42,8 @@ internal static class OptionRules
         Refuse(options.Jobs < 0, "-Jobs must be 1 or more, or 0 for one job for each core.");
         Refuse(
             options.Revision is { } revision && revision != "HEAD" && !ObjectId.TryParse(revision, out _) &&
-            !(revision.StartsWith("refs/", StringComparison.Ordinal) && RefName.IsValid(ByteString.FromText(revision).Span)),
-            $"-Revision '{ServerText.Clean(options.Revision ?? "")}' is not a full ref such as refs/tags/v1, HEAD, or " +
+            !(revision.StartsWith("refs/", StringComparison.Ordinal) && IsRefName(revision)),
+            $"-Revision '{ServerText.Clean(options.Revision ?? "")}' is not a full ref (refs/tags/v1), HEAD, or " +
             "a full object id. For a short branch or tag name use -Branch.");
         CheckText("-Path", options.Path);
         CheckText("-DestinationRoot", options.DestinationRoot);

@@ -14,7 +14,8 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
     {
         if (address.Branch is not null && asked.Branch is not null && address.Branch != asked.Branch)
         {
-            throw CloneException.InvalidArgument("The URL's #branch and -Branch name different branches. Leave one out.");
+            throw CloneException.InvalidArgument(
+                "The URL's #branch and -Branch name different branches. Leave one out.");
         }
 
         var options = asked with { Branch = asked.Branch ?? address.Branch };
@@ -29,7 +30,8 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
         // Settings can depend on the remote's URL, and the URL on settings.
         own.Add(new ConfigEntry($"remote.{origin}.url", options.Url));
         settings = configs.Load(new ConfigScope(ClonePlan.GitDirectoryOf(options), own));
-        var source = RemoteAddress.Resolve(asked.Url, settings, host, allowsBranch: address.Branch is not null).Effective;
+        var allowsBranch = address.Branch is not null;
+        var source = RemoteAddress.Resolve(asked.Url, settings, host, allowsBranch).Effective;
         ProtocolPolicy.EnsureAllowed(source, fromUser: options.Submodule is null, settings, host);
         foreach (var refspec in settings.GetAll($"remote.{origin}.fetch"))
         {
@@ -78,15 +80,21 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
     {
         RejectShallow = options.RejectShallow ?? settings.GetBool("clone.rejectShallow"),
         AlsoFilterSubmodules = options.AlsoFilterSubmodules ??
-            (options is { RecurseSubmodules: true, Filter: not null } ? settings.GetBool("clone.filterSubmodules") : null),
-        RefFormat = options.RefFormat ?? (host.NonEmpty("GIT_DEFAULT_REF_FORMAT") ?? settings.Get("init.defaultRefFormat")) switch
+            (options is { RecurseSubmodules: true, Filter: not null }
+                ? settings.GetBool("clone.filterSubmodules")
+                : null),
+        RefFormat = options.RefFormat ?? DefaultRefFormat(settings) switch
         {
             null or "files" => RefFormat.Files,
             "reftable" => RefFormat.Reftable,
             var other => throw CloneException.InvalidArgument(
-                $"init.defaultRefFormat or GIT_DEFAULT_REF_FORMAT is '{ServerText.Clean(other)}'. Use files or reftable."),
+                $"init.defaultRefFormat or GIT_DEFAULT_REF_FORMAT is '{ServerText.Clean(other)}'. " +
+                "Use files or reftable."),
         },
     };
+
+    private string? DefaultRefFormat(GitConfig settings) =>
+        host.NonEmpty("GIT_DEFAULT_REF_FORMAT") ?? settings.Get("init.defaultRefFormat");
 
     private string Located(string pathOrUrl) =>
         pathOrUrl.Contains("://", StringComparison.Ordinal) ? pathOrUrl.Trim() : host.FullPath(pathOrUrl);

@@ -6,7 +6,8 @@ namespace GitClone.Core.Cloning.Planning;
 /// <summary>Tells which of the user's values hold a secret, and so must stay off the disk.</summary>
 internal static class SecretSettings
 {
-    private static readonly string[] Signs = ["auth", "cookie", "credential", "key", "password", "secret", "sig", "token"];
+    private static readonly string[] Signs =
+        ["auth", "cookie", "credential", "key", "password", "secret", "sig", "token"];
 
     public static bool IsSecret(ConfigEntry entry)
     {
@@ -14,7 +15,8 @@ internal static class SecretSettings
         return HasPassword(entry.Key) || HasPassword(value) ||
             (Names(entry, ".extraHeader") && HasSign(value.Split(':')[0])) ||
             (Names(entry, ".proxy") && HasPassword("http://" + value)) ||
-            (Names(entry, ".helper") && value.Contains("password=", StringComparison.OrdinalIgnoreCase) && !value.Contains('$'));
+            (Names(entry, ".helper") && value.Contains("password=", StringComparison.OrdinalIgnoreCase) &&
+                !value.Contains('$'));
     }
 
     /// <summary>The address of a download without its password, and without a query that signs it.</summary>
@@ -26,7 +28,8 @@ internal static class SecretSettings
             : GitUrl.HidePassword(query >= 0 && HasSign(address[query..]) ? address[..query] : address);
     }
 
-    private static bool Names(ConfigEntry entry, string name) => entry.Key.EndsWith(name, StringComparison.OrdinalIgnoreCase);
+    private static bool Names(ConfigEntry entry, string name) =>
+        entry.Key.EndsWith(name, StringComparison.OrdinalIgnoreCase);
 
     private static bool HasPassword(string text) =>
         text.Contains("://", StringComparison.Ordinal) && GitUrl.HidePassword(text) != text;

@@ -1,4 +1,3 @@
-using System.Globalization;
 using GitClone.Core.Configuration;
 using GitClone.Core.Protocol;
 
@@ -11,7 +10,8 @@ internal sealed record BundleList(bool NeedsAll, bool HasTokens, IReadOnlyList<(
 {
     public static BundleList From(GitConfig list, ObjectFilter? filter)
     {
-        if (list.GetInteger("bundle.version") is not (1 or null) || list.Get("bundle.mode") is not ("all" or "any" or null))
+        if (list.GetInteger("bundle.version") is not (1 or null) ||
+            list.Get("bundle.mode") is not ("all" or "any" or null))
         {
             throw CloneException.Corrupt("The bundle list has an unknown version or mode.");
         }
@@ -21,8 +21,9 @@ internal sealed record BundleList(bool NeedsAll, bool HasTokens, IReadOnlyList<(
         var suitable = all.Contains(filter?.Spec ?? "") ? all[filter?.Spec ?? ""] : all[""];
         var bundles = suitable.Select(id => (
             Uri: list.Get($"bundle.{id}.uri")!,
-            Token: ulong.TryParse(list.Get($"bundle.{id}.creationToken"), CultureInfo.InvariantCulture, out var token) ? token : 0));
+            Token: ulong.TryParse(list.Get($"bundle.{id}.creationToken"), out var token) ? token : 0));
         var hasTokens = list.Get("bundle.heuristic") == "creationToken";
-        return new BundleList(list.Get("bundle.mode") != "any" || hasTokens, hasTokens, [.. bundles.OrderBy(bundle => bundle.Token)]);
+        var needsAll = list.Get("bundle.mode") != "any" || hasTokens;
+        return new BundleList(needsAll, hasTokens, [.. bundles.OrderBy(bundle => bundle.Token)]);
     }
 }

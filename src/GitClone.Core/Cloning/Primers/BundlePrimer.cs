@@ -37,7 +37,8 @@ internal sealed class BundlePrimer(CloneSite site)
 
         foreach (var (url, _) in _waiting)
         {
-            site.Operation.Observer.Warning($"The bundle '{SecretSettings.Storable(url.Text)}' is not used: it builds on commits that no other has.");
+            site.Operation.Observer.Warning(
+                $"The bundle '{SecretSettings.Storable(url.Text)}' is not used. It builds on commits that are absent.");
         }
     }
 
@@ -110,10 +111,13 @@ internal sealed class BundlePrimer(CloneSite site)
     // Only a list that is itself a local file may name local files.
     private GitUrl Locate(string address, Uri? location)
     {
-        var absolute = location is not null && !address.Contains("://", StringComparison.Ordinal) && Uri.TryCreate(location, address, out var joined)
+        var isRelative = location is not null && !address.Contains("://", StringComparison.Ordinal);
+        var absolute = isRelative && Uri.TryCreate(location, address, out var joined)
             ? joined.AbsoluteUri
             : address;
-        return location is { IsFile: true } ? GitUrl.Parse(absolute, site.Operation.Host) : site.Source.ResolveSupplied(absolute);
+        return location is { IsFile: true }
+            ? GitUrl.Parse(absolute, site.Operation.Host)
+            : site.Source.ResolveSupplied(absolute);
     }
 
     private BundleHeader ReadHeader(FileStream file)
@@ -122,12 +126,12 @@ internal sealed class BundlePrimer(CloneSite site)
         Primer.EnsureFormat(site, header.Format);
         return header.Filter is null || Protocol.ObjectFilter.Parse(header.Filter).Spec == site.Plan.Filter?.Spec
             ? header
-            : throw CloneException.InvalidArgument($"It was made with the filter {header.Filter}, and the clone is not.");
+            : throw CloneException.InvalidArgument($"It has the filter {header.Filter}, and the clone has not.");
     }
 
     private void UnpackReady()
     {
-        while (_waiting.FindIndex(bundle => bundle.Header.Prerequisites.All(id => site.Objects.Contains(id))) is >= 0 and var ready)
+        while (_waiting.FindIndex(bundle => IsReady(bundle.Header)) is >= 0 and var ready)
         {
             var url = _waiting[ready].Url;
             _waiting.RemoveAt(ready);
@@ -156,10 +160,7 @@ internal sealed class BundlePrimer(CloneSite site)
         }
     }
 
-    private HistorySurvey Survey(IEnumerable<RefEntry> refs)
-    {
-        HashSet<ObjectId> noBoundary = [];
-        using var trusted = new TrustedHistory(site.Objects, site.Source.TrustedTips, noBoundary);
-        return new HistorySurvey(site.Objects, noBoundary, site.Plan.Filter, trusted, site.Operation).Walk(refs.Select(entry => entry.Id));
-    }
+    private bool IsReady(BundleHeader header) => header.Prerequisites.All(id => site.Objects.Contains(id));
+
+    private HistorySurvey Survey(IEnumerable<RefEntry> refs) => site.Survey(refs.Select(entry => entry.Id));
 }

@@ -5,7 +5,9 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Primers;
 
-/// <summary>What seeds and bundle URIs have in common: they only save time, so the clone goes on without a bad one.</summary>
+/// <summary>
+/// What seeds and bundle URIs have in common: they only save time, so the clone goes on without a bad one.
+/// </summary>
 internal static class Primer
 {
     public delegate bool StartTest(ReadOnlySpan<byte> start);
@@ -23,10 +25,12 @@ internal static class Primer
         {
             throw;
         }
-        catch (Exception error) when (error is CloneException or UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException)
+        catch (Exception error) when (error is
+            CloneException or UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException)
         {
             var shown = SecretSettings.Storable(address);
-            site.Operation.Observer.Warning($"The {noun} '{shown}' is not used. {error.Message.Replace(address, shown)}");
+            var reason = error.Message.Replace(address, shown);
+            site.Operation.Observer.Warning($"The {noun} '{shown}' is not used. {reason}");
             return false;
         }
     }
@@ -39,7 +43,9 @@ internal static class Primer
         }
 
         var path = url.LocalPath ?? site.Source.Download(url, site.Inbox);
-        return File.Exists(path) ? File.OpenRead(path) : throw new CloneException(ErrorId.RepositoryNotFound, "There is no such file.");
+        return File.Exists(path)
+            ? File.OpenRead(path)
+            : throw new CloneException(ErrorId.RepositoryNotFound, "There is no such file.");
     }
 
     public static bool StartsWith(FileStream file, StartTest test)

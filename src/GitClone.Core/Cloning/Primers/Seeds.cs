@@ -6,7 +6,9 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Primers;
 
-/// <summary>Puts the objects of each -Seed on loan. The clone keeps those that it reaches, and no trace of the seed.</summary>
+/// <summary>
+/// Puts the objects of each -Seed on loan. The clone keeps those that it reaches, and no trace of the seed.
+/// </summary>
 internal static class Seeds
 {
     public static void Borrow(CloneSite site)

@@ -42,7 +42,8 @@ internal sealed class Destination : IDisposable
             destination.RemoveCreatedFolders();
             if (error is IOException or UnauthorizedAccessException && !FileErrors.IsDiskFull(error))
             {
-                throw CloneException.InvalidArgument($"The folder '{plan.Path}' cannot be made: {error.Message} Choose another -Path.");
+                throw CloneException.InvalidArgument(
+                    $"The folder '{plan.Path}' cannot be made: {error.Message} Choose another -Path.");
             }
 
             throw;
@@ -57,9 +58,10 @@ internal sealed class Destination : IDisposable
     /// <param name="emptiesWorkTree">This run has checked files out. Otherwise all that is there is the user's.</param>
     public void Abandon(bool emptiesWorkTree = false)
     {
-        foreach (var entry in emptiesWorkTree && _plan.WorkTree is { } folder ? Directory.GetFileSystemEntries(folder) : [])
+        var files = emptiesWorkTree && _plan.WorkTree is { } folder ? Directory.GetFileSystemEntries(folder) : [];
+        foreach (var entry in files)
         {
-            if (!(_plan.GitDirectory + Path.DirectorySeparatorChar).StartsWith(entry + Path.DirectorySeparatorChar, StringComparison.Ordinal))
+            if (Path.GetRelativePath(entry, _plan.GitDirectory).StartsWith("..", StringComparison.Ordinal))
             {
                 NativeFiles.DeleteTree(entry);
             }
@@ -91,7 +93,8 @@ internal sealed class Destination : IDisposable
 
     private bool TryTakeOver(HostEnvironment host)
     {
-        var found = StateFolder.Find(_plan.Path) ?? (_plan.Options.SeparateGitDir is { } separate ? StateFolder.Find(separate) : null);
+        var found = StateFolder.Find(_plan.Path) ??
+            (_plan.Options.SeparateGitDir is { } separate ? StateFolder.Find(separate) : null);
         if (found is not null)
         {
             _state = StateFolder.Lock(found);
@@ -118,12 +121,15 @@ internal sealed class Destination : IDisposable
     {
         var (before, now) = (StoredOptions.ToFields(earlier), StoredOptions.ToFields(_plan.Options));
         var changed = before.Except(now).Concat(now.Except(before)).Select(field => field.Key).Distinct().ToList();
-        if (changed.Count > 0 || NativeFiles.RealPath(ClonePlan.GitDirectoryOf(earlier)) != NativeFiles.RealPath(_plan.GitDirectory))
+        var isSamePlace =
+            NativeFiles.RealPath(ClonePlan.GitDirectoryOf(earlier)) == NativeFiles.RealPath(_plan.GitDirectory);
+        if (changed.Count > 0 || !isSamePlace)
         {
             throw new CloneException(
                 ErrorId.DestinationNotEmpty,
                 $"'{_plan.Path}' holds an interrupted clone of {earlier.Url} with other options " +
-                $"({string.Join(", ", changed.DefaultIfEmpty("SeparateGitDir"))}). Finish it with Resume-GitClone, or delete it.");
+                $"({string.Join(", ", changed.DefaultIfEmpty("SeparateGitDir"))}). " +
+                "Finish it with Resume-GitClone, or delete it.");
         }
     }
 

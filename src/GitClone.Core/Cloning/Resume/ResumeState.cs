@@ -34,11 +34,12 @@ internal static class ResumeState
         var body = content[..Math.Max(0, content.Length - ChecksumLineLength)];
         var lines = ByteString.FromBytes(body).ToText().Split('\n', StringSplitOptions.RemoveEmptyEntries);
         if (lines is [var first, ..] && first.StartsWith(Signature, StringComparison.Ordinal) &&
-            int.TryParse(first.AsSpan(Signature.Length), CultureInfo.InvariantCulture, out var version) && version > Version)
+            int.TryParse(first.AsSpan(Signature.Length), CultureInfo.InvariantCulture, out var version) &&
+            version > Version)
         {
             throw new CloneException(
                 ErrorId.NotResumable,
-                $"The clone's state has format version {version}, from a newer GitClone. Update the module to resume it.");
+                $"The clone's state has the newer format version {version}. Update GitClone to resume it.");
         }
 
         if (!content[body.Length..].SequenceEqual(ChecksumLine(body)) || lines is not [Signature + "1", ..])
@@ -51,7 +52,8 @@ internal static class ResumeState
             return StoredOptions.FromFields(lines.Skip(1).Select(line => line.Split('=', 2))
                 .ToLookup(pair => pair[0], pair => pair[^1].Replace("%0A", "\n").Replace("%25", "%")));
         }
-        catch (Exception error) when (error is FormatException or OverflowException or ArgumentException or CloneException)
+        catch (Exception error)
+            when (error is FormatException or OverflowException or ArgumentException or CloneException)
         {
             throw Damaged("it holds a malformed value");
         }

@@ -48,10 +48,12 @@ internal sealed class StateFolder : IDisposable
             throw ResumeState.Damaged($"the file '{SealName}' beside it is missing");
         }
 
-        if (!NativeFiles.IsOwnedByCurrentUser(gitDirectory, host) && !NativeFiles.IsOwnedByCurrentUser(state.FullName, host))
+        if (!NativeFiles.IsOwnedByCurrentUser(gitDirectory, host) &&
+            !NativeFiles.IsOwnedByCurrentUser(state.FullName, host))
         {
             throw new CloneException(
-                ErrorId.NotResumable, $"The interrupted clone in '{gitDirectory}' belongs to another user. Resume it as that user.");
+                ErrorId.NotResumable,
+                $"The interrupted clone in '{gitDirectory}' belongs to another user. Resume it as that user.");
         }
 
         var options = ResumeState.Parse(state.Length < LongestState ? File.ReadAllBytes(state.FullName) : []);
@@ -67,12 +69,14 @@ internal sealed class StateFolder : IDisposable
         try
         {
             var lockPath = System.IO.Path.Join(path, LockName);
-            return new StateFolder(path, File.OpenHandle(lockPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None));
+            var held = File.OpenHandle(lockPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            return new StateFolder(path, held);
         }
         catch (IOException error) when (FileErrors.IsLockedByAnother(error))
         {
             throw new CloneException(
-                ErrorId.DestinationBusy, $"Another command is working in '{gitDirectory}'. Wait for it to end, or stop it.");
+                ErrorId.DestinationBusy,
+                $"Another command is working in '{gitDirectory}'. Wait for it to end, or stop it.");
         }
     }
 

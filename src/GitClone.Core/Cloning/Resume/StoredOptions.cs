@@ -83,7 +83,8 @@ internal static class StoredOptions
 
         void Number(string name, long? value) => Text(name, value?.ToString(CultureInfo.InvariantCulture));
 
-        void Choice(string name, bool? value) => Text(name, value switch { true => "true", false => "false", _ => null });
+        void Choice(string name, bool? value) =>
+            Text(name, value switch { true => "true", false => "false", _ => null });
 
         void Switch(string name, bool value) => Text(name, value ? "true" : null);
     }
@@ -136,7 +137,8 @@ internal static class StoredOptions
                 : AddressFamily.Unspecified,
             SkipLfs = Switch("SkipLfs"),
             Submodule = Text("Submodule.Commit") is { } commit
-                ? new SubmoduleRole(ObjectId.Parse(commit), Number("Submodule.Level") ?? 1, Text("Submodule.TrackedBranch"))
+                ? new SubmoduleRole(
+                    ObjectId.Parse(commit), Number("Submodule.Level") ?? 1, Text("Submodule.TrackedBranch"))
                 : null,
         };
 

@@ -63,7 +63,8 @@ internal static class CloneConfig
 
         if (plan.Options.Submodule is not null)
         {
-            config.Set("core.worktree", Path.GetRelativePath(plan.GitDirectory, plan.Path).Replace(Path.DirectorySeparatorChar, '/'));
+            var workTree = Path.GetRelativePath(plan.GitDirectory, plan.Path);
+            config.Set("core.worktree", workTree.Replace(Path.DirectorySeparatorChar, '/'));
             GitFile.Write(plan.Path, plan.GitDirectory, relative: true);
         }
 

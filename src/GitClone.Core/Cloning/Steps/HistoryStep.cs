@@ -1,6 +1,7 @@
 using GitClone.Core.Cloning.Acquiring;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Cloning.Primers;
+using GitClone.Core.Cloning.Submodules;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
@@ -44,7 +45,8 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
         {
             repository.Refs.Commit(new RefTransaction { ReplacesAll = true, Message = "" }, site.Reflog);
             ShallowFile.Write(_plan.GitDirectory, []);
-            new PackShelf(site.State.Path).TakeBack(Path.Join(repository.ObjectsDirectory, "pack"), keeps: !local.CopiesFiles);
+            new PackShelf(site.State.Path)
+                .TakeBack(Path.Join(repository.ObjectsDirectory, "pack"), keeps: !local.CopiesFiles);
         }
 
         site.Source.TrustedTips.AddRange(local.Attach(repository.ObjectsDirectory, repository.Format));
@@ -70,10 +72,11 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
         }
 
         ChooseRefs();
-        Commit = _plan.Options.Submodule is { } role ? Submodules.PinnedCommit.Acquire(site, role, _selection.Tips) : _head;
+        Commit = _plan.Options.Submodule is { } role ? PinnedCommit.Acquire(site, role, _selection.Tips) : _head;
         if (_plan.Options.Dissociate)
         {
-            LocalSources.Dissociate(site, _refs.Select(entry => entry.Id).Concat(_selection.Tips).Concat(Commit is { } commit ? [commit] : []));
+            List<ObjectId> tips = [.. _refs.Select(entry => entry.Id), .. _selection.Tips];
+            LocalSources.Dissociate(site, Commit is { } commit ? [.. tips, commit] : tips);
         }
 
         site.FinishChecks();
@@ -91,14 +94,17 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
         }
 
         var isPinned = _plan.Options.Submodule is not null;
-        logged.Add(new RefEntry(RefName.Head, Commit ?? ObjectId.Zero(site.Objects.Format), Target: isPinned ? null : _selection.Branch));
-        site.Repository.Refs.Commit(new RefTransaction { Unlogged = _refs, Logged = logged, Message = $"clone: from {WithoutUser()}" }, site.Reflog);
+        var head = Commit ?? ObjectId.Zero(site.Objects.Format);
+        logged.Add(new RefEntry(RefName.Head, head, Target: isPinned ? null : _selection.Branch));
+        site.Repository.Refs.Commit(
+            new RefTransaction { Unlogged = _refs, Logged = logged, Message = $"clone: from {WithoutUser()}" },
+            site.Reflog);
         site.Reload(_selection.Branch);
         if (Commit is null)
         {
             site.Operation.Observer.Warning(_refs.Count == 0
                 ? "The repository is empty."
-                : "The remote's HEAD names a branch that does not exist, so nothing is checked out. Name one with -Branch.");
+                : "The remote's HEAD names an absent branch, so nothing is checked out. Name one with -Branch.");
         }
     }
 
@@ -112,8 +118,10 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
 
     private Repository CreateRepository(ObjectFormat format)
     {
-        var options = new InitOptions(_plan.GitDirectory, _plan.WorkTree, format, _plan.Options.RefFormat!.Value, _plan.Options.Template);
-        _config = RepositoryInitializer.Create(options, site.Services.Configs.Load(new ConfigScope(_plan.GitDirectory, [])), site.Operation);
+        var options = new InitOptions(
+            _plan.GitDirectory, _plan.WorkTree, format, _plan.Options.RefFormat!.Value, _plan.Options.Template);
+        var userSettings = site.Services.Configs.Load(new ConfigScope(_plan.GitDirectory, []));
+        _config = RepositoryInitializer.Create(options, userSettings, site.Operation);
         CloneConfig.WriteEarly(_config, _plan);
         return Repository.TryOpen(_plan.GitDirectory) ??
             throw CloneException.InvalidArgument("-Config or the template leaves no usable repository. Correct it.");
@@ -162,9 +170,12 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
             Filter = _plan.Filter,
             FollowedTags = _selection.FollowedTags,
             RejectsShallowSource = _plan.Options.RejectShallow == true,
-            PackUriSchemes = site.Settings.Get("fetch.uriProtocols")?.Split(',', StringSplitOptions.RemoveEmptyEntries) ?? [],
+            PackUriSchemes =
+                site.Settings.Get("fetch.uriProtocols")?.Split(',', StringSplitOptions.RemoveEmptyEntries) ?? [],
         };
-        return _plan.Options.Revision is null ? site.Source.Acquire(demand, site.Inbox) : RevisionFetch.Acquire(demand, site);
+        return _plan.Options.Revision is null
+            ? site.Source.Acquire(demand, site.Inbox)
+            : RevisionFetch.Acquire(demand, site);
     }
 
     private void ChooseRefs()
@@ -185,6 +196,7 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
         var url = _plan.Url;
         var start = url.IndexOf("://", StringComparison.Ordinal) is >= 0 and var scheme ? scheme + 3 : 0;
         var at = url.IndexOf('@', start);
-        return at < 0 || _plan.Source.UserName is null || url.AsSpan(start..at).Contains('/') ? url : url[..start] + url[(at + 1)..];
+        var hasUser = at >= 0 && _plan.Source.UserName is not null && !url.AsSpan(start..at).Contains('/');
+        return hasUser ? url[..start] + url[(at + 1)..] : url;
     }
 }

@@ -1,4 +1,3 @@
-using GitClone.Core.Cloning.Acquiring;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs;
@@ -10,7 +9,9 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Steps;
 
-/// <summary>Repositories on this machine whose objects a clone uses as they lie: references, and a local source.</summary>
+/// <summary>
+/// Repositories on this machine whose objects a clone uses as they lie: references, and a local source.
+/// </summary>
 internal sealed class LocalSources(ClonePlan plan, Operation operation)
 {
     private readonly List<(Repository Repository, bool IsRequired)> _references = [];
@@ -23,7 +24,8 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
     public static LocalSources Find(ClonePlan plan, GitConfig userSettings, Operation operation)
     {
         var found = new LocalSources(plan, operation);
-        if (plan.Source.Transport == TransportKind.Local && plan.Options.Local != false && Repository.FindSource(plan.Source.LocalPath!) is not null)
+        if (plan.Source.Transport == TransportKind.Local && plan.Options.Local != false &&
+            Repository.FindSource(plan.Source.LocalPath!) is not null)
         {
             var source = RemoteFactory.OpenLocal(plan.Source, userSettings, operation.Host);
             found._copied = IsShallow(source) ? null : source;
@@ -43,9 +45,12 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
     }
 
     public static IEnumerable<ObjectId> TipsOf(Repository repository) => repository.Refs.ReadAll()
-        .Append(repository.Refs.Read(RefName.Head)).Select(entry => entry?.Id ?? default).Where(id => !id.IsZero).Distinct();
+        .Append(repository.Refs.Read(RefName.Head)).Select(entry => entry?.Id ?? default)
+        .Where(id => !id.IsZero).Distinct();
 
-    /// <summary>Writes the alternates and copies the source's files. Returns the tips that are complete by that.</summary>
+    /// <summary>
+    /// Writes the alternates and copies the source's files. Returns the tips that are complete by that.
+    /// </summary>
     public List<ObjectId> Attach(string objectsDirectory, ObjectFormat format)
     {
         List<Repository> lenders = [];
@@ -85,13 +90,12 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
             operation.Observer.Progress(new ProgressReport(ClonePhase.Verifying));
             if (!ChecksummedFile.IsIntact(pack, site.Objects.Format, operation.Cancellation))
             {
-                throw CloneException.Corrupt($"The source's pack {Path.GetFileName(pack)} does not match its checksum.");
+                throw CloneException.Corrupt($"The source's {Path.GetFileName(pack)} does not match its checksum.");
             }
         }
 
         site.Objects.DropDamagedLooseObjects();
-        using var trusted = new TrustedHistory(site.Objects, site.Source.TrustedTips, site.Inbox.Shallow);
-        new HistorySurvey(site.Objects, site.Inbox.Shallow, plan.Filter, trusted, operation).Walk(tips).EnsureComplete();
+        site.Survey(tips).EnsureComplete();
     }
 
     /// <summary>Copies what the tips need from the alternates, and drops those.</summary>
@@ -103,7 +107,7 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
             return;
         }
 
-        var survey = new HistorySurvey(site.Objects, site.Inbox.Shallow, site.Inbox.Filter, null, site.Operation).Walk(tips);
+        var survey = site.Survey(tips, skipsTrusted: false);
         Alternates.Write(site.Objects.Location, []);
         foreach (var lender in lenders)
         {
@@ -113,7 +117,8 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
         site.Inbox.Settle(survey.EnsureComplete().Held.Select(found => found.Id));
     }
 
-    private static bool IsShallow(Repository repository) => File.Exists(Path.Join(repository.CommonDirectory, "shallow"));
+    private static bool IsShallow(Repository repository) =>
+        File.Exists(Path.Join(repository.CommonDirectory, "shallow"));
 
     private void AddReference(string path, bool isRequired)
     {
@@ -136,7 +141,8 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
     {
         if (isRequired)
         {
-            throw CloneException.InvalidArgument($"-Reference '{path}' {fault}. Name another, or use -ReferenceIfAble.");
+            throw CloneException.InvalidArgument(
+                $"-Reference '{path}' {fault}. Name another, or use -ReferenceIfAble.");
         }
 
         operation.Observer.Warning($"The reference '{path}' {fault}, so it is not used.");

@@ -11,7 +11,8 @@ internal sealed class ObjectChecks(ObjectChecker checker)
 
     public static ObjectChecks? From(GitConfig settings, Operation operation) =>
         (settings.GetBool("fetch.fsckObjects") ?? settings.GetBool("transfer.fsckObjects")) == true
-            ? new ObjectChecks(new ObjectChecker(Severities(settings), SkipList(settings, operation.Host), operation.Observer.Warning))
+            ? new ObjectChecks(new ObjectChecker(
+                Severities(settings), SkipList(settings, operation.Host), operation.Observer.Warning))
             : null;
 
     public void Check(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content) => checker.Check(id, kind, content);
@@ -19,7 +20,10 @@ internal sealed class ObjectChecks(ObjectChecker checker)
     public void Finish(IObjectSource objects, bool isPartial)
     {
         using var reader = objects.OpenReader();
-        checker.Finish(reader, text => GitConfig.Parse(text, ".gitmodules").Entries.Select(entry => (entry.Key, entry.Value)), isPartial);
+        checker.Finish(
+            reader,
+            text => GitConfig.Parse(text, ".gitmodules").Entries.Select(entry => (entry.Key, entry.Value)),
+            isPartial);
     }
 
     private static Dictionary<string, string> Severities(GitConfig settings) => settings.Entries
@@ -34,9 +38,11 @@ internal sealed class ObjectChecks(ObjectChecker checker)
             return [];
         }
 
-        var lines = File.Exists(host.FullPath(path)) ? File.ReadLines(host.FullPath(path)) : throw Unusable("does not exist");
+        var lines = File.Exists(host.FullPath(path))
+            ? File.ReadLines(host.FullPath(path))
+            : throw Unusable("does not exist");
         return [.. lines.Select(line => line.Split('#')[0].Trim()).Where(hex => hex.Length > 0)
-            .Select(hex => ObjectId.TryParse(hex, out var id) ? id : throw Unusable("holds something other than full object ids"))];
+            .Select(hex => ObjectId.TryParse(hex, out var id) ? id : throw Unusable("holds more than object ids"))];
 
         CloneException Unusable(string fault) =>
             CloneException.InvalidArgument($"The file '{path}' of fetch.fsck.skipList {fault}. Correct it.");

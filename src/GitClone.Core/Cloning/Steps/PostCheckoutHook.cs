@@ -5,7 +5,9 @@ using GitClone.Core.Platform.Programs;
 
 namespace GitClone.Core.Cloning.Steps;
 
-/// <summary>Runs the hook that the user's template or core.hooksPath supplies, and never one that the clone brought.</summary>
+/// <summary>
+/// Runs the hook that the user's template or core.hooksPath supplies, and never one that the clone brought.
+/// </summary>
 internal static class PostCheckoutHook
 {
     private const string Name = "post-checkout";
@@ -15,16 +17,18 @@ internal static class PostCheckoutHook
     {
         var workTree = site.Plan.Path;
         var configured = site.Settings.GetPath("core.hooksPath", site.Operation.Host);
-        var path = Path.Join(Path.GetFullPath(configured ?? Path.Join(site.Plan.GitDirectory, "hooks"), workTree), Name);
+        var folder = Path.GetFullPath(configured ?? Path.Join(site.Plan.GitDirectory, "hooks"), workTree);
+        var path = Path.Join(folder, Name);
         if (!File.Exists(path) || site.State.IsMarked(HasRun))
         {
             return [];
         }
 
         var observer = site.Operation.Observer;
-        if (configured is not null && !IsInside(path, site.Plan.GitDirectory) && (IsInside(path, workTree) || !Path.IsPathRooted(configured)))
+        if (configured is not null && !IsInside(path, site.Plan.GitDirectory) &&
+            (IsInside(path, workTree) || !Path.IsPathRooted(configured)))
         {
-            observer.Warning($"The hook '{path}' is not run: core.hooksPath leads to files that came with a repository.");
+            observer.Warning($"The hook '{path}' is not run: core.hooksPath leads to a repository's own files.");
             return [];
         }
 
@@ -34,7 +38,8 @@ internal static class PostCheckoutHook
             return [];
         }
 
-        var start = new ProgramStart(path, [ObjectId.Zero(commit.Format).ToString(), commit.ToString(), "1"]) { WorkingDirectory = workTree };
+        string[] arguments = [ObjectId.Zero(commit.Format).ToString(), commit.ToString(), "1"];
+        var start = new ProgramStart(path, arguments) { WorkingDirectory = workTree };
         if (Execute(start, site.Operation) is { } reason)
         {
             return [new PathFailure(ByteString.FromText($"hooks/{Name}"), reason)];
@@ -55,7 +60,8 @@ internal static class PostCheckoutHook
             using var hook = RunningProgram.Start(start, operation.Host, operation.Cancellation);
             using var output = new MemoryStream();
             var exitCode = hook.Run(Stream.Null, output);
-            operation.Observer.Verbose($"The {Name} hook has run. {ServerText.Clean(output.ToArray())} {hook.Errors}".TrimEnd());
+            operation.Observer.Verbose(
+                $"The {Name} hook has run. {ServerText.Clean(output.ToArray())} {hook.Errors}".TrimEnd());
             return exitCode == 0 ? null : $"the hook ended with exit code {exitCode}. {hook.Errors}".TrimEnd();
         }
         catch (ProgramException error)

@@ -10,7 +10,8 @@ internal static class RefDescriptions
     public static string? ShortName(ByteString? branch) =>
         branch is { } name && name.StartsWith(RefName.Branches) ? name.ToText()[RefName.Branches.Length..] : null;
 
-    public static CloneOutcome Describe(ClonePlan plan, Repository repository, IObjectSource objects, CloneStatus status)
+    public static CloneOutcome Describe(
+        ClonePlan plan, Repository repository, IObjectSource objects, CloneStatus status)
     {
         var head = repository.Refs.Read(RefName.Head);
         var isBare = repository.Config.GetBool("core.bare") == true;
@@ -33,9 +34,10 @@ internal static class RefDescriptions
 
     /// <summary>With the peeled id that packed-refs needs, from our own objects and not on the server's word.</summary>
     public static RefEntry Peeled(RefEntry entry, IObjectReader reader) =>
-        reader.Peel(entry.Id, out _) is var peeled && peeled != entry.Id ? entry with { Peeled = peeled } : entry with { Peeled = null };
+        entry with { Peeled = reader.Peel(entry.Id, out _) is var peeled && peeled != entry.Id ? peeled : null };
 
-    private static List<ClonedRef> DescribeRefs(Repository repository, IObjectSource objects, string origin, bool isBare)
+    private static List<ClonedRef> DescribeRefs(
+        Repository repository, IObjectSource objects, string origin, bool isBare)
     {
         List<Refspec> backwards = [];
         foreach (var text in repository.Config.GetAll($"remote.{origin}.fetch"))
@@ -73,7 +75,9 @@ internal static class RefDescriptions
             var merged = branch is not null && repository.Config.Get($"branch.{branch}.remote") == origin
                 ? repository.Config.Get($"branch.{branch}.merge")
                 : null;
-            return merged is not null ? ByteString.FromText(merged) : isBare && branch is not null ? entry.Name : (ByteString?)null;
+            return merged is not null ? ByteString.FromText(merged)
+                : isBare && branch is not null ? entry.Name
+                : (ByteString?)null;
         }
     }
 }

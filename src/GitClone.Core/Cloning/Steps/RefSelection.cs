@@ -4,7 +4,9 @@ using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Steps;
 
-/// <summary>Which of the remote's refs a clone takes, under which names, and where its HEAD goes: git's choices.</summary>
+/// <summary>
+/// Which of the remote's refs a clone takes, under which names, and where its HEAD goes: git's choices.
+/// </summary>
 internal sealed class RefSelection
 {
     private static readonly Refspec AllTags = Refspec.Parse("refs/tags/*:refs/tags/*");
@@ -76,7 +78,8 @@ internal sealed class RefSelection
     }
 
     public static List<Refspec> Refspecs(ClonePlan plan) =>
-        new List<string>([.. plan.Settings.GetAll($"remote.{plan.Origin}.fetch"), DefaultRefspec(plan)]).ConvertAll(Refspec.Parse);
+        new List<string>([.. plan.Settings.GetAll($"remote.{plan.Origin}.fetch"), DefaultRefspec(plan)])
+            .ConvertAll(Refspec.Parse);
 
     public bool IsSameAs(RefSelection other) =>
         Head == other.Head && Branch == other.Branch && Refs.SequenceEqual(other.Refs) &&
@@ -89,9 +92,12 @@ internal sealed class RefSelection
 
     private static bool IsBranch(RefEntry entry) => entry.Name.StartsWith(RefName.Branches);
 
-    private static RefEntry? Find(IReadOnlyList<RefEntry> refs, ByteString name) => refs.FirstOrDefault(entry => entry.Name == name);
+    private static RefEntry? Find(IReadOnlyList<RefEntry> refs, ByteString name) =>
+        refs.FirstOrDefault(entry => entry.Name == name);
 
     private static ByteString BranchNamed(string name) => ByteString.FromText("refs/heads/" + name);
+
+    private bool TakesTags => !_plan.Options.NoTags;
 
     private ByteString DefaultBranch => BranchNamed(_plan.Settings.Get("init.defaultBranch") ?? "master");
 
@@ -103,16 +109,19 @@ internal sealed class RefSelection
     private ObjectId FindRevision(string revision)
     {
         var isId = ObjectId.TryParse(revision, out var id);
-        var found = isId ? id : (revision == "HEAD" ? _server.Head : Find(_server.Refs, ByteString.FromText(revision)))?.Id;
-        return found is { IsZero: false } tip && tip.Format == _server.Format ? tip : throw RevisionFetch.Absent(revision);
+        var found = isId ? id : _server.Find(revision)?.Id;
+        return found is { IsZero: false } tip && tip.Format == _server.Format
+            ? tip
+            : throw RevisionFetch.Absent(revision);
     }
 
     private RefEntry FindBranchOrTag(string name) =>
         Find(_server.Refs, BranchNamed(name)) ??
-        (_plan.IsSingleBranch || !_plan.Options.NoTags || _plan.Options.Mirror ? Find(_server.Refs, ByteString.FromText("refs/tags/" + name)) : null) ??
+        (TakesTags || _plan.IsSingleBranch || _plan.Options.Mirror ? _server.Find("refs/tags/" + name) : null) ??
         throw new CloneException(
             ErrorId.RefNotFound,
-            $"The branch or tag '{ServerText.Clean(name)}' is absent from the remote. Get-CloneUrlInfo -Probe lists its refs.");
+            $"The branch or tag '{ServerText.Clean(name)}' is absent from the remote. " +
+            "Get-CloneUrlInfo -Probe lists its refs.");
 
     // A server that does not say which branch its HEAD names gets the likeliest one with the same commit.
     private RefEntry? GuessRemoteHead(IReadOnlyList<RefEntry> refs)
@@ -135,38 +144,44 @@ internal sealed class RefSelection
     {
         var refspecs = Refspecs(_plan);
         var isSingle = _plan.IsSingleBranch;
-        if (!isSingle && refspecs.Find(refspec => refspec is { IsPattern: false, Excludes: false } && refspec.Select(WithHead()).Count == 0) is { } unmatched)
+        var offered = !isSingle ? _server.WithHead() : chosen is null ? [] : [chosen];
+        if (!isSingle && refspecs.Find(refspec => IsUnmatched(refspec, offered)) is { } unmatched)
         {
-            throw new CloneException(ErrorId.RefNotFound, $"The ref '{unmatched.Source}' of a fetch refspec is absent from the remote. Correct -Config.");
+            throw new CloneException(
+                ErrorId.RefNotFound,
+                $"The ref '{unmatched.Source}' of a fetch refspec is absent from the remote. Correct -Config.");
         }
 
-        if (isSingle || !(_plan.Options.NoTags || _plan.Options.Mirror))
+        if (isSingle || (TakesTags && !_plan.Options.Mirror))
         {
             refspecs.Add(AllTags);
         }
 
         // As in git, a clone does not heed refspecs that exclude.
         refspecs.RemoveAll(refspec => refspec.Excludes);
-        foreach (var (source, name, _) in Refspec.Map(refspecs, !isSingle ? WithHead() : chosen is null ? [] : [chosen]))
+        foreach (var (source, name, _) in Refspec.Map(refspecs, offered))
         {
             _sources.Add(source);
             Refs.Add(new RefEntry(name, source.Id));
         }
 
         var distinct = new HashSet<ObjectId>();
-        if (_server.Head is { Id.IsZero: false } head && !(isSingle && _plan.Options.Branch is not null) && distinct.Add(head.Id))
+        var wantsHead = !isSingle || _plan.Options.Branch is null;
+        if (wantsHead && _server.Head is { Id.IsZero: false } head && distinct.Add(head.Id))
         {
             Tips.Add(head.Id);
         }
 
         Tips.AddRange(Refs.Where(entry => distinct.Add(entry.Id)).Select(entry => entry.Id));
-        if (isSingle && !_plan.Options.NoTags && Tips.Count > 0)
+        if (isSingle && TakesTags && Tips.Count > 0)
         {
-            FollowedTags.AddRange(Refspec.Map([AllTags], _server.Refs).Select(tag => tag.Source).Where(tag => tag != chosen));
+            FollowedTags.AddRange(
+                Refspec.Map([AllTags], _server.Refs).Select(tag => tag.Source).Where(tag => tag != chosen));
         }
     }
 
-    private IReadOnlyList<RefEntry> WithHead() => _server.Head is { Id.IsZero: false } head ? [head, .. _server.Refs] : _server.Refs;
+    private static bool IsUnmatched(Refspec refspec, IReadOnlyList<RefEntry> refs) =>
+        refspec is { IsPattern: false, Excludes: false } && refspec.Select(refs).Count == 0;
 
     private void PlaceHead(RefEntry? ours)
     {
@@ -184,7 +199,8 @@ internal sealed class RefSelection
         {
             RefName.EnsureSafe(name.Span);
             Branch = RefName.IsValid(name.Span) ? name : throw new CloneException(
-                ErrorId.UnsafeContent, $"'{ServerText.Clean(name.Span)}' cannot be the name of a branch. Choose another with -Branch.");
+                ErrorId.UnsafeContent,
+                $"'{ServerText.Clean(name.Span)}' cannot be the name of a branch. Choose another with -Branch.");
         }
     }
 }

@@ -21,22 +21,21 @@ internal static class RevisionFetch
             ObjectKind.Commit => commit,
             ObjectKind.None => throw Absent(name),
             _ => throw new CloneException(
-                ErrorId.RefNotFound, $"{ServerText.Clean(name)} is a {kind.Noun()}, not a commit. Name a commit, or a tag of one."),
+                ErrorId.RefNotFound,
+                $"{ServerText.Clean(name)} is a {kind.Noun()}, not a commit. Name a commit, or a tag of one."),
         };
     }
 
-    /// <summary>Adds a commit's history to a repository that has refs of its own, unless it is there. Returns it peeled.</summary>
+    /// <summary>
+    /// Adds a commit's history to a repository that has refs of its own, unless it is there. Returns it peeled.
+    /// </summary>
     public static ObjectId Ensure(CloneSite site, ObjectId id, int? depth, string name)
     {
-        using (var trusted = new TrustedHistory(site.Objects, site.Source.TrustedTips, site.Inbox.Shallow))
+        if (site.Objects.HasLoans || site.Survey([id]).Missing.Count > 0)
         {
-            var survey = new HistorySurvey(site.Objects, site.Inbox.Shallow, site.Inbox.Filter, trusted, site.Operation);
-            if (site.Objects.HasLoans || survey.Walk([id]).Missing.Count > 0)
-            {
-                var limit = site.Source.Server.Version is null && site.Inbox.Shallow.Count == 0 ? default : new HistoryLimit(depth, null, null);
-                site.Inbox.Settle(Acquire(new Demand([id]) { Limit = limit, Filter = site.Inbox.Filter }, site));
-                site.SaveShallow();
-            }
+            var demand = new Demand([id]) { Limit = new HistoryLimit(depth, null, null), Filter = site.Inbox.Filter };
+            site.Inbox.Settle(Acquire(demand, site));
+            site.SaveShallow();
         }
 
         using var reader = site.Objects.OpenReader();
@@ -49,7 +48,7 @@ internal static class RevisionFetch
         var (source, inbox) = (site.Source, site.Inbox);
         var id = demand.Tips[0];
         var server = source.Server;
-        var isNamed = server.Head?.Id == id || server.Refs.Any(entry => entry.Id == id);
+        var isNamed = server.WithHead().Any(entry => entry.Id == id);
         if (!isNamed && server is { Version: 0 or 1 } && (server.Features & RemoteFeatures.WantsById) == 0)
         {
             return SearchAllRefs(demand, site, refusal: null);
@@ -62,11 +61,13 @@ internal static class RevisionFetch
         catch (RequestRefusedException refusal) when (!refusal.IsTransient && !isNamed)
         {
             // In version 2, git gives out every object that it has.
-            var isAbsent = server.Version is 2 or null && refusal.Reason.Contains("not our ref", StringComparison.Ordinal) &&
-                server.Capabilities.All(offer => !offer.StartsWith("agent=", StringComparison.Ordinal) || offer.StartsWith("agent=git/", StringComparison.Ordinal));
+            var isAbsent = server.Version is 2 or null &&
+                refusal.Reason.Contains("not our ref", StringComparison.Ordinal) &&
+                !server.Capabilities.Any(offer => offer.StartsWith("agent=JGit", StringComparison.Ordinal));
             return isAbsent ? throw Absent(id.ToString()) : SearchAllRefs(demand, site, refusal.Reason);
         }
-        catch (CloneException error) when (error.Id == ErrorId.CorruptData && server.Version is null && !isNamed && !inbox.Objects.Contains(id))
+        catch (CloneException error)
+            when (error.Id == ErrorId.CorruptData && server.Version is null && !isNamed && !inbox.Objects.Contains(id))
         {
             throw Absent(id.ToString());
         }
@@ -77,12 +78,13 @@ internal static class RevisionFetch
     {
         var (source, inbox, operation) = (site.Source, site.Inbox, site.Operation);
         var id = demand.Tips[0];
-        operation.Observer.Verbose($"The server does not give out {id} by its id, so the history of all its refs is searched.");
+        operation.Observer.Verbose($"The server does not give out {id}, so the history of its refs is searched.");
         var server = source.ListRefs([]);
-        List<ObjectId> tips = [.. server.Refs.Append(server.Head).Select(entry => entry?.Id ?? default).Where(tip => !tip.IsZero).Distinct()];
+        List<ObjectId> tips = [.. server.WithHead().Select(entry => entry.Id).Distinct()];
         HashSet<ObjectId> boundary = [.. inbox.Shallow];
         inbox.LendsAll = true;
-        source.Acquire(demand with { Tips = tips, Limit = boundary.Count > 0 ? new HistoryLimit(int.MaxValue, null, null) : default }, inbox);
+        var wholeHistory = boundary.Count > 0 ? new HistoryLimit(int.MaxValue, null, null) : default;
+        source.Acquire(demand with { Tips = tips, Limit = wholeHistory }, inbox);
         if (!inbox.Objects.Contains(id))
         {
             throw refusal is null ? Absent(id.ToString()) : new CloneException(
@@ -93,8 +95,7 @@ internal static class RevisionFetch
 
         boundary.UnionWith(Boundary(demand, site));
         inbox.Shallow.UnionWith(boundary);
-        var survey = new HistorySurvey(inbox.Objects, inbox.Shallow, demand.Filter, null, operation).Walk([id]);
-        return survey.EnsureComplete().Held.Select(found => found.Id);
+        return site.Survey([id]).EnsureComplete().Held.Select(found => found.Id);
     }
 
     // Where the server would have cut the history.
@@ -103,7 +104,9 @@ internal static class RevisionFetch
         using var reader = site.Objects.OpenReader();
         var id = demand.Tips[0];
         List<ObjectId> excluded = [.. (demand.Limit.Exclude ?? []).Select(name =>
-            reader.Peel(Refspec.Parse(name).Select(site.Source.Server.Refs) is [var found, ..] ? found.Id : throw Absent(name), out _))];
+            Refspec.Parse(name).Select(site.Source.Server.Refs) is [var found, ..]
+                ? reader.Peel(found.Id, out _)
+                : throw Absent(name))];
         var graph = new CommitGraph(reader, site.Inbox.Shallow, site.Operation.Cancellation);
         var request = new FetchRequest([id]) { Limit = demand.Limit };
         return HistoryCut.Find(graph, [PeelToCommit(reader, id, id.ToString())], request, excluded).Shallow;

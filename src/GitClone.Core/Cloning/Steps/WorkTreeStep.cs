@@ -18,12 +18,15 @@ internal sealed class WorkTreeStep(CloneSite site) : IPackListener, IDisposable
     /// <summary>The commit's .gitmodules, where the clone recurses.</summary>
     public ModuleList? Modules { get; private set; }
 
-    /// <summary>The listener for the pack that is to bring this commit, or null where an early start cannot help.</summary>
+    /// <summary>
+    /// The listener for the pack that is to bring this commit, or null where an early start cannot help.
+    /// </summary>
     public IPackListener? StartEarly(ObjectId head)
     {
         Dispose();
         _commit = head;
-        return site.Plan is { ChecksOut: true, Filter: null, Options.Submodule: null } && site.Objects.IsEmpty ? this : null;
+        var bringsAllFiles = site.Plan is { ChecksOut: true, Filter: null, Options.Submodule: null };
+        return bringsAllFiles && site.Objects.IsEmpty ? this : null;
     }
 
     public void TreesArrived(IObjectSource soFar)

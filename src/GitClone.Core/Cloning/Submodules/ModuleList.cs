@@ -10,7 +10,9 @@ internal sealed record Module(string Name, string Path, ObjectId Commit, GitConf
     public string? Get(string setting) => Settings.Get($"submodule.{Name}.{setting}");
 }
 
-/// <summary>A commit's .gitmodules. Its author is not trusted, so all in it is checked before anything is done.</summary>
+/// <summary>
+/// A commit's .gitmodules. Its author is not trusted, so all in it is checked before anything is done.
+/// </summary>
 internal sealed class ModuleList
 {
     private const string FileName = ".gitmodules";
@@ -31,9 +33,10 @@ internal sealed class ModuleList
             var settings = list.Parse(ReadFetched(site, reader, blob, ObjectKind.Blob));
             foreach (var name in settings.Subsections("submodule"))
             {
-                var module = new Module(name, settings.Get($"submodule.{name}.path")?.TrimEnd('/') ?? "", default, settings);
+                var path = settings.Get($"submodule.{name}.path")?.TrimEnd('/') ?? "";
+                var module = new Module(name, path, default, settings);
                 Check(module);
-                if (module.Path.Length > 0 && Find(site, reader, root, module.Path) is (var pinned, EntryMode.Submodule))
+                if (path.Length > 0 && Find(site, reader, root, path) is (var pinned, EntryMode.Submodule))
                 {
                     // As in git, the last section that names a path has it.
                     list.Modules.RemoveAll(earlier => earlier.Path == module.Path);
@@ -70,7 +73,8 @@ internal sealed class ModuleList
             }
 
             found = null;
-            for (var entries = new TreeReader(ReadFetched(site, reader, tree, ObjectKind.Tree), root.Format); entries.MoveNext();)
+            var content = ReadFetched(site, reader, tree, ObjectKind.Tree);
+            for (var entries = new TreeReader(content, root.Format); entries.MoveNext();)
             {
                 found = entries.Name.SequenceEqual(name.Span) ? (entries.Id, entries.Mode) : found;
             }
@@ -82,7 +86,8 @@ internal sealed class ModuleList
     private static void Check(Module module)
     {
         var fault = !IsSafePath(module.Name) ? "its name could lead out of the git directory"
-            : module.Path.Length > 0 && (!IsSafePath(module.Path) || module.Path[0] == '-') ? "its path could lead out of the work tree"
+            : module.Path.Length > 0 && (!IsSafePath(module.Path) || module.Path[0] == '-')
+                ? "its path could lead out of the work tree"
             : module.Get("url") is ['-', ..] ? "its URL could be taken for an option"
             : module.Get("update") is ['!', ..] ? "it names a command to run"
             : null;
@@ -94,11 +99,13 @@ internal sealed class ModuleList
 
     private static bool IsSafePath(string path) => !path.Any(char.IsControl) && !System.IO.Path.IsPathRooted(path) &&
         !(OperatingSystem.IsWindows() && path.Contains(':')) &&
-        !path.Split('/', '\\').Any(name => name.AsSpan().TrimEnd(". ").IsEmpty || GitAlias.IsDotGit(ByteString.FromText(name).Span));
+        !path.Split('/', '\\').Any(name =>
+            name.AsSpan().TrimEnd(". ").IsEmpty || GitAlias.IsDotGit(ByteString.FromText(name).Span));
 
     private static CloneException Unsafe(string name, string fault) => new(
         ErrorId.UnsafeContent,
-        $"The submodule '{ServerText.Clean(name)}' is refused: {fault}. Clone without -RecurseSubmodules, and tell the repository's owner.");
+        $"The submodule '{ServerText.Clean(name)}' is refused: {fault}. " +
+        "Clone without -RecurseSubmodules, and tell the repository's owner.");
 
     private GitConfig Parse(ReadOnlySpan<byte> text)
     {
@@ -116,7 +123,8 @@ internal sealed class ModuleList
     // A git directory inside another could supply that one's hooks.
     private void CheckNesting()
     {
-        static string Folded(string name) => string.Join('/', name.Normalize().Split('/', '\\').Select(part => part.TrimEnd('.', ' ')));
+        static string Folded(string name) =>
+            string.Join('/', name.Normalize().Split('/', '\\').Select(part => part.TrimEnd('.', ' ')));
 
         var names = Modules.Select(module => Folded(ByteString.FromText(module.Name).ToString())).ToList();
         var all = names.ToHashSet(StringComparer.OrdinalIgnoreCase);

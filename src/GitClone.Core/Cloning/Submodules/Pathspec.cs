@@ -8,7 +8,8 @@ internal sealed record Pathspec(string Pattern, bool Excludes, bool IsGlob, bool
     /// <summary>Sorted and without repeats, as git writes them to submodule.active. Throws InvalidArgument.</summary>
     public static IReadOnlyList<string> Validate(IReadOnlyList<string> texts) => texts.Count == 0
         ? []
-        : [.. texts.Select(text => text.Replace(Path.DirectorySeparatorChar, '/')).Where(text => Parse(text) is not null).Distinct().Order(StringComparer.Ordinal)];
+        : [.. texts.Select(text => text.Replace(Path.DirectorySeparatorChar, '/'))
+            .Where(text => Parse(text) is not null).Distinct().Order(StringComparer.Ordinal)];
 
     /// <summary>Exclusions alone stand for everything else.</summary>
     public static bool Selects(IReadOnlyList<string> texts, string path)
@@ -48,12 +49,13 @@ internal sealed record Pathspec(string Pattern, bool Excludes, bool IsGlob, bool
     }
 
     private static CloneException Invalid(string text, string fault) => CloneException.InvalidArgument(
-        $"The pathspec '{ServerText.Clean(text)}' of -SubmodulePath {fault}. Name paths from the top of the repository.");
+        $"-SubmodulePath '{ServerText.Clean(text)}' {fault}. Name paths from the top of the repository.");
 
     private bool Matches(string path)
     {
         var comparison = IgnoresCase ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal;
         return Pattern.Length == 0 || (path + "/").StartsWith(Pattern + "/", comparison) ||
-            (!IsLiteral && Wildmatch.IsMatch(ByteString.FromText(Pattern).Span, ByteString.FromText(path).Span, IsGlob, IgnoresCase));
+            (!IsLiteral && Wildmatch.IsMatch(
+                ByteString.FromText(Pattern).Span, ByteString.FromText(path).Span, IsGlob, IgnoresCase));
     }
 }

@@ -1,8 +1,6 @@
-using GitClone.Core.Cloning.Acquiring;
 using GitClone.Core.Cloning.Steps;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
-using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Submodules;
 
@@ -13,12 +11,12 @@ internal static class PinnedCommit
     {
         if (role.TrackedBranch is not { } branch)
         {
-            return role.Commit.Format == server.Format ? role.Commit : throw RevisionFetch.Absent(role.Commit.ToString());
+            return role.Commit.Format == server.Format
+                ? role.Commit
+                : throw RevisionFetch.Absent(role.Commit.ToString());
         }
 
-        var name = ByteString.FromText(branch);
-        var tracked = name == RefName.Head ? server.Head : server.Refs.FirstOrDefault(entry => entry.Name == name);
-        return tracked is { Id.IsZero: false } ? tracked.Id : throw RevisionFetch.Absent(branch);
+        return server.Find(branch)?.Id ?? throw RevisionFetch.Absent(branch);
     }
 
     /// <param name="completeTips">What has been fetched so far.</param>
@@ -26,6 +24,7 @@ internal static class PinnedCommit
     {
         var commit = Choose(role, site.Source.Server);
         site.Source.TrustedTips.AddRange(completeTips);
-        return RevisionFetch.Ensure(site, commit, site.Plan.Options.ShallowSubmodules == true ? 1 : null, commit.ToString());
+        var depth = site.Plan.Options.ShallowSubmodules == true ? 1 : (int?)null;
+        return RevisionFetch.Ensure(site, commit, depth, commit.ToString());
     }
 }

@@ -28,7 +28,8 @@ internal sealed class SubmoduleOptions(CloneSite site, CloneOutcome parent)
                 var slash = root.LastIndexOfAny(['/', Path.DirectorySeparatorChar]);
                 var cut = slash >= floor ? slash : floor == 0 && joint == '/' ? root.LastIndexOf(':') : -1;
                 joint = cut >= 0 ? (root[cut] == ':' ? ':' : '/') : throw new CloneException(
-                    ErrorId.InvalidUrl, "Its relative URL climbs above the superproject's host. Set its URL with -Config.");
+                    ErrorId.InvalidUrl,
+                    "Its relative URL climbs above the superproject's host. Set its URL with -Config.");
                 root = root[..cut];
             }
         }
@@ -39,13 +40,16 @@ internal sealed class SubmoduleOptions(CloneSite site, CloneOutcome parent)
     public ClonePlan Plan(Module module, string url)
     {
         var level = (_parent.Submodule?.Level ?? 0) + 1;
-        var isShallow = _parent.ShallowSubmodules == true || GitConfig.ParseBool(module.Get("shallow") ?? "false") == true;
+        var isShallow = _parent.ShallowSubmodules == true ||
+            GitConfig.ParseBool(module.Get("shallow") ?? "false") == true;
         var options = new CloneOptions
         {
             Url = url,
             Path = FolderOf(module),
             SeparateGitDir = Path.GetFullPath(Path.Join(site.Repository.GitDirectory, "modules", module.Name)),
-            IfExists = parent.Status is CloneStatus.Cloned or CloneStatus.Resumed ? ExistingClone.Skip : ExistingClone.Update,
+            IfExists = parent.Status is CloneStatus.Cloned or CloneStatus.Resumed
+                ? ExistingClone.Skip
+                : ExistingClone.Update,
             Depth = isShallow ? 1 : null,
             SingleBranch = site.Plan.IsSingleBranch,
             Filter = _parent.AlsoFilterSubmodules == true ? _parent.Filter : null,
@@ -59,10 +63,12 @@ internal sealed class SubmoduleOptions(CloneSite site, CloneOutcome parent)
             SkipLfs = _parent.SkipLfs,
             Config = site.Plan.SecretConfig,
             Submodule = level <= Limits.SubmoduleDepth
-                ? new SubmoduleRole(module.Commit, level, _parent.RemoteSubmodules == true ? TrackedBranch(module) : null)
+                ? new SubmoduleRole(
+                    module.Commit, level, _parent.RemoteSubmodules == true ? TrackedBranch(module) : null)
                 : throw Limits.Exceeded("The depth of nested submodules", Limits.SubmoduleDepth),
         };
-        var address = RemoteAddress.Resolve(url, site.Services.Configs.Load(), site.Operation.Host, allowsBranch: false);
+        var address = RemoteAddress.Resolve(
+            url, site.Services.Configs.Load(), site.Operation.Host, allowsBranch: false);
         return site.Services.Planner.Plan(WithReferences(options, module), address).WithPasswordOf(site.Plan.Source);
     }
 
@@ -99,7 +105,8 @@ internal sealed class SubmoduleOptions(CloneSite site, CloneOutcome parent)
 
         var strategy = site.Settings.Get("submodule.alternateErrorStrategy") ?? "die";
         List<string> references = [.. Alternates.Read(site.Objects.Location)
-            .Select(objects => Path.Join(Path.GetDirectoryName(NativeFiles.RealPath(objects)), "modules", module.Name))];
+            .Select(objects =>
+                Path.Join(Path.GetDirectoryName(NativeFiles.RealPath(objects)), "modules", module.Name))];
         return options with
         {
             Reference = strategy == "die" ? references : [],

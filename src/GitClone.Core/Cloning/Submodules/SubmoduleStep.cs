@@ -4,7 +4,9 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Submodules;
 
-/// <summary>Does 'git submodule update --init --recursive'. Each submodule is a clone of its own, and resumes as one.</summary>
+/// <summary>
+/// Does 'git submodule update --init --recursive'. Each submodule is a clone of its own, and resumes as one.
+/// </summary>
 /// <param name="list">Null where the clone does not recurse.</param>
 internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleList? list)
 {
@@ -18,9 +20,13 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
             return [];
         }
 
-        foreach (var entry in inWorkTree.Where(entry => IsChosen(entry.Path.ToText()) && !list.Modules.Exists(module => module.Path == entry.Path.ToText())))
+        var described = list.Modules.Select(module => module.Path).ToHashSet();
+        foreach (var entry in inWorkTree.Where(entry => IsChosen(entry.Path.ToText())))
         {
-            failures.Add(new PathFailure(entry.Path, list.Fault ?? "this submodule is not in .gitmodules"));
+            if (!described.Contains(entry.Path.ToText()))
+            {
+                failures.Add(new PathFailure(entry.Path, list.Fault ?? "this submodule is not in .gitmodules"));
+            }
         }
 
         var plans = Register(list.Modules, failures);
@@ -30,7 +36,8 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
         {
             var (module, plan) = plans[number];
             site.Operation.Observer.Progress(new ProgressReport(ClonePhase.Submodules, done, plans.Count));
-            var operation = site.Operation with { Observer = new SubmoduleObserver(module.Path, site.Operation.Observer), Cancellation = stop };
+            var observer = new SubmoduleObserver(module.Path, site.Operation.Observer);
+            var operation = site.Operation with { Observer = observer, Cancellation = stop };
             Attempt(module, failures, () => outcomes[number] = CloneRun.Start(plan, site.Services, operation));
             Interlocked.Increment(ref done);
         }, site.Operation.Cancellation);
@@ -47,14 +54,16 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
         {
             lock (failures)
             {
-                failures.Add(new PathFailure(ByteString.FromText(module.Path), $"the submodule failed ({error.Id}). {error.Message}"));
+                var reason = $"the submodule failed ({error.Id}). {error.Message}";
+                failures.Add(new PathFailure(ByteString.FromText(module.Path), reason));
             }
         }
     }
 
-    private int Jobs() => (site.Plan.Options.Jobs ?? site.Settings.GetInteger("submodule.fetchJobs") ?? DefaultJobs) is > 0 and var jobs
-        ? (int)Math.Min(jobs, short.MaxValue)
-        : Environment.ProcessorCount;
+    private int Jobs() =>
+        (site.Plan.Options.Jobs ?? site.Settings.GetInteger("submodule.fetchJobs") ?? DefaultJobs) is > 0 and var jobs
+            ? (int)Math.Min(jobs, short.MaxValue)
+            : Environment.ProcessorCount;
 
     private bool IsChosen(string path) => Pathspec.Selects(site.Settings.GetAll("submodule.active"), path);
 
@@ -71,7 +80,7 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
                 var url = Initialize(module, config);
                 if ((site.Settings.Get($"submodule.{module.Name}.update") ?? module.Get("update")) == "none")
                 {
-                    site.Operation.Observer.Verbose($"The submodule '{module.Path}' is skipped, as its setting 'update = none' asks.");
+                    site.Operation.Observer.Verbose($"The submodule '{module.Path}' has 'update = none'.");
                 }
                 else
                 {
@@ -96,7 +105,8 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
         if (url is null)
         {
             url = SubmoduleOptions.ResolveUrl(
-                module.Get("url") ?? throw new CloneException(ErrorId.InvalidUrl, ".gitmodules has no URL for it. Set one with -Config."),
+                module.Get("url") ?? throw new CloneException(
+                    ErrorId.InvalidUrl, ".gitmodules has no URL for it. Set one with -Config."),
                 site.Plan.Url);
             if (site.Settings.Get("submodule.active") is null && site.Settings.Get(key + "active") is null)
             {

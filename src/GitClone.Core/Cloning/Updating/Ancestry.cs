@@ -5,14 +5,18 @@ using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Updating;
 
-/// <summary>Tells whether a move is a fast-forward: by libgit2's merge base wherever that can open the repository.</summary>
+/// <summary>
+/// Tells whether a move is a fast-forward: by libgit2's merge base wherever that can open the repository.
+/// </summary>
 internal sealed class Ancestry(CloneSite site)
 {
     private bool SuitsLibGit2 =>
-        site.Repository is { Format: ObjectFormat.Sha1, RefFormat: RefFormat.Files } && site.Inbox is { Filter: null, Shallow.Count: 0 };
+        site.Repository is { Format: ObjectFormat.Sha1, RefFormat: RefFormat.Files } &&
+        site.Inbox is { Filter: null, Shallow.Count: 0 };
 
     public bool IsAncestor(ObjectId older, ObjectId newer) =>
-        older == newer || ((SuitsLibGit2 ? ByMergeBase(site.Repository.GitDirectory, older, newer) : null) ?? IsReachable(older, [newer]));
+        older == newer ||
+        ((SuitsLibGit2 ? ByMergeBase(site.Repository.GitDirectory, older, newer) : null) ?? IsReachable(older, [newer]));
 
     public bool IsReachable(ObjectId commit, IReadOnlyCollection<ObjectId> tips)
     {
@@ -27,7 +31,8 @@ internal sealed class Ancestry(CloneSite site)
         try
         {
             using var repository = new LibGit2Sharp.Repository(gitDirectory);
-            return repository.Lookup(older.ToString()) is LibGit2Sharp.Commit first && repository.Lookup(newer.ToString()) is LibGit2Sharp.Commit second &&
+            return repository.Lookup(older.ToString()) is LibGit2Sharp.Commit first &&
+                repository.Lookup(newer.ToString()) is LibGit2Sharp.Commit second &&
                 repository.ObjectDatabase.FindMergeBase(first, second) == first;
         }
         catch (LibGit2Sharp.LibGit2SharpException)

@@ -53,17 +53,23 @@ internal static class ExistingCloneRun
         var origin = remotes.Find(name => IsSame(repository.Config.GetAll($"remote.{name}.url"), plan, settings, host));
         var isBare = repository.Config.GetBool("core.bare") == true;
         var isMirror = repository.Config.GetBool($"remote.{origin}.mirror") == true;
-        if (origin is null || (plan.Options.Bare && !isBare) || (plan.Options.Mirror && !isMirror) || (!isBare && repository.WorkTree is null))
+        var isOtherKind = (plan.Options.Bare && !isBare) || (plan.Options.Mirror && !isMirror);
+        if (origin is null || isOtherKind || (!isBare && repository.WorkTree is null))
         {
-            var other = remotes.Select(name => repository.Config.Get($"remote.{name}.url")).FirstOrDefault(url => url is not null);
+            var other = remotes.Select(name => repository.Config.Get($"remote.{name}.url"))
+                .FirstOrDefault(url => url is not null);
             var holds = origin is not null ? "another kind of clone than -Bare or -Mirror asks for"
                 : other is null ? "a repository without a remote"
                 : $"a clone of another repository, {ServerText.Clean(GitUrl.HidePassword(other))}";
-            throw new CloneException(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {holds}. Choose another -Path or -Layout.");
+            throw new CloneException(
+                ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {holds}. Choose another -Path or -Layout.");
         }
 
         var options = plan.Options with { Origin = origin, Bare = isBare, Mirror = isMirror };
-        return new ClonePlan(options, plan.Source, settings) { SecretConfig = [.. plan.Options.Config, .. plan.SecretConfig] };
+        return new ClonePlan(options, plan.Source, settings)
+        {
+            SecretConfig = [.. plan.Options.Config, .. plan.SecretConfig],
+        };
     }
 
     private static bool IsSame(IReadOnlyList<string> urls, ClonePlan plan, GitConfig settings, HostEnvironment host)
@@ -73,7 +79,8 @@ internal static class ExistingCloneRun
             // git starts a relative path at the clone.
             var inClone = new HostEnvironment(host.Variables, plan.Path);
             return urls is [var url, ..] &&
-                (url == plan.Url || RemoteAddress.Resolve(url, settings, inClone, allowsBranch: false).Effective.IsSameRepository(plan.Source));
+                (url == plan.Url || RemoteAddress.Resolve(url, settings, inClone, allowsBranch: false)
+                    .Effective.IsSameRepository(plan.Source));
         }
         catch (CloneException error) when (error.Id == ErrorId.InvalidUrl)
         {

@@ -5,7 +5,9 @@ using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Updating;
 
-/// <summary>Decides where an update moves HEAD: to its branch's upstream, or to the commit that it is pinned to.</summary>
+/// <summary>
+/// Decides where an update moves HEAD: to its branch's upstream, or to the commit that it is pinned to.
+/// </summary>
 internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestry)
 {
     private readonly CloneOptions _options = site.Plan.Options;
@@ -16,7 +18,8 @@ internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestr
         : null;
 
     // -Branch detaches when it names a tag, and is then a pin like -Revision.
-    private string? Pin => _options.Revision ?? (_branch is null && _options.Branch is { } tag ? "refs/tags/" + tag : null);
+    private string? Pin =>
+        _options.Revision ?? (_branch is null && _options.Branch is { } tag ? "refs/tags/" + tag : null);
 
     /// <summary>The remote's refs that the choice depends on.</summary>
     public IEnumerable<ByteString> RemoteNames() =>
@@ -45,16 +48,15 @@ internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestr
         return _options.Bare || Upstream is null ? null : FastForward(Upstream);
     }
 
-    private ObjectId? Find(string name) =>
-        (name == "HEAD" ? site.Source.Server.Head : site.Source.Server.Refs.FirstOrDefault(entry => entry.Name.ToText() == name)) is { Id.IsZero: false } found
-            ? found.Id
-            : null;
+    private ObjectId? Find(string name) => site.Source.Server.Find(name)?.Id;
 
     private ObjectId? FastForward(string upstream)
     {
         if (Find(upstream) is not { } tip)
         {
-            return head.Id.IsZero ? null : throw UpdateRun.Blocked($"The remote no longer has the branch {upstream}", "Switch to another");
+            return head.Id.IsZero
+                ? null
+                : throw UpdateRun.Blocked($"The remote no longer has the branch {upstream}", "Switch to another");
         }
 
         if (tip == head.Id)
@@ -65,7 +67,7 @@ internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestr
         tip = RevisionFetch.Ensure(site, tip, depth: null, upstream);
         return head.Id.IsZero || ancestry.IsAncestor(head.Id, tip) ? tip
             : ancestry.IsAncestor(tip, head.Id) ? null
-            : throw UpdateRun.Blocked($"The branch '{_branch}' and the remote's have diverged", "Merge or rebase it with git");
+            : throw UpdateRun.Blocked($"The branch '{_branch}' has diverged from the remote's", "Merge or rebase it");
     }
 
     private ObjectId? MovePin(ObjectId id, string name)
@@ -83,11 +85,12 @@ internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestr
 
         if (_branch is not null)
         {
-            throw UpdateRun.Blocked($"It is on the branch '{_branch}', and {name} would detach it", "Detach it yourself");
+            throw UpdateRun.Blocked($"It is on the branch '{_branch}', not pinned to {name}", "Detach it");
         }
 
-        return ancestry.IsReachable(head.Id, [commit, .. site.Repository.Refs.ReadAll().Select(entry => entry.Id)]) || site.Source.Has(head.Id, site.Inbox)
+        List<ObjectId> kept = [commit, .. site.Repository.Refs.ReadAll().Select(entry => entry.Id)];
+        return ancestry.IsReachable(head.Id, kept) || site.Source.Has(head.Id, site.Inbox)
             ? commit
-            : throw UpdateRun.Blocked($"Its detached HEAD {head.Id} is on no branch and not on the remote", "Put that commit on a branch");
+            : throw UpdateRun.Blocked($"Its HEAD {head.Id} is on no branch and not on the remote", "Give it a branch");
     }
 }

@@ -6,12 +6,15 @@ using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Updating;
 
-/// <summary>Does 'git fetch' under the clone's own refspecs. Where nothing has changed it only lists the refs.</summary>
+/// <summary>
+/// Does 'git fetch' under the clone's own refspecs. Where nothing has changed it only lists the refs.
+/// </summary>
 internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
 {
     private static readonly Refspec AllTags = Refspec.Parse("refs/tags/*:refs/tags/*");
 
-    private readonly Dictionary<ByteString, RefEntry> _local = site.Repository.Refs.ReadAll().ToDictionary(entry => entry.Name);
+    private readonly Dictionary<ByteString, RefEntry> _local =
+        site.Repository.Refs.ReadAll().ToDictionary(entry => entry.Name);
 
     /// <summary>Refs that stayed, because moving them would lose commits.</summary>
     public List<ByteString> Rejected { get; } = [];
@@ -31,8 +34,11 @@ internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
         }
 
         var mapped = Refspec.Map(refspecs, server.Refs);
-        var moved = mapped.Where(entry => _local.GetValueOrDefault(entry.Name) is var old && old?.Id != entry.Source.Id && old?.Target is null).ToList();
-        var newTags = followsTags ? Refspec.Map([AllTags], server.Refs).Select(tag => tag.Source).Where(tag => !_local.ContainsKey(tag.Name)).ToList() : [];
+        var moved = mapped.Where(entry =>
+            !_local.TryGetValue(entry.Name, out var old) || (old.Id != entry.Source.Id && old.Target is null)).ToList();
+        var current = mapped.Select(entry => entry.Name).ToHashSet();
+        var newTags = Refspec.Map(followsTags ? [AllTags] : [], server.Refs).Select(tag => tag.Source)
+            .Where(tag => !_local.ContainsKey(tag.Name) && !current.Contains(tag.Name)).ToList();
         Fetch([.. moved.Select(entry => entry.Source.Id)], newTags, server);
 
         List<RefEntry> written = [];
@@ -48,16 +54,19 @@ internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
             }
         }
 
-        written.AddRange(newTags.Where(tag => site.Objects.Contains(tag.Id) && !written.Exists(entry => entry.Name == tag.Name)));
-        Write(written, Stale(refspecs, [.. mapped.Select(entry => entry.Name)], written), server);
+        written.AddRange(newTags.Where(tag => site.Objects.Contains(tag.Id)));
+        Write(written, Stale(refspecs, current, written), server);
     }
+
+    private static bool Clash(ByteString name, ByteString folder) => name.StartsWith((folder + "/"u8).Span);
 
     private string? Setting(string name) => site.Settings.Get($"remote.{site.Plan.Origin}.{name}");
 
     // A bare clone has no refspec. Its branches may have been pushed to, so they only move forward.
     private List<Refspec> Refspecs()
     {
-        List<Refspec> refspecs = [.. site.Repository.Config.GetAll($"remote.{site.Plan.Origin}.fetch").Select(Refspec.Parse)];
+        List<Refspec> refspecs =
+            [.. site.Repository.Config.GetAll($"remote.{site.Plan.Origin}.fetch").Select(Refspec.Parse)];
         if (refspecs.Count == 0 && site.Plan.Options is { Bare: true, Revision: null })
         {
             var branches = _local.Keys.Where(name => name.StartsWith(RefName.Branches));
@@ -74,7 +83,12 @@ internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
     {
         // A new tag on a commit that we have must be asked for, since no pack would bring it along.
         tips.AddRange(newTags.Where(tag => site.Objects.Owns(tag.Peeled ?? tag.Id)).Select(tag => tag.Id));
-        var demand = new Demand([.. tips.Distinct()]) { Filter = site.Inbox.Filter, FollowedTags = newTags, FollowsIntoOldHistory = true };
+        var demand = new Demand([.. tips.Distinct()])
+        {
+            Filter = site.Inbox.Filter,
+            FollowedTags = newTags,
+            FollowsIntoOldHistory = true,
+        };
         if (demand.Tips.Count > 0)
         {
             site.Inbox.Shallow.UnionWith(server.Shallow.Where(commit => !site.Objects.Contains(commit)));
@@ -92,8 +106,8 @@ internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
         return [.. _local.Values
             .Where(entry => entry.Target is null && !current.Contains(entry.Name))
             .Select(entry => entry.Name)
-            .Where(name => refspecs.Exists(refspec => refspec is { Force: true, Excludes: false } && refspec.Covers(name)))
-            .Where(name => prunes || written.Exists(entry => entry.Name.StartsWith((name + "/"u8).Span) || name.StartsWith((entry.Name + "/"u8).Span)))];
+            .Where(name => refspecs.Exists(refspec => refspec.Force && refspec.Covers(name)))
+            .Where(name => prunes || written.Exists(entry => Clash(entry.Name, name) || Clash(name, entry.Name)))];
     }
 
     private void Write(List<RefEntry> written, List<ByteString> deleted, Advertisement server)
@@ -102,7 +116,8 @@ internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
         written = written.ConvertAll(entry => RefDescriptions.Peeled(new RefEntry(entry.Name, entry.Id), reader));
         var isMirror = site.Plan.Options.Mirror;
         List<RefEntry> logged = isMirror ? [] : written.FindAll(entry => entry.Name.StartsWith(RefName.Remotes));
-        if (isMirror && site.Plan.Options.Branch is null && server.Head is { Target: { } target } head && RefName.IsValid(target.Span) &&
+        if (isMirror && site.Plan.Options.Branch is null && server.Head is { Target: { } target } head &&
+            RefName.IsValid(target.Span) &&
             target.StartsWith(RefName.Branches) && site.Repository.Refs.Read(RefName.Head)?.Target != target)
         {
             logged.Add(head);
@@ -111,7 +126,13 @@ internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
         HasChanged = written.Count + deleted.Count + logged.Count > 0;
         if (HasChanged)
         {
-            var transaction = new RefTransaction { Unlogged = [.. written.Except(logged)], Logged = logged, Deleted = deleted, Message = "fetch" };
+            var transaction = new RefTransaction
+            {
+                Unlogged = [.. written.Except(logged)],
+                Logged = logged,
+                Deleted = deleted,
+                Message = "fetch",
+            };
             site.Repository.Refs.Commit(transaction, site.Reflog);
         }
     }

@@ -14,7 +14,8 @@ internal sealed class UpdateRun(CloneSite site, Repository repository)
     private static readonly string[] SignsOfWorkInProgress =
         ["MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "BISECT_LOG", "rebase-merge", "rebase-apply"];
 
-    private readonly RefEntry _head = repository.Refs.Read(RefName.Head) ?? throw Blocked("Its HEAD cannot be read", "Repair it with git");
+    private readonly RefEntry _head =
+        repository.Refs.Read(RefName.Head) ?? throw Blocked("Its HEAD cannot be read", "Repair it with git");
 
     public static CloneException Blocked(string cause, string remedy) =>
         new(ErrorId.UpdateBlocked, $"The clone is not updated. {cause}. {remedy}, and run the update again.");
@@ -30,7 +31,8 @@ internal sealed class UpdateRun(CloneSite site, Repository repository)
         refs.Run(head.RemoteNames());
         if (refs.Rejected.Count > 0)
         {
-            throw Blocked($"{string.Join(", ", refs.Rejected.Take(10))} would lose commits by following the remote", "Move or delete what is local");
+            var names = string.Join(", ", refs.Rejected.Take(10));
+            throw Blocked($"Following the remote would lose commits of {names}", "Move or delete what is local");
         }
 
         var target = head.Choose();
@@ -38,15 +40,23 @@ internal sealed class UpdateRun(CloneSite site, Repository repository)
         var checkout = target is { } commit ? Move(commit) : null;
         var hasChanged = refs.HasChanged || target is not null;
         var outcome = site.Describe(hasChanged ? CloneStatus.Updated : CloneStatus.UpToDate);
-        List<PathFailure> failures = [.. hasChanged || site.State.IsMarked(MirrorLfs.Unfinished) ? MirrorLfs.Fetch(site, outcome) : []];
+        var lacksLfs = hasChanged || site.State.IsMarked(MirrorLfs.Unfinished);
+        List<PathFailure> failures = [.. lacksLfs ? MirrorLfs.Fetch(site, outcome) : []];
         var submodules = UpdateSubmodules(outcome, failures);
         if (failures.Count > 0)
         {
             throw FailureVerdict.CheckoutFailed(failures, "run the update again");
         }
 
-        var status = submodules.TrueForAll(submodule => submodule.Status == CloneStatus.UpToDate) ? outcome.Status : CloneStatus.Updated;
-        return outcome with { Status = status, Checkout = checkout, Submodules = submodules, Transfer = site.Summarize() };
+        hasChanged |= submodules.Exists(submodule => submodule.Status != CloneStatus.UpToDate);
+        var status = hasChanged ? CloneStatus.Updated : CloneStatus.UpToDate;
+        return outcome with
+        {
+            Status = status,
+            Checkout = checkout,
+            Submodules = submodules,
+            Transfer = site.Summarize(),
+        };
     }
 
     private bool HasCheckout => !site.Plan.Options.Bare &&
@@ -55,13 +65,17 @@ internal sealed class UpdateRun(CloneSite site, Repository repository)
     private ObjectFilter? Filter()
     {
         var remote = $"remote.{site.Plan.Origin}.";
-        var isPartial = repository.Config.GetBool(remote + "promisor") == true || repository.Config.Get("extensions.partialClone") is not null;
-        return repository.Config.Get(remote + "partialCloneFilter") is { } spec ? ObjectFilter.Parse(spec) : isPartial ? ObjectFilter.NoBlobs : null;
+        var isPartial = repository.Config.GetBool(remote + "promisor") == true ||
+            repository.Config.Get("extensions.partialClone") is not null;
+        return repository.Config.Get(remote + "partialCloneFilter") is { } spec ? ObjectFilter.Parse(spec)
+            : isPartial ? ObjectFilter.NoBlobs
+            : null;
     }
 
     private CheckoutOutcome? Move(ObjectId commit)
     {
-        if (Array.Find(SignsOfWorkInProgress, sign => Path.Exists(Path.Join(repository.GitDirectory, sign))) is { } found)
+        var gitDirectory = repository.GitDirectory;
+        if (Array.Find(SignsOfWorkInProgress, sign => Path.Exists(Path.Join(gitDirectory, sign))) is { } found)
         {
             throw Blocked($"A merge, rebase or the like is under way ({found})", "Finish or abort it");
         }
@@ -71,7 +85,9 @@ internal sealed class UpdateRun(CloneSite site, Repository repository)
             ModuleList.Read(site, commit);
         }
 
-        var checkout = HasCheckout ? WorkTreeUpdate.FastForward(site.CheckoutOf(commit), _head.Id, site.Objects, site.Operation) : null;
+        var checkout = HasCheckout
+            ? WorkTreeUpdate.FastForward(site.CheckoutOf(commit), _head.Id, site.Objects, site.Operation)
+            : null;
         if (checkout is { Failures.Count: > 0 })
         {
             throw FailureVerdict.CheckoutFailed(checkout.Failures, "run the update again");
@@ -85,7 +101,8 @@ internal sealed class UpdateRun(CloneSite site, Repository repository)
 
     private List<CloneOutcome> UpdateSubmodules(CloneOutcome outcome, List<PathFailure> failures)
     {
-        var hasSubmodules = site.Plan.Options.RecurseSubmodules || site.Repository.Config.Subsections("submodule").Count > 0 ||
+        var hasSubmodules = site.Plan.Options.RecurseSubmodules ||
+            site.Repository.Config.Subsections("submodule").Count > 0 ||
             site.Repository.Config.Get("submodule.active") is not null;
         return hasSubmodules && HasCheckout && outcome.Commit is { } commit
             ? new SubmoduleStep(site, outcome, ModuleList.Read(site, commit)).Run([], failures)

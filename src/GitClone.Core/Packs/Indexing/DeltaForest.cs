@@ -12,7 +12,9 @@ internal struct DeltaNode
     public int NextSibling;
     public int Weight;
 
-    /// <summary>Where the scanner left the inflated entry in the arena; None if it must be read from the file.</summary>
+    /// <summary>
+    /// Where the scanner left the inflated entry in the arena; None if it must be read from the file.
+    /// </summary>
     public int ArenaOffset;
 
     /// <summary>False for an object that is built only as a base, and gets its id elsewhere.</summary>

@@ -68,7 +68,9 @@ internal sealed class EntryTable
         return Count++;
     }
 
-    /// <summary>The entry that starts at the offset. Bases are mostly near the end, so the search starts there.</summary>
+    /// <summary>
+    /// The entry that starts at the offset. Bases are mostly near the end, so the search starts there.
+    /// </summary>
     public int FindByOffset(long offset)
     {
         var high = Count - 1;

@@ -36,7 +36,9 @@ public sealed class IndexedPack
             ? _job.Table[number].Kind
             : ObjectKind.None;
 
-    /// <summary>Whether it holds all that its objects name but for what is excused. A wrong kind is CorruptData.</summary>
+    /// <summary>
+    /// Whether it holds all that its objects name but for what is excused. A wrong kind is CorruptData.
+    /// </summary>
     public bool IsClosed(Func<ObjectKind, ObjectId, bool> isExcused) => Checksum is not null && _job.Links.All(
         (kind, id) => KindOf(id) switch
         {

@@ -10,7 +10,9 @@ public sealed record IndexingOptions(ObjectFormat Format)
     /// <summary>Commits whose parents are not expected.</summary>
     public IReadOnlySet<ObjectId> Shallow { get; init; } = new HashSet<ObjectId>();
 
-    /// <summary>Refs will name this pack's objects if it turns out whole and not thin, so it must survive a crash.</summary>
+    /// <summary>
+    /// Refs will name this pack's objects if it turns out whole and not thin, so it must survive a crash.
+    /// </summary>
     public bool FlushToDisk { get; init; }
 
     public IPackListener? Listener { get; init; }
@@ -24,7 +26,9 @@ public delegate void ObjectCheck(in ObjectId id, ObjectKind kind, ReadOnlySpan<b
 /// <summary>Lets a checkout start during the download. git sends commits first, then trees, then blobs.</summary>
 public interface IPackListener
 {
-    /// <summary>Comes once, before the first blob. The source holds what has arrived, for the length of the call.</summary>
+    /// <summary>
+    /// Comes once, before the first blob. The source holds what has arrived, for the length of the call.
+    /// </summary>
     void TreesArrived(IObjectSource soFar);
 
     /// <summary>Comes on any thread, for every blob that is small enough to hold.</summary>

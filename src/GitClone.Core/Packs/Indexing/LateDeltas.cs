@@ -55,7 +55,8 @@ internal static class LateDeltas
             if (table[number].AwaitsBase && !added.Contains(id) && reader.TryReadHeader(id, out var kind, out _))
             {
                 added.Add(id);
-                table.Add(new PackEntry { Offset = -1, Id = id, Kind = kind, Type = (EntryType)kind, Base = PackEntry.NoBase });
+                var type = (EntryType)kind;
+                table.Add(new PackEntry { Offset = -1, Id = id, Kind = kind, Type = type, Base = PackEntry.NoBase });
             }
         }
 

@@ -7,7 +7,8 @@ namespace GitClone.Core.Packs.Indexing;
 /// <param name="shallow">Commits whose parents are not expected.</param>
 internal sealed class LinkCollector(LinkSet links, ObjectFormat format, IReadOnlySet<ObjectId> shallow)
 {
-    // The previous tree and where its entries start. Deltas are resolved depth first, so it is usually a close relative.
+    // The previous tree and where its entries start. Deltas are resolved depth first, so it is usually a close
+    // relative.
     private byte[] _previous = [];
     private int _previousLength;
     private int[] _previousStarts = [0];
@@ -71,7 +72,8 @@ internal sealed class LinkCollector(LinkSet links, ObjectFormat format, IReadOnl
 
             _starts[count++] = at;
             at = tree.Length - entry.Remaining;
-            while (old + 1 < previousStarts.Length && NameAt(previous, previousStarts, old).SequenceCompareTo(entry.Name) <= 0)
+            while (old + 1 < previousStarts.Length &&
+                NameAt(previous, previousStarts, old).SequenceCompareTo(entry.Name) <= 0)
             {
                 old++;
             }

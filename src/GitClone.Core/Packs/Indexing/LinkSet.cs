@@ -28,7 +28,8 @@ internal sealed class LinkSet(ObjectFormat format)
 
         lock (place)
         {
-            if (Insert(place.Slots, hash, (byte)kind, rawId) && ++place.Count * 4L * _slotLength > place.Slots.Length * 3L)
+            if (Insert(place.Slots, hash, (byte)kind, rawId) &&
+                ++place.Count * 4L * _slotLength > place.Slots.Length * 3L)
             {
                 Grow(place);
             }

@@ -42,7 +42,8 @@ internal static class PackIndexWriter
         foreach (var key in order)
         {
             var offset = table[(int)key].Offset;
-            file.WriteWord(offset < PackIndex.LargeOffsetFlag ? (uint)offset : PackIndex.LargeOffsetFlag | (uint)large.Count);
+            file.WriteWord(
+                offset < PackIndex.LargeOffsetFlag ? (uint)offset : PackIndex.LargeOffsetFlag | (uint)large.Count);
             if (offset >= PackIndex.LargeOffsetFlag)
             {
                 large.Add(offset);
@@ -65,7 +66,8 @@ internal static class PackIndexWriter
         {
             if (table[number].IsResolved && !table[number].IsExternal)
             {
-                all[count++] = ((ulong)BinaryPrimitives.ReadUInt32BigEndian(table[number].Id.Bytes) << 32) | (uint)number;
+                ulong prefix = BinaryPrimitives.ReadUInt32BigEndian(table[number].Id.Bytes);
+                all[count++] = (prefix << 32) | (uint)number;
             }
         }
 
@@ -87,5 +89,7 @@ internal static class PackIndexWriter
     }
 
     private static void SortTies(EntryTable table, Span<ulong> keys) => keys.Sort((left, right) =>
-        ObjectId.Compare(table[(int)left].Id, table[(int)right].Id) is not 0 and var order ? order : left.CompareTo(right));
+        ObjectId.Compare(table[(int)left].Id, table[(int)right].Id) is not 0 and var order
+            ? order
+            : left.CompareTo(right));
 }

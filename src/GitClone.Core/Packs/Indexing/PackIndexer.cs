@@ -46,7 +46,9 @@ public sealed class PackIndexer : IDisposable
         return indexer.Finish(indexer.ScanAll());
     }
 
-    /// <summary>Lists every object that can still be had from a file that may be cut short or damaged anywhere.</summary>
+    /// <summary>
+    /// Lists every object that can still be had from a file that may be cut short or damaged anywhere.
+    /// </summary>
     public static IndexedPack Salvage(string path, IndexingOptions options, Operation operation)
     {
         using var indexer = new PackIndexer(null, path, options, isSalvage: true, operation);
@@ -130,7 +132,8 @@ public sealed class PackIndexer : IDisposable
     }
 
     private bool Arrives(int count) =>
-        _input.Require(count) || (_input.Break is null ? throw CloneException.Corrupt("The pack is cut short.") : false);
+        _input.Require(count) ||
+        (_input.Break is null ? throw CloneException.Corrupt("The pack is cut short.") : false);
 
     // An entry proves itself by its Adler-32, so after damage the scan goes on at each later byte until one does.
     private void ScanAroundDamage()
@@ -157,7 +160,7 @@ public sealed class PackIndexer : IDisposable
         LateDeltas.Resolve(_job, _crew, _job.Options.Bases);
         if (checksum is not null && _job.Resolved < _job.Scanned)
         {
-            throw CloneException.Corrupt($"The bases of {_job.Scanned - _job.Resolved} deltas in the pack are missing.");
+            throw CloneException.Corrupt($"The bases of {_job.Scanned - _job.Resolved} deltas are missing.");
         }
 
         var pack = new IndexedPack(_path, _job)
@@ -167,7 +170,8 @@ public sealed class PackIndexer : IDisposable
             UsefulBytes = _usefulBytes,
         };
         var trailer = checksum ?? ObjectId.Zero(_job.Options.Format);
-        PackIndexWriter.Write(_job.Table, trailer, PackFile.IndexPath(_path), _flush is not null && pack.IsSelfContained);
+        var isFinal = _flush is not null && pack.IsSelfContained;
+        PackIndexWriter.Write(_job.Table, trailer, PackFile.IndexPath(_path), flushToDisk: isFinal);
         _flush?.Wait();
         return pack;
     }
@@ -184,7 +188,8 @@ public sealed class PackIndexer : IDisposable
     {
         LateDeltas.Resolve(_job, _crew, bases: null);
         using var pack = new PackFile(_path, new EntryLookup(_job.Table));
-        var soFar = new PackedObjects(_job.Options.Format, _job.Options.Bases, _job.Operation.Cancellation) { Packs = [pack] };
+        var soFar = new PackedObjects(_job.Options.Format, _job.Options.Bases, _job.Operation.Cancellation);
+        soFar.Packs = [pack];
         _job.Options.Listener!.TreesArrived(soFar);
     }
 }

@@ -78,7 +78,9 @@ internal sealed class AdvertisementReader(PacketReader packets)
         var lines = new List<string>();
         while (packets.ReadText() == PacketKind.Data)
         {
-            lines.Add(lines.Count < most ? ByteString.FromBytes(packets.Line).ToText() : throw Limits.Exceeded("A list from the server", most));
+            lines.Add(lines.Count < most
+                ? ByteString.FromBytes(packets.Line).ToText()
+                : throw Limits.Exceeded("A list from the server", most));
             Count(packets.Line.Length);
         }
 
@@ -86,7 +88,9 @@ internal sealed class AdvertisementReader(PacketReader packets)
     }
 
     public static ObjectId ReadId(ReadOnlySpan<byte> hex, ObjectFormat format) =>
-        ObjectId.TryParse(hex, out var id) && id.Format == format ? id : throw PacketReader.Unexpected(hex, "an object id");
+        ObjectId.TryParse(hex, out var id) && id.Format == format
+            ? id
+            : throw PacketReader.Unexpected(hex, "an object id");
 
     private static ReadOnlySpan<byte> NextWord(ref ReadOnlySpan<byte> text)
     {
@@ -149,7 +153,8 @@ internal sealed class AdvertisementReader(PacketReader packets)
 
     private static CloneException TooMany() => Limits.Exceeded("The number of refs", Limits.Refs);
 
-    private Advertisement Finish(Capabilities capabilities) => new($"v{capabilities.Version}", capabilities.Format, _refs, _head)
+    private Advertisement Finish(Capabilities capabilities) => new(
+        $"v{capabilities.Version}", capabilities.Format, _refs, _head)
     {
         Version = capabilities.Version,
         Features = capabilities.Features,

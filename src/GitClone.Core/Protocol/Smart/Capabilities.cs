@@ -19,10 +19,14 @@ internal sealed class Capabilities(int version, List<string> offered)
         If(CanFetch(Version == 2 ? "shallow" : "deepen-since"), RemoteFeatures.ShallowSince) |
         If(CanFetch(Version == 2 ? "shallow" : "deepen-not"), RemoteFeatures.ShallowExclude) |
         If(CanFetch("filter"), RemoteFeatures.Filter) |
-        If(Version == 2 || Has("allow-reachable-sha1-in-want") || Has("allow-tip-sha1-in-want"), RemoteFeatures.WantsById);
+        If(TakesIds, RemoteFeatures.WantsById);
 
-    /// <summary>git sends empty packets while it prepares a pack. Other servers have only their progress to send.</summary>
+    /// <summary>
+    /// git sends empty packets while it prepares a pack. Other servers have only their progress to send.
+    /// </summary>
     public bool KeepsAliveWithoutProgress => ValueOf("agent")?.StartsWith("git/", StringComparison.Ordinal) == true;
+
+    private bool TakesIds => Version == 2 || Has("allow-reachable-sha1-in-want") || Has("allow-tip-sha1-in-want");
 
     public bool Has(string name) => ValueOf(name) is not null;
 

@@ -2,7 +2,9 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Protocol.Smart;
 
-/// <summary>Reads the answer to a fetch: the shallow boundary, acknowledgements, pack URIs, and then the pack.</summary>
+/// <summary>
+/// Reads the answer to a fetch: the shallow boundary, acknowledgements, pack URIs, and then the pack.
+/// </summary>
 internal sealed class FetchAnswer(PacketReader packets, ObjectFormat format, IFetchTarget target)
 {
     private const int MostLines = 4 * Limits.Refs;
@@ -42,7 +44,9 @@ internal sealed class FetchAnswer(PacketReader packets, ObjectFormat format, IFe
         ReadPack(hasSideBand: true);
     }
 
-    /// <summary>How many acknowledgements come differs between servers, so all is skipped until a pack begins.</summary>
+    /// <summary>
+    /// How many acknowledgements come differs between servers, so all is skipped until a pack begins.
+    /// </summary>
     public void ReadOriginal()
     {
         while (true)

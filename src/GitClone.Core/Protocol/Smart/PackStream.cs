@@ -1,6 +1,8 @@
 namespace GitClone.Core.Protocol.Smart;
 
-/// <summary>The pack in an answer. In a side band each packet begins 1 for data, 2 for remarks or 3 for a failure.</summary>
+/// <summary>
+/// The pack in an answer. In a side band each packet begins 1 for data, 2 for remarks or 3 for a failure.
+/// </summary>
 internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadOnlyStream
 {
     private int _taken = int.MaxValue;
@@ -45,7 +47,8 @@ internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadO
                     _hasData |= !data.IsEmpty;
                     return true;
                 case [2, .. var remark]:
-                    _lastRemark = remark.IndexOf("fatal:"u8) is >= 0 and var at ? $" ({ServerText.Clean(remark[at..])})" : _lastRemark;
+                    var fatal = remark.IndexOf("fatal:"u8);
+                    _lastRemark = fatal >= 0 ? $" ({ServerText.Clean(remark[fatal..])})" : _lastRemark;
                     break;
                 case [3, .. var reason]:
                     Fail(reason);
@@ -65,7 +68,7 @@ internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadO
         var reason = ServerText.Clean(text).TrimEnd('.') + _lastRemark;
         _ended = true;
         _failure = _hasData
-            ? new CloneException(ErrorId.ServerError, $"The server gave up while sending: {reason}.") { IsTransient = true }
+            ? new CloneException(ErrorId.ServerError, $"The server gave up: {reason}.") { IsTransient = true }
             : RequestRefusedException.From(reason);
     }
 }

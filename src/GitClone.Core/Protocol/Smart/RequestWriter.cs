@@ -22,7 +22,8 @@ internal sealed class RequestWriter(Capabilities server, IReadOnlyList<string> s
 
     public ReadOnlyMemory<byte> ListBundles() => Command("bundle-uri").Flush().Message;
 
-    public ReadOnlyMemory<byte> Fetch(FetchRequest request) => server.Version == 2 ? FetchCommand(request) : Upload(request);
+    public ReadOnlyMemory<byte> Fetch(FetchRequest request) =>
+        server.Version == 2 ? FetchCommand(request) : Upload(request);
 
     /// <summary>git names pack URIs only inside a side band.</summary>
     public bool FramesWholeAnswer(FetchRequest request) => WantsPackUris(request) && server.CanFetch("sideband-all");
@@ -43,7 +44,8 @@ internal sealed class RequestWriter(Capabilities server, IReadOnlyList<string> s
         }
     }
 
-    private bool WantsPackUris(FetchRequest request) => request.PackUriSchemes.Count > 0 && server.CanFetch("packfile-uris");
+    private bool WantsPackUris(FetchRequest request) =>
+        request.PackUriSchemes.Count > 0 && server.CanFetch("packfile-uris");
 
     private PacketWriter Command(string name)
     {
@@ -100,7 +102,8 @@ internal sealed class RequestWriter(Capabilities server, IReadOnlyList<string> s
             "object-format=" + server.Format.GitName(),
             "agent=" + Capabilities.Agent,
         ];
-        return string.Concat(wishes.Where(wish => wish is not null && server.Has(wish.Split('=')[0])).Select(wish => " " + wish));
+        return string.Concat(
+            wishes.Where(wish => wish is not null && server.Has(wish.Split('=')[0])).Select(wish => " " + wish));
     }
 
     private void Limit(PacketWriter packets, FetchRequest request)

@@ -25,7 +25,8 @@ public sealed class PackIndexerTests : IDisposable
         var bytes = Git.Execute(Samples.Medium, ["pack-objects", "--all", "--stdout", style]).EnsureSuccess().Output;
         var pack = Index(bytes);
         Git.Run(_test.Scratch.Root, "index-pack", "-o", "git.idx", pack.Path);
-        Assert.Equal(File.ReadAllBytes(_test.Scratch.PathOf("git.idx")), File.ReadAllBytes(PackFile.IndexPath(pack.Path)));
+        Assert.Equal(
+            File.ReadAllBytes(_test.Scratch.PathOf("git.idx")), File.ReadAllBytes(PackFile.IndexPath(pack.Path)));
         Assert.True(pack.IsSelfContained && pack.IsClosed((_, _) => false));
     }
 
@@ -121,7 +122,8 @@ public sealed class PackIndexerTests : IDisposable
         byte[] count = [.. "PACK\0\0\0\x02"u8, 0xFF, 0xFF, 0xFF, 0xFF];
         var blob = PackBytes.Pack([PackBytes.Entry(Blob, [1], claimedSize: 1L << 50)]);
         byte[] delta = [1, 0x80, 0x80, 0x80, 0x80, 0x04, 1, 1];
-        var result = PackBytes.Pack([PackBytes.Entry(Blob, [1]), PackBytes.Entry(RefDelta, delta, IdOf([1]).Bytes.ToArray())]);
+        var result = PackBytes.Pack(
+            [PackBytes.Entry(Blob, [1]), PackBytes.Entry(RefDelta, delta, IdOf([1]).Bytes.ToArray())]);
         Assert.Equal(
             [ErrorId.LimitExceeded, ErrorId.CorruptData, ErrorId.CorruptData],
             new[] { count, blob, result }.Select(bytes => Assert.Throws<CloneException>(() => Index(bytes)).Id));
@@ -132,7 +134,8 @@ public sealed class PackIndexerTests : IDisposable
     {
         long[] offsets = [12, int.MaxValue, 1L << 31, 5L << 32];
         var table = new EntryTable();
-        Array.ForEach(offsets, offset => table.Add(new() { Offset = offset, Id = IdAt(offset), Kind = ObjectKind.Blob }));
+        Array.ForEach(offsets,
+            offset => table.Add(new() { Offset = offset, Id = IdAt(offset), Kind = ObjectKind.Blob }));
         var path = _test.Scratch.PathOf("large.idx");
         PackIndexWriter.Write(table, ObjectId.Zero(ObjectFormat.Sha1), path, flushToDisk: false);
 
@@ -156,12 +159,14 @@ public sealed class PackIndexerTests : IDisposable
                 foreach (var tree in trees)
                 {
                     byte[] content = [.. tree.OrderBy(item => item.Item2).SelectMany(item =>
-                        Encoding.ASCII.GetBytes($"{item.Item1} {item.Item2}\0").Concat(IdOf([item.Item3]).Bytes.ToArray()))];
+                        Encoding.ASCII.GetBytes($"{item.Item1} {item.Item2}\0")
+                            .Concat(IdOf([item.Item3]).Bytes.ToArray()))];
                     collector.Collect(default, ObjectKind.Tree, content);
                 }
 
                 var expected = trees.SelectMany(tree => tree)
-                    .Select(item => (item.Item1 == "40000" ? ObjectKind.Tree : ObjectKind.Blob, IdOf([item.Item3]))).ToHashSet();
+                    .Select(item => (item.Item1 == "40000" ? ObjectKind.Tree : ObjectKind.Blob, IdOf([item.Item3])))
+                    .ToHashSet();
                 return links.All((kind, id) => expected.Remove((kind, id))) && expected.Count == 0;
             },
             seed: "0000000000003",

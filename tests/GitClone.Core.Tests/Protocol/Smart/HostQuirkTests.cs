@@ -12,7 +12,8 @@ public sealed class HostQuirkTests : IDisposable
     private readonly CloneSession _session;
     private int _clones;
 
-    public HostQuirkTests() => _session = new(_test.Operation.Host, new ConnectionOptions { RetryInterval = TimeSpan.Zero });
+    public HostQuirkTests() =>
+        _session = new(_test.Operation.Host, new ConnectionOptions { RetryInterval = TimeSpan.Zero });
 
     [Theory]
     [InlineData(false)]
@@ -25,7 +26,8 @@ public sealed class HostQuirkTests : IDisposable
             ? body
             : Packets.Join(Packets.Split(body).Skip(v0Only ? 2 : 0).Select(line => line?.TrimEnd('\n')));
         AssertWhole(Clone());
-        Assert.DoesNotContain(_server.Requests, request => request.Text.Contains("agent=") || request.Text.Contains("object-format"));
+        Assert.DoesNotContain(
+            _server.Requests, request => request.Text.Contains("agent=") || request.Text.Contains("object-format"));
     }
 
     [Theory]
@@ -67,7 +69,8 @@ public sealed class HostQuirkTests : IDisposable
     {
         _server.V0Only = true;
         _server.HiddenCapabilities = ["deepen-since"];
-        var error = Assert.Throws<CloneException>(() => Clone(options => options with { ShallowSince = DateTimeOffset.UnixEpoch }));
+        var error = Assert.Throws<CloneException>(
+            () => Clone(options => options with { ShallowSince = DateTimeOffset.UnixEpoch }));
         Assert.Equal(ErrorId.UnsupportedByServer, error.Id);
     }
 

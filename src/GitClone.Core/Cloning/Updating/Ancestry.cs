@@ -16,7 +16,8 @@ internal sealed class Ancestry(CloneSite site)
 
     public bool IsAncestor(ObjectId older, ObjectId newer) =>
         older == newer ||
-        ((SuitsLibGit2 ? ByMergeBase(site.Repository.GitDirectory, older, newer) : null) ?? IsReachable(older, [newer]));
+        ((SuitsLibGit2 ? ByMergeBase(site.Repository.GitDirectory, older, newer) : null) ??
+            IsReachable(older, [newer]));
 
     public bool IsReachable(ObjectId commit, IReadOnlyCollection<ObjectId> tips)
     {

@@ -51,6 +51,11 @@ public sealed class WorkTreeCheckout : IDisposable
             cone = new SparseCone(options.SparseFolders, options.Config.GetBool("core.ignorecase") ?? false);
             PathSelection.SkipOutside(cone, ledger);
         }
+        else if (SparsePatterns.Load(options) is { } patterns)
+        {
+            // They came with the template.
+            PathSelection.SkipOutside(patterns, ledger, operation.Cancellation);
+        }
 
         PathSelection.FailIllegalNames(rules, ledger);
         PathSelection.ResolveCollisions(rules, ledger, operation.Cancellation);

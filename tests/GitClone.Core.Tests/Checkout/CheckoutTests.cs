@@ -96,6 +96,19 @@ public sealed class CheckoutTests : IDisposable
         Assert.Equal(_rig.Read("../theirs/.git/info/sparse-checkout"), _rig.Read(".git/info/sparse-checkout"));
     }
 
+    [Fact]
+    public void Sparse_patterns_from_a_template_apply()
+    {
+        _rig.Scratch.Write("template/info/sparse-checkout", "# comment\r\na/ \r\n!deep\n*.f\n");
+        _rig.Settings.Add("core.sparseCheckout=true");
+        _rig.Clone(_rig.Ours, "--no-checkout", "--template=template");
+        _rig.Clone(_rig.Theirs, "--template=template");
+
+        Assert.Equal(3, _rig.Checkout().FileCount);
+
+        _rig.AssertSameAsGit();
+    }
+
     [Theory]
     [InlineData("")]
     [InlineData("/a")]

@@ -116,7 +116,7 @@ internal sealed class TwoTreeMerge(
 
     private bool IsOutside(PathChange change)
     {
-        var isIncluded = change.New is not null && _sparse?.Includes(change.New) == true;
+        var isIncluded = change.New is not null && _sparse?.Includes(change.Path, change.New.Mode) == true;
         return change.Staged is null
             ? _sparse is not null && !isIncluded
             : change.Staged.SkipsWorkTree && !change.FoundContent && !isIncluded;

@@ -52,9 +52,9 @@ internal static class FirstIndex
     {
         var listing = ledger.Listing;
         var skipsAny = false;
-        for (var entry = 0; entry < listing.Count && options.SparseFolders is not null; entry++)
+        for (var entry = 0; entry < listing.Count && !skipsAny; entry++)
         {
-            skipsAny |= ledger[entry] == EntryState.Skipped;
+            skipsAny = ledger[entry] == EntryState.Skipped;
         }
 
         var compresses = IndexWriter.PrefersCompressedPaths(options.Config, operation.Host);

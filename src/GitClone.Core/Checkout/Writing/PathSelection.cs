@@ -28,6 +28,20 @@ internal static class PathSelection
         }
     }
 
+    public static void SkipOutside(SparsePatterns patterns, Ledger ledger, CancellationToken cancellation)
+    {
+        var listing = ledger.Listing;
+        for (var entry = 0; entry < listing.Count; entry++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (listing.ModeOf(entry) is not EntryMode.Tree and var mode &&
+                !patterns.Includes(listing.PathOf(entry), mode))
+            {
+                ledger[entry] = EntryState.Skipped;
+            }
+        }
+    }
+
     public static void FailIllegalNames(PathRules rules, Ledger ledger)
     {
         for (var entry = 0; entry < ledger.Listing.Count && (rules.WindowsNames || rules.UnicodeOnly); entry++)

@@ -1,8 +1,7 @@
 using GitClone.Core.Checkout.Attributes;
-using GitClone.Core.Checkout.Indexes;
 using GitClone.Core.Objects;
 
-namespace GitClone.Core.Checkout.Updating;
+namespace GitClone.Core.Checkout;
 
 /// <summary>A clone's info/sparse-checkout. A cone's patterns mean the same when read as ordinary ones.</summary>
 internal sealed class SparsePatterns(PatternList patterns, bool isCone)
@@ -25,8 +24,8 @@ internal sealed class SparsePatterns(PatternList patterns, bool isCone)
     }
 
     /// <summary>A submodule counts as a file in a cone, and as a folder otherwise.</summary>
-    public bool Includes(IndexEntry entry) =>
-        patterns.Selects(entry.Path.Span, !isCone && entry.Mode == EntryMode.Submodule);
+    public bool Includes(ByteString path, EntryMode mode) =>
+        patterns.Selects(path.Span, isFolder: !isCone && mode == EntryMode.Submodule);
 
     private static string WithoutTrailingSpaces(string line) =>
         line.TrimEnd(' ') is var trimmed && trimmed.EndsWith('\\') && trimmed.Length < line.Length

@@ -30,9 +30,11 @@ Describe 'The work tree' {
                 [GitClone.TestKit.Change]::Text('auto/mixed', "one`r`ntwo`n")
                 [GitClone.TestKit.Change]::Link('link', 'plain')))
         $settings = @($_.Values)
+        $url = Publish-Repository $repository
 
-        $result = Assert-CloneParity (Publish-Repository $repository) @{ Config = $settings } @($settings -replace '^', '-c')
+        $result = New-Clone $url @{ Config = $settings }
 
+        Assert-SameAsGit $url @($settings -replace '^', '--config=')
         $result.Checkout.FileCount | Should -Be 11
     }
 
@@ -40,7 +42,8 @@ Describe 'The work tree' {
         if ($IsWindows) {
             Set-ItResult -Skipped -Because 'Windows has no umask'
         }
-        Add-Type -Namespace Posix -Name Process -MemberDefinition '[DllImport("libc")] public static extern int umask(int mask);'
+        $import = '[DllImport("libc")] public static extern int umask(int mask);'
+        Add-Type -Namespace Posix -Name Process -MemberDefinition $import
         $before = [Posix.Process]::umask([Convert]::ToInt32('027', 8))
         try {
             $null = Assert-CloneParity (Start-GitServer).UrlOf('basic.git')

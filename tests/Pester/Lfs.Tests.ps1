@@ -35,8 +35,9 @@ Describe 'Git LFS' {
     It 'leaves and lists pointers with <_>' -ForEach '-SkipLfs', 'GIT_LFS_SKIP_SMUDGE' {
         $env:GIT_LFS_SKIP_SMUDGE = $_ -eq '-SkipLfs' ? $null : '1'
 
-        $result = Assert-CloneParity $url @{ SkipLfs = $_ -eq '-SkipLfs' }
+        $result = New-Clone $url @{ SkipLfs = $_ -eq '-SkipLfs' }
 
+        Assert-SameAsGit $url
         $result.Checkout.LfsPointers | Should -Be 'a.bin', 'art/b.bin'
         $lfs.Batches | Should -BeNullOrEmpty
     }
@@ -70,6 +71,16 @@ Describe 'Git LFS' {
         Get-ChildItem mirror.git/lfs/objects -Recurse -File | Should -HaveCount 3
         Get-Content clone/a.bin | Should -Be 'second'
         $lfs.Downloads | Should -HaveCount 3
+    }
+
+    It 'is updated to new content' {
+        $null = New-Clone $url
+        $null = $repository.Commit('main', $lfs.AddText('a.bin', 'third')).Build()
+
+        (New-Clone $url @{ IfExists = 'Update' }).Status | Should -Be 'Updated'
+
+        Get-Content clone/a.bin, clone/art/b.bin | Should -Be 'third', 'picture'
+        Invoke-Git clone status --porcelain | Should -BeNullOrEmpty
     }
 
     It 'satisfies the git-lfs program' -Tag Interop {

@@ -1,0 +1,60 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace GitClone.TestKit;
+
+/// <summary>Passes TCP connections on to a port on loopback, and can end each one after so many bytes of answer.</summary>
+public sealed class CuttingRelay : IDisposable
+{
+    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
+    private readonly int _target;
+
+    public CuttingRelay(int target)
+    {
+        _target = target;
+        _listener.Start();
+        Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
+        _ = Task.Run(AcceptAsync);
+    }
+
+    public int Port { get; }
+
+    /// <summary>0 lets everything through.</summary>
+    public long CutAfter { get; set; }
+
+    public void Dispose() => _listener.Dispose();
+
+    private static async Task CopyAsync(Socket from, Socket to, long allowance)
+    {
+        var buffer = new byte[16 * 1024];
+        while (allowance > 0 && await from.ReceiveAsync(buffer) is > 0 and var count)
+        {
+            allowance -= await to.SendAsync(buffer.AsMemory(0, count));
+        }
+
+        to.Shutdown(SocketShutdown.Send);
+    }
+
+    // Each of these tasks ends with an exception once its socket is closed, and nobody waits for it.
+    private async Task AcceptAsync()
+    {
+        while (true)
+        {
+            _ = RelayAsync(await _listener.AcceptSocketAsync());
+        }
+    }
+
+    private async Task RelayAsync(Socket client)
+    {
+        using (client)
+        using (var server = new Socket(SocketType.Stream, ProtocolType.Tcp))
+        {
+            await server.ConnectAsync(IPAddress.Loopback, _target);
+            var requests = CopyAsync(client, server, long.MaxValue);
+            await CopyAsync(server, client, CutAfter > 0 ? CutAfter : long.MaxValue);
+
+            // Closing at once could reset the connection and lose what the client has not read yet.
+            await Task.WhenAny(requests, Task.Delay(TimeSpan.FromSeconds(5)));
+        }
+    }
+}

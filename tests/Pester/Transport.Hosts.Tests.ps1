@@ -34,7 +34,8 @@ Describe 'A host' {
     It 'may greet tersely, with v0 only: <_>' -ForEach $true, $false {
         $server.V0Only = $_
         $quirks::GreetTersely($server)
-        (New-Clone $server.UrlOf('basic.git')).Commit | Should -Be (Invoke-Git (Get-SamplePath basic.git) rev-parse main)
+        (New-Clone $server.UrlOf('basic.git')).Commit |
+            Should -Be (Invoke-Git (Get-SamplePath basic.git) rev-parse main)
     }
 
     It 'may be busy, with Retry-After "<_>"' -ForEach '0', 'Mon, 01 Jan 2001 00:00:00 GMT', 'soon' {

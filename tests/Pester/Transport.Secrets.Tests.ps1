@@ -31,7 +31,8 @@ Describe 'A planted secret' {
                     ConvertTo-Json $record.TargetObject
                 }
                 else {
-                    $record -is [Management.Automation.InformationalRecord] ? "$record" : (ConvertTo-Json $record -Depth 9)
+                    $isText = $record -is [Management.Automation.InformationalRecord]
+                    $isText ? "$record" : (ConvertTo-Json $record -Depth 9)
                 }
             }
         }
@@ -61,7 +62,9 @@ Describe 'A planted secret' {
         $server.Cut(50KB, 100)
         $text += Get-AllOutput (Get-Planted $way basic.git)
         "$text" | Should -BeLike '*CloneInterrupted*'
-        foreach ($failure in '401', '403', '404', '429', '500', 'ERR', 'side band', 'nonsense', 'HTML', 'redirect', 'bad header') {
+        $failures = '401', '403', '404', '429', '500', 'ERR', 'side band', 'nonsense', 'HTML',
+        'redirect', 'bad header'
+        foreach ($failure in $failures) {
             foreach ($atFetch in $false, $true) {
                 [GitClone.TestKit.HostQuirks]::EchoSecrets($server, $failure, $atFetch)
                 $text += Get-AllOutput (Get-Planted $way lib.git)

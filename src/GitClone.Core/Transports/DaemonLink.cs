@@ -35,7 +35,8 @@ internal sealed class DaemonLink(Stream socket, string peer, CancellationToken c
         if (ProxyCommand(host, context) is { } command)
         {
             var start = CommandLine.Direct(command, [host, port.ToString(CultureInfo.InvariantCulture)], context.Host);
-            link = new ProgramLink(RunningProgram.Start(start, context.Host, context.Cancellation), "The proxy", context);
+            var proxy = RunningProgram.Start(start, context.Host, context.Cancellation);
+            link = new ProgramLink(proxy, "The proxy", context);
         }
         else
         {

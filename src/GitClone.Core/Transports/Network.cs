@@ -81,9 +81,9 @@ public sealed class Network
 
     /// <summary>A repository as plain files. It continues from a greeting that found no smart server.</summary>
     internal IRemoteFolder OpenFolder(GitUrl url) =>
-        IsFtp(url) ? new FtpFolder(url, Context)
-        : _lastOpened is { } greeted && greeted.Url == url ? greeted
-        : new HttpRepository(url, Context);
+        IsFtp(url)
+            ? new FtpFolder(url, Context)
+            : new HttpFolder(_lastOpened is { } last && last.Url == url ? last : new(url, Context), Context);
 
     private static bool IsFtp(GitUrl url) => url.Transport is TransportKind.Ftp or TransportKind.Ftps;
 

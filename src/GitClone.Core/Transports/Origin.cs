@@ -21,7 +21,8 @@ internal sealed class Origin(string name)
     /// <summary>An HTTP/2 exchange broke. Its connection may be dead, and the pool would hand it out again.</summary>
     public bool AvoidsHttp2 { get; set; }
 
-    public static string NameOf(Uri address) => address.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
+    public static string NameOf(Uri address) =>
+        address.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
 
     public void BackOff(TimeSpan pause)
     {

@@ -76,6 +76,6 @@ public sealed class TransportHub : IDisposable
     /// <summary>An FTP server gets -Credential only when no HTTP(S) item came before it.</summary>
     internal bool Owns(Origin origin) => origin == _firstHttp || origin == _firstOfAll;
 
-    /// <summary>Whether secrets that name no host may go there: not if only a repository or a server named it.</summary>
+    /// <summary>Whether secrets that name no host may go there: not if only a server named it.</summary>
     internal bool IsUsersChoice(Origin origin) => origin.IsAnnounced || _firstOfAll is null;
 }

@@ -15,7 +15,9 @@ public sealed class CredentialHelperTests : TransportTest
         AtOnce(8, () => ListRefs(Basic));
         Assert.Equal(["get", "store"], Calls);
         string[] question =
-            ["capability[]=authtype", "protocol=http", $"host=127.0.0.1:{Server.Port}", "wwwauth[]=Basic realm=\"git\""];
+        [
+            "capability[]=authtype", "protocol=http", $"host=127.0.0.1:{Server.Port}", "wwwauth[]=Basic realm=\"git\"",
+        ];
         Assert.Equal(question, File.ReadAllLines(Scratch.PathOf("get")));
         Assert.Contains($"password={Password}", File.ReadAllLines(Scratch.PathOf("store")));
     }
@@ -57,7 +59,9 @@ public sealed class CredentialHelperTests : TransportTest
     [ShellFact]
     public void A_bare_name_is_found_on_PATH_and_told_to_ask_nobody()
     {
-        Script("bin/git-credential-vault", $"[ \"$1 $GCM_INTERACTIVE $GIT_TERMINAL_PROMPT\" = 'a b never 0' ] || exit; {Answer}");
+        Script(
+            "bin/git-credential-vault",
+            $"[ \"$1 $GCM_INTERACTIVE $GIT_TERMINAL_PROMPT\" = 'a b never 0' ] || exit; {Answer}");
         Variables["PATH"] = Scratch.PathOf("bin");
         Set("credential.helper", "vault 'a b'");
         ListRefs(Basic);

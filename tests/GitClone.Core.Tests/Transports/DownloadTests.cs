@@ -21,7 +21,8 @@ public sealed class DownloadTests : TransportTest
     public void A_cut_download_continues_and_its_side_files_hold_no_URL()
     {
         CutOnce();
-        Assert.All(Directory.GetFiles(Scratch.PathOf("got")), file => Assert.DoesNotContain(Password, File.ReadAllText(file)));
+        Assert.All(
+            Directory.GetFiles(Scratch.PathOf("got")), file => Assert.DoesNotContain(Password, File.ReadAllText(file)));
         Assert.Equal(Length, Finish());
     }
 

@@ -51,8 +51,10 @@ public sealed class HttpTests : TransportTest
     [InlineData("Mon, 01 Jan 2001 02:00:00 GMT")]
     public void Retry_After_holds_for_the_whole_host(string value)
     {
-        Server.Intercept = _ => new ServedReply(429).With("Retry-After", value).With("Date", "Mon, 01 Jan 2001 00:00:00 GMT");
-        Assert.Equal(TimeSpan.FromHours(2), Fails(ErrorId.ServerError, () => ListRefs(Basic), transient: true).RetryAfter);
+        Server.Intercept = _ => new ServedReply(429)
+            .With("Retry-After", value).With("Date", "Mon, 01 Jan 2001 00:00:00 GMT");
+        Assert.Equal(
+            TimeSpan.FromHours(2), Fails(ErrorId.ServerError, () => ListRefs(Basic), transient: true).RetryAfter);
         Fails(ErrorId.ServerError, () => ListRefs(Server.UrlOf("lib.git")), transient: true);
         Assert.Equal(1, Server.RequestCount);
         ListRefs(Serve().UrlOf("basic.git"));
@@ -139,7 +141,8 @@ public sealed class HttpTests : TransportTest
         }
 
         Server.Intercept = request => request.IsUploadPack
-            ? new ServedReply(200, "application/x-git-upload-pack-result", zipped.ToArray()).With("Content-Encoding", "gzip")
+            ? new ServedReply(200, "application/x-git-upload-pack-result", zipped.ToArray())
+                .With("Content-Encoding", "gzip")
             : null;
         ListRefs(Basic);
     }
@@ -166,7 +169,9 @@ public sealed class HttpTests : TransportTest
         var silent = Keep(new TcpListener(System.Net.IPAddress.Loopback, 0));
         silent.Start();
         var url = $"{scheme}://{silent.LocalEndpoint}/x.git";
-        Action reach = scheme == "ftp" ? () => Connect(url).Download(Url(url), Scratch.PathOf("x")) : () => ListRefs(url);
+        Action reach = scheme == "ftp"
+            ? () => Connect(url).Download(Url(url), Scratch.PathOf("x"))
+            : () => ListRefs(url);
         Options = new() { ConnectionTimeout = TimeSpan.FromMilliseconds(500) };
         Fails(ErrorId.ConnectionFailed, reach, transient: true);
         Stopping.CancelAfter(50);
@@ -187,7 +192,11 @@ public sealed class HttpTests : TransportTest
     {
         Options = new() { Credential = Login() };
         Server.Intercept = request => new(422, "application/json", $"{request.Header("Authorization")} {request.Text}");
-        var call = new HttpCall("POST", Url(Basic)) { Headers = [new("Authorization", new("Own"))], Body = "{}"u8.ToArray() };
+        var call = new HttpCall("POST", Url(Basic))
+        {
+            Headers = [new("Authorization", new("Own"))],
+            Body = "{}"u8.ToArray(),
+        };
         var reply = Connect(Basic).Send(call);
         Assert.Equal((422, "Own {}"), (reply.Status, System.Text.Encoding.UTF8.GetString(reply.Body)));
     }

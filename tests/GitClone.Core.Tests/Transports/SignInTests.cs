@@ -118,7 +118,8 @@ public sealed class SignInTests : TransportTest
     [Fact]
     public void A_Negotiate_challenge_gets_no_answer_unasked()
     {
-        Server.Intercept = _ => new ServedReply(401).With("WWW-Authenticate", "Negotiate").With("WWW-Authenticate", "NTLM");
+        Server.Intercept = _ => new ServedReply(401)
+            .With("WWW-Authenticate", "Negotiate").With("WWW-Authenticate", "NTLM");
         Assert.Contains("-UseDefaultCredentials", Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic)).Message);
         Assert.Equal((1, 0), (Server.RequestCount, SignedIn(Server)));
     }
@@ -150,7 +151,8 @@ public sealed class SignInTests : TransportTest
     public void Cookies_come_from_the_file_and_from_the_server()
     {
         Server.Basic = null;
-        Set("http.cookieFile", Scratch.Write("jar", "127.0.0.1\tFALSE\t/\tFALSE\t0\to\tmine\n.other\tTRUE\t/\tFALSE\t0\tx\ty\n"));
+        const string Jar = "127.0.0.1\tFALSE\t/\tFALSE\t0\to\tmine\n.other\tTRUE\t/\tFALSE\t0\tx\ty\n";
+        Set("http.cookieFile", Scratch.Write("jar", Jar));
         Server.Intercept = request => request.Header("Cookie") == "o=mine; s=1"
             ? null
             : new ServedReply(302).With("Set-Cookie", "s=1; Path=/").With("Location", request.Target);

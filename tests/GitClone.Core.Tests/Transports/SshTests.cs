@@ -85,7 +85,8 @@ public sealed class SshTests : TransportTest
     public void A_proxy_command_carries_the_git_protocol()
     {
         Set("core.gitProxy", "none for example.test");
-        Set("core.gitProxy", StandIn("proxy", $"exec git daemon --inetd --export-all --log-destination=none --base-path={Samples.Root}"));
+        var daemon = $"exec git daemon --inetd --export-all --log-destination=none --base-path={Samples.Root}";
+        Set("core.gitProxy", StandIn("proxy", daemon));
         ListRefs("git://localhost/basic.git");
         Assert.Equal("localhost 9418", Arguments);
     }

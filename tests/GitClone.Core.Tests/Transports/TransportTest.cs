@@ -6,7 +6,7 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Tests.Transports;
 
-/// <summary>One command's hub, with the options, config and variables that a test gives before it first connects.</summary>
+/// <summary>One command's hub, with the options, config and variables that a test sets before it connects.</summary>
 public abstract class TransportTest : IDisposable
 {
     protected const string Password = "pl4nted-Secret";
@@ -59,7 +59,8 @@ public abstract class TransportTest : IDisposable
     protected static CloneException Fails(ErrorId id, Action action, bool transient = false)
     {
         var failure = Assert.ThrowsAny<CloneException>(action);
-        Assert.True((failure.Id, failure.IsTransient) == (id, transient), $"{failure.Id} {failure.IsTransient} {failure}");
+        Assert.True(
+            (failure.Id, failure.IsTransient) == (id, transient), $"{failure.Id} {failure.IsTransient} {failure}");
         Assert.DoesNotContain(Password, failure.ToString());
         return failure;
     }
@@ -116,7 +117,8 @@ public abstract class TransportTest : IDisposable
         using (answer)
         {
             var text = new StringBuilder();
-            while (!text.ToString().EndsWith("\n0000", StringComparison.Ordinal) && answer.ReadByte() is >= 0 and var next)
+            while (!text.ToString().EndsWith("\n0000", StringComparison.Ordinal) &&
+                answer.ReadByte() is >= 0 and var next)
             {
                 text.Append((char)next);
             }
@@ -129,7 +131,8 @@ public abstract class TransportTest : IDisposable
 /// <summary>For tests whose stand-in programs are shell scripts.</summary>
 public sealed class ShellFactAttribute : FactAttribute
 {
-    internal static readonly string? Reason = OperatingSystem.IsWindows() ? "Its programs are POSIX shell scripts." : null;
+    internal static readonly string? Reason =
+        OperatingSystem.IsWindows() ? "Its programs are POSIX shell scripts." : null;
 
     public ShellFactAttribute() => Skip = Reason;
 }

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace GitClone.TestKit;
 
-/// <summary>Passes TCP connections on to a port on loopback, and can end each one after so many bytes of answer.</summary>
+/// <summary>Passes TCP connections on to a loopback port, and can end each after so many bytes of answer.</summary>
 public sealed class CuttingRelay : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);

@@ -19,7 +19,7 @@ public static class HostQuirks
             ? new ServedReply(301).With("Location", request.Target.Replace("/info/refs", ".git/info/refs"))
             : null;
 
-    /// <summary>An overloaded GitLab answers the first requests for objects with an ERR packet and status 200.</summary>
+    /// <summary>An overloaded GitLab answers the first fetches with an ERR packet and status 200.</summary>
     public static void BeOverloaded(GitServer server, int times) => server.Intercept = request =>
         request.IsFetch && Interlocked.Decrement(ref times) >= 0
             ? new ServedReply(
@@ -28,7 +28,7 @@ public static class HostQuirks
                 Packets.Join("ERR GitLab is currently unable to handle this request due to load.\n"))
             : null;
 
-    /// <summary>Gerrit and JGit may send no banner, no agent and no line ends, and mind what they did not offer.</summary>
+    /// <summary>Gerrit and JGit may send no banner, agent or line ends, and mind what they did not offer.</summary>
     public static void GreetTersely(GitServer server)
     {
         server.HiddenCapabilities = ["agent"];
@@ -43,7 +43,9 @@ public static class HostQuirks
     public static void EchoSecrets(GitServer server, string way, bool atFetch) => server.Intercept = request =>
     {
         var header = request.Header("Authorization") ?? "";
-        var plain = header.Split(' ') is ["Basic", var pair] ? Encoding.UTF8.GetString(Convert.FromBase64String(pair)) : "";
+        var plain = header.Split(' ') is ["Basic", var pair]
+            ? Encoding.UTF8.GetString(Convert.FromBase64String(pair))
+            : "";
         var echo = $"{header} {plain} {request.Header("X-Key")}";
         var type = $"application/x-git-upload-pack-{(atFetch ? "result" : "advertisement")}";
         return header.Length == 0 ? new(401) : atFetch && !request.IsFetch ? null : way switch
@@ -52,7 +54,8 @@ public static class HostQuirks
             "side band" => new(200, type, Packets.Join("packfile\n", $"\u0002fatal: {echo}\n", $"\u0003{echo}\n")),
             "nonsense" => new(200, type, echo),
             "HTML" => new(200, "text/html", $"<html>{echo}"),
-            "redirect" => new ServedReply(302).With("Location", $"/{Uri.EscapeDataString(plain)}/{header.Split(' ')[^1]}"),
+            "redirect" => new ServedReply(302)
+                .With("Location", $"/{Uri.EscapeDataString(plain)}/{header.Split(' ')[^1]}"),
             "bad header" => new ServedReply(200).With($"\u0001{echo}\r\n{echo.Replace(':', ' ')}\r\nX", "y"),
             _ => new(int.Parse(way, null), "text/plain", echo),
         };

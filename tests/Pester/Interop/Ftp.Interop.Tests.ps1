@@ -23,7 +23,8 @@ Describe 'vsftpd' -Tag Interop {
         $passwords = New-SandboxFile 'ftp/passwords' "right`n"
         $settings = 'secure_email_list_enable=YES', "email_password_file=$passwords"
         $base = "ftp://127.0.0.1:$(Start-Vsftpd $sandbox (Publish-Sample $sandbox) $settings)"
-        $run = Invoke-Captured { "$base/basic.git", "$base/lib.git" | Invoke-GitClone -Credential (New-Credential ftp wrong) }
+        $wrong = New-Credential ftp wrong
+        $run = Invoke-Captured { "$base/basic.git", "$base/lib.git" | Invoke-GitClone -Credential $wrong }
         $run.Errors.FullyQualifiedErrorId | Should -BeLike 'AuthenticationFailed,*'
         Select-String 'FAIL LOGIN' "$($sandbox.Root)/ftp/log" | Should -HaveCount 1
         (New-Clone "$base/lib.git" @{ Credential = New-Credential ftp right }).Status | Should -Be Cloned

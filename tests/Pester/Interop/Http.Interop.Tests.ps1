@@ -64,8 +64,9 @@ Describe 'Apache with git-http-backend' -Tag Interop {
         $apache, $proxy = (Start-TrustedApache), (Start-Tinyproxy $sandbox $password)
         $url = "$($apache.Url)/git/lib.git"
         Assert-CloneError AuthenticationFailed { Invoke-GitClone $url -Proxy $proxy.Url }
-        Assert-CloneError AuthenticationFailed { Invoke-GitClone $url -Proxy $proxy.Url -ProxyCredential (New-Credential ann no) }
-        Assert-ProbesAndLists "$($apache.Url)/git" @{ Proxy = $proxy.Url; ProxyCredential = New-Credential ann $password }
+        $wrong, $right = (New-Credential ann no), (New-Credential ann $password)
+        Assert-CloneError AuthenticationFailed { Invoke-GitClone $url -Proxy $proxy.Url -ProxyCredential $wrong }
+        Assert-ProbesAndLists "$($apache.Url)/git" @{ Proxy = $proxy.Url; ProxyCredential = $right }
         Get-Content $proxy.Log -Raw | Should -BeLike "*CONNECT 127.0.0.1:$($apache.Port)*"
     }
 }

@@ -212,7 +212,8 @@ function Start-Relay([psobject] $Sandbox, [int] $Port) {
 # -Probe, and a list in which one repository is absent.
 function Assert-ProbesAndLists([string] $Base, [hashtable] $Connection = @{}) {
     (Get-CloneUrlInfo "$Base/basic.git" -Probe @Connection -ErrorAction Stop).DefaultBranch | Should -Be main
-    $run = Invoke-Captured { 'basic', 'absent', 'lib' | ForEach-Object { "$Base/$_.git" } | Invoke-GitClone @Connection }
+    $urls = 'basic', 'absent', 'lib' | ForEach-Object { "$Base/$_.git" }
+    $run = Invoke-Captured { $urls | Invoke-GitClone @Connection }
     $run.Output.Path | Split-Path -Leaf | Sort-Object | Should -Be basic, lib
     $run.Errors.FullyQualifiedErrorId | Should -BeLike 'RepositoryNotFound,*'
 }

@@ -31,7 +31,8 @@ Describe 'OpenSSH' -Tag Interop {
         It 'resumes' {
             $sshd = Start-Sshd $sandbox
             $relay = Start-Relay $sandbox $sshd.Port
-            Assert-Resumes "ssh://server:$($relay.Port)$([GitClone.TestKit.Samples]::Medium)" $relay @{ KeyFilePath = $sshd.Key }
+            $url = "ssh://server:$($relay.Port)$([GitClone.TestKit.Samples]::Medium)"
+            Assert-Resumes $url $relay @{ KeyFilePath = $sshd.Key }
         }
 
         It 'gives the reason for a refused key or an unknown host, and asks nobody' {
@@ -65,14 +66,17 @@ Clear-Content '$($sshd.KnownHosts)'
         It 'resumes' {
             $sshd = Start-Sshd $sandbox
             $relay = Start-Relay $sandbox $sshd.Port
-            Assert-Resumes "ssh://127.0.0.1:$($relay.Port)$([GitClone.TestKit.Samples]::Medium)" $relay (Get-KeyParameter $sshd)
+            $url = "ssh://127.0.0.1:$($relay.Port)$([GitClone.TestKit.Samples]::Medium)"
+            Assert-Resumes $url $relay (Get-KeyParameter $sshd)
         }
 
         It 'refuses an unknown host key and shows its fingerprint' {
             $sshd = Start-Sshd $sandbox
             $connection = Get-KeyParameter $sshd
             $connection.SshHostKey = "SHA256:$('A' * 43)"
-            $failure = Assert-CloneError ConnectionFailed { Invoke-GitClone "ssh://127.0.0.1:$($sshd.Port)/x" @connection }
+            $failure = Assert-CloneError ConnectionFailed {
+                Invoke-GitClone "ssh://127.0.0.1:$($sshd.Port)/x" @connection
+            }
             "$failure" | Should -BeLike "*$($sshd.Fingerprints[0])*"
         }
 

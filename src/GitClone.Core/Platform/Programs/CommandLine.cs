@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace GitClone.Core.Platform.Programs;
@@ -5,8 +6,8 @@ namespace GitClone.Core.Platform.Programs;
 /// <summary>Command lines from the user's configuration, read as git reads them.</summary>
 public static class CommandLine
 {
-    private const string ShellCharacters = "|&;<>()$`\\\"' \t\n*?[#~=%";
-    private const string ShellOperators = "|&;<>()$`\n";
+    private static readonly SearchValues<char> ShellCharacters = SearchValues.Create("|&;<>()$`\\\"' \t\n*?[#~=%");
+    private static readonly SearchValues<char> ShellOperators = SearchValues.Create("|&;<>()$`\n");
 
     /// <summary>
     /// A plain name is started directly, and anything else by sh. The arguments stay arguments, so the shell never

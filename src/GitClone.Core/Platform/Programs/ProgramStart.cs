@@ -25,7 +25,8 @@ public sealed record ProgramStart(string Path, IReadOnlyList<string> Arguments)
     {
         var info = new ProcessStartInfo(Path, Arguments)
         {
-            WorkingDirectory = WorkingDirectory ?? (Directory.Exists(host.CurrentDirectory) ? host.CurrentDirectory : ""),
+            WorkingDirectory =
+                WorkingDirectory ?? (Directory.Exists(host.CurrentDirectory) ? host.CurrentDirectory : ""),
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.ComponentModel;
 using System.Diagnostics;
 
@@ -7,6 +8,8 @@ namespace GitClone.Core.Platform.Programs;
 public sealed class RunningProgram : IDisposable
 {
     private const int NotAnExecutableFormat = 8;
+
+    private static readonly SearchValues<char> BatchCharacters = SearchValues.Create("&|<>^%!\"\r\n");
 
     private readonly Process _process;
     private readonly ErrorTail _errors;
@@ -54,7 +57,8 @@ public sealed class RunningProgram : IDisposable
     /// <summary>The last lines of a program's complaints, which are the ones that hold its reason.</summary>
     public static string Summarize(string errors) =>
         ServerText.Clean(string.Join(
-            ' ', errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).TakeLast(6)));
+            ' ',
+            errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).TakeLast(6)));
 
     /// <summary>Feeds the input while it copies the output, and returns the exit code.</summary>
     public int Run(Stream input, Stream output)
@@ -148,7 +152,7 @@ public sealed class RunningProgram : IDisposable
         Path.GetExtension(start.Path).ToUpperInvariant() switch
         {
             ".EXE" or ".COM" => start,
-            ".CMD" or ".BAT" when start.Arguments.Any(word => word.AsSpan().IndexOfAny("&|<>^%!\"\r\n") >= 0) =>
+            ".CMD" or ".BAT" when start.Arguments.Any(word => word.AsSpan().ContainsAny(BatchCharacters)) =>
                 throw new ProgramException(start.Path, "it is a batch file, and cmd.exe would interpret its arguments"),
             ".CMD" or ".BAT" => start,
             _ => start.AsScriptOf(

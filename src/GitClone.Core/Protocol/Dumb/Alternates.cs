@@ -12,14 +12,16 @@ internal static class Alternates
     public static IEnumerable<GitUrl> Read(IRemoteFolder folder, TransportContext context)
     {
         var forWeb = folder.Read("objects/info/http-alternates");
-        var text = Encoding.UTF8.GetString(forWeb is { Length: > 0 } ? forWeb : folder.Read("objects/info/alternates") ?? []);
+        var file = forWeb is { Length: > 0 } ? forWeb : folder.Read("objects/info/alternates");
+        var text = Encoding.UTF8.GetString(file ?? []);
         var objects = new Uri(folder.Address.AbsoluteUri.TrimEnd('/') + Objects + "/");
         foreach (var line in text.Split('\n', StringSplitOptions.TrimEntries))
         {
             // Only http-alternates may name another server.
             var isPath = line.StartsWith("../", StringComparison.Ordinal) || line is ['/', not '/', ..];
             if ((isPath || (forWeb is { Length: > 0 } && line.Contains("://", StringComparison.Ordinal))) &&
-                Uri.TryCreate(objects, line, out var address) && address.Scheme is "http" or "https" or "ftp" or "ftps" &&
+                Uri.TryCreate(objects, line, out var address) &&
+                address.Scheme is "http" or "https" or "ftp" or "ftps" &&
                 address.GetComponents(UriComponents.HttpRequestUrl, UriFormat.UriEscaped).TrimEnd('/') is var place &&
                 place.EndsWith(Objects, StringComparison.Ordinal))
             {

@@ -28,7 +28,8 @@ internal static class RefListFile
     private static void Add(List<RefEntry> refs, ReadOnlySpan<byte> line)
     {
         var tab = line.IndexOf((byte)'\t');
-        if (tab < 0 || !ObjectId.TryParse(line[..tab], out var id) || (refs.Count > 0 && id.Format != refs[0].Id.Format))
+        if (tab < 0 || !ObjectId.TryParse(line[..tab], out var id) ||
+            (refs.Count > 0 && id.Format != refs[0].Id.Format))
         {
             throw new CloneException(
                 ErrorId.RepositoryNotFound, "The server's info/refs is not a list of refs. Check the URL.");

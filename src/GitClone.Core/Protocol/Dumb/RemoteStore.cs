@@ -87,7 +87,8 @@ internal sealed class RemoteStore(IRemoteFolder folder, IFetchTarget target, Ope
             }
 
             var path = LocalPath(name + ".pack");
-            if (File.Exists(path) || folder.Download($"objects/pack/{name}.pack", path, Quietly with { Progress = null }))
+            if (File.Exists(path) ||
+                folder.Download($"objects/pack/{name}.pack", path, Quietly with { Progress = null }))
             {
                 target.AdoptPack(path);
                 rest.RemoveAll(id => target.Objects.Contains(id));

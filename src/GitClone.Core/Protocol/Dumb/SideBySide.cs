@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 
 namespace GitClone.Core.Protocol.Dumb;
 
-/// <summary>Blocking requests on threads of their own, since the pool's threads must stay free to complete them.</summary>
+/// <summary>Blocking requests on threads of their own, since the pool's must be free to complete them.</summary>
 internal static class SideBySide
 {
     /// <summary>The first failure stops the rest, and is thrown once all threads have ended.</summary>

@@ -28,7 +28,8 @@ internal sealed class FastImport(HelperCall call, string gitDirectory, string ob
         var pumping = Task.Factory.StartNew(
             () => Pump(helper, git), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         Span<byte> answer = stackalloc byte[16 * 1024];
-        while (git.Output.Read(answer) is > 0 and var count && (!isBidirectional || helper.Program.TryWrite(answer[..count])))
+        while (git.Output.Read(answer) is > 0 and var count &&
+            (!isBidirectional || helper.Program.TryWrite(answer[..count])))
         {
         }
 
@@ -72,20 +73,23 @@ internal sealed class FastImport(HelperCall call, string gitDirectory, string ob
     {
         var host = call.Context.Host;
         var git = ProgramLocator.Find("git", host) ?? throw new CloneException(
-            ErrorId.UnsupportedByServer, $"{call.Program} needs 'git fast-import', and git is not on PATH. Install git.");
+            ErrorId.UnsupportedByServer,
+            $"{call.Program} needs 'git fast-import', and git is not on PATH. Install git.");
         var variables = new Dictionary<string, string?>
         {
             ["GIT_DIR"] = gitDirectory,
             ["GIT_OBJECT_DIRECTORY"] = objectsDirectory,
         };
-        return RunningProgram.Start(new ProgramStart(git, arguments) { Variables = variables }, host, call.Context.Cancellation);
+        var start = new ProgramStart(git, arguments) { Variables = variables };
+        return RunningProgram.Start(start, host, call.Context.Cancellation);
     }
 
     private void EnsureSuccess(RunningProgram git, int exitCode)
     {
         if (exitCode != 0)
         {
-            throw CloneException.Corrupt($"git could not import from {call.Program}: {call.Context.Quote(git.Errors)}.");
+            throw CloneException.Corrupt(
+                $"git could not import from {call.Program}: {call.Context.Quote(git.Errors)}.");
         }
     }
 }

@@ -21,7 +21,8 @@ internal sealed class FetchingRemote(HelperCall call, Func<HelperSession> takeSe
         }
 
         // Whether it can cut history short shows only when the option is set.
-        const RemoteFeatures ByOption = RemoteFeatures.Shallow | RemoteFeatures.ShallowSince | RemoteFeatures.ShallowExclude;
+        const RemoteFeatures ByOption =
+            RemoteFeatures.Shallow | RemoteFeatures.ShallowSince | RemoteFeatures.ShallowExclude;
         return listed with { Features = _session.Has("option") ? ByOption : RemoteFeatures.None };
     }
 
@@ -36,7 +37,8 @@ internal sealed class FetchingRemote(HelperCall call, Func<HelperSession> takeSe
         using var session = Interlocked.Exchange(ref _session, null)!;
         SetOptions(session, request);
         session.AllowSilentWork(target.GitDirectory);
-        session.Send([.. request.Wants.Select(id => $"fetch {id} {_names.GetValueOrDefault(id) ?? id.ToString()}"), ""]);
+        var commands = request.Wants.Select(id => $"fetch {id} {_names.GetValueOrDefault(id) ?? id.ToString()}");
+        session.Send([.. commands, ""]);
         foreach (var line in session.ReadBlock())
         {
             // A .keep file guards a pack from a repack, which can't run in an unfinished clone.
@@ -75,7 +77,8 @@ internal sealed class FetchingRemote(HelperCall call, Func<HelperSession> takeSe
         }
 
         Require("depth", request.Limit.Depth?.ToString(CultureInfo.InvariantCulture), "-Depth");
-        Require("deepen-since", request.Limit.Since?.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture), "-ShallowSince");
+        var since = request.Limit.Since?.ToUnixTimeSeconds();
+        Require("deepen-since", since?.ToString(CultureInfo.InvariantCulture), "-ShallowSince");
         foreach (var name in request.Limit.Exclude ?? [])
         {
             Require("deepen-not", HelperSession.QuoteForOption(name), "-ShallowExclude");

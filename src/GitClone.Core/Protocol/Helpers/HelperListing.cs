@@ -64,7 +64,8 @@ internal sealed class HelperListing
             case ["?", var name, ..]:
                 Entries.Add(new RefEntry(ByteString.FromText(name), default));
                 return true;
-            case [var hex, var name, ..] when ObjectId.TryParse(hex, out var id) && id.Format == (_format ??= id.Format):
+            case [var hex, var name, ..]
+                when ObjectId.TryParse(hex, out var id) && id.Format == (_format ??= id.Format):
                 if (!name.EndsWith("^{}", StringComparison.Ordinal))
                 {
                     Entries.Add(new RefEntry(ByteString.FromText(name), id));

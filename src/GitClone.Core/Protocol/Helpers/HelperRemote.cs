@@ -3,7 +3,7 @@ using GitClone.Core.Transports.Streams;
 
 namespace GitClone.Core.Protocol.Helpers;
 
-/// <summary>Takes the best way that a helper offers, in git's order: connect, stateless-connect, fetch, import.</summary>
+/// <summary>Takes a helper's best way, in git's order: connect, stateless-connect, fetch, import.</summary>
 internal sealed class HelperRemote(HelperCall call, Func<IServiceChannel, IRemote> smart) : IRemote
 {
     private IRemote? _chosen;

@@ -151,7 +151,7 @@ internal sealed class HelperSession : IDisposable
             {
                 throw new CloneException(
                     ErrorId.UnsupportedByServer,
-                    $"{_call.Program} requires '{_call.Context.Quote(required)}', which is not supported. Use git for it.");
+                    $"{_call.Program} requires '{_call.Context.Quote(required)}', which GitClone lacks. Use git for it.");
             }
 
             _capabilities.Add(line.TrimStart('*'));

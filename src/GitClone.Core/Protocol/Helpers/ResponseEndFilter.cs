@@ -3,7 +3,7 @@ using GitClone.Core.Transports;
 
 namespace GitClone.Core.Protocol.Helpers;
 
-/// <summary>Drops the 0002 that ends each answer of stateless-connect, which leaves an ordinary v2 connection.</summary>
+/// <summary>Drops the 0002 that ends each answer of stateless-connect, leaving a plain v2 connection.</summary>
 internal sealed class ResponseEndFilter(IServiceChannel channel) : IServiceChannel
 {
     private Filtered? _answers;

@@ -10,7 +10,8 @@ internal static class CredentialStoreFile
             .SelectMany(path => OptionalFile.Read(path, host)?.Split('\n', StringSplitOptions.TrimEntries) ?? []);
         foreach (var line in lines)
         {
-            if (line.Split("://", 2) is [var protocol, var rest] && rest.Split('/', 2) is [var authority, .. var path] &&
+            if (line.Split("://", 2) is [var protocol, var rest] &&
+                rest.Split('/', 2) is [var authority, .. var path] &&
                 authority.Split('@', 2) is [var login, var server] && login.Split(':', 2) is [var user, var password] &&
                 Fits("protocol", protocol) && Fits("host", server) && Fits("username", user) &&
                 Fits("path", string.Concat(path).Trim('/')))

@@ -30,7 +30,8 @@ internal static class Netrc
                     return found;
                 }
 
-                applies = word == "default" ? allowDefault : hostName.Equals(Next(), StringComparison.OrdinalIgnoreCase);
+                applies =
+                    word == "default" ? allowDefault : hostName.Equals(Next(), StringComparison.OrdinalIgnoreCase);
                 (login, password) = (null, null);
             }
             else if (word is "login" or "password" or "account")
@@ -45,7 +46,8 @@ internal static class Netrc
 
         string? Next() => words.TryDequeue(out var value) ? value : null;
 
-        UserCredential? Match() => applies && password is not null && (userName is null || (login ?? userName) == userName)
+        UserCredential? Match() =>
+            applies && password is not null && (userName is null || (login ?? userName) == userName)
             ? new UserCredential(login ?? userName ?? "", new Secret(password))
             : null;
     }

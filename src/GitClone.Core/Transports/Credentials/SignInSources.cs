@@ -27,7 +27,7 @@ internal sealed class SignInSources(GitUrl url, Origin origin, TransportContext 
 
         return Options.Authentication == AuthenticationScheme.Bearer
             ? new SignIn("-Token", new Secret("Bearer " + token))
-            : Basic("-Token", url.UserName is { Length: > 0 } name ? name : TokenUser(url.HostName!), new Secret(token));
+            : Basic("-Token", url.UserName ?? TokenUser(url.HostName!), new Secret(token));
     }
 
     public SignIn[] FromUrl()

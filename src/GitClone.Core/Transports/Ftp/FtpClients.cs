@@ -57,7 +57,7 @@ internal static class FtpClients
             "socks4" => new AsyncFtpClientSocks4Proxy(profile),
             "socks4a" => new AsyncFtpClientSocks4aProxy(profile),
             "socks5" => new AsyncFtpClientSocks5Proxy(profile),
-            _ => throw CloneException.InvalidArgument("FTP can't pass an HTTPS proxy. Give another -Proxy, or -NoProxy."),
+            _ => throw CloneException.InvalidArgument("FTP can't pass an HTTPS proxy. Give -Proxy or -NoProxy."),
         };
     }
 

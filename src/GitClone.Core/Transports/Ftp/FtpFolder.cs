@@ -16,7 +16,7 @@ internal sealed class FtpFolder(GitUrl url, TransportContext context) : IRemoteF
     public byte[] ReadRefList() =>
         Read("info/refs", BoundedReading.LongestRefList) ?? throw new CloneException(
             ErrorId.RepositoryNotFound,
-            "The server has no info/refs file there. Check the URL, and run 'git update-server-info' in the repository.");
+            "The server has no info/refs there. Check the URL, and run 'git update-server-info' in the repository.");
 
     public byte[]? Read(string name) => Read(name, BoundedReading.LongestSmallFile);
 

@@ -63,7 +63,8 @@ internal sealed class FtpSession : IDisposable
     {
         try
         {
-            var data = Await(_client.OpenRead(path, FtpDataType.Binary, offset, checkIfFileExists: false, _abandon.Token));
+            var data = Await(
+                _client.OpenRead(path, FtpDataType.Binary, offset, checkIfFileExists: false, _abandon.Token));
             using (var wire = new BlockingStream(data, _context.Cancellation))
             {
                 wire.LongestSilence = _context.Options.OperationTimeout;
@@ -72,7 +73,9 @@ internal sealed class FtpSession : IDisposable
 
             // Only this reply tells a whole file from a cut one.
             var verdict = Await(_client.GetReply(_abandon.Token));
-            return verdict.Success ? true : throw ConnectionFailures.Break(_peer, new FtpCommandException(verdict), _context);
+            return verdict.Success
+                ? true
+                : throw ConnectionFailures.Break(_peer, new FtpCommandException(verdict), _context);
         }
         catch (FtpCommandException refusal)
         {

@@ -58,12 +58,12 @@ internal sealed class CookieFile
         foreach (var line in OptionalFile.Read(path, context.Host)?.Split('\n', StringSplitOptions.TrimEntries) ?? [])
         {
             var fields = line.Replace("#HttpOnly_", "").Split('\t');
-            if (fields is [[not '#', ..] domain, var subdomains, var folder, var secure, var expiry, var name, var value] &&
+            if (fields is [[not '#', ..] domain, var wide, var folder, var secure, var expiry, var name, var value] &&
                 long.TryParse(expiry, CultureInfo.InvariantCulture, out var seconds) && (seconds == 0 || seconds > now))
             {
                 context.Hub.Secrets.AddHeader(name, value);
                 file._stored.Add(
-                    new Cookie(domain.TrimStart('.'), subdomains == "TRUE", folder, secure == "TRUE", name, new(value)));
+                    new Cookie(domain.TrimStart('.'), wide == "TRUE", folder, secure == "TRUE", name, new(value)));
             }
         }
 

@@ -6,7 +6,8 @@ using GitClone.Core.Transports.Streams;
 namespace GitClone.Core.Transports.Http;
 
 /// <summary>All that two requests must have in common to share a connection.</summary>
-internal sealed record HandlerKey(AddressFamily Family, ProxyChoice? Proxy, TlsSettings? Tls, NetworkCredential? Windows)
+internal sealed record HandlerKey(
+    AddressFamily Family, ProxyChoice? Proxy, TlsSettings? Tls, NetworkCredential? Windows)
 {
     public bool Fits(HandlerKey other) =>
         Family == other.Family && Tls == other.Tls && Proxy?.Identity == other.Proxy?.Identity &&

@@ -11,7 +11,8 @@ internal sealed class HeaderList : List<KeyValuePair<string, string>>
         SensitiveWords.Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase));
 
     public static bool IsValid(string name, string value) =>
-        name.Length > 0 && name.All(letter => char.IsAsciiLetterOrDigit(letter) || "!#$%&'*+-.^_`|~".Contains(letter)) &&
+        name.Length > 0 &&
+        name.All(letter => char.IsAsciiLetterOrDigit(letter) || "!#$%&'*+-.^_`|~".Contains(letter)) &&
         value.AsSpan().IndexOfAny('\r', '\n', '\0') < 0;
 
     public void Add(string name, string value) => Add(new(name, value));

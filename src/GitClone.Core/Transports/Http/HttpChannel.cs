@@ -33,7 +33,10 @@ internal sealed class HttpChannel(HttpRepository repository) : IServiceChannel
         }
     }
 
-    public void Dispose() => repository.Dispose();
+    public void Dispose()
+    {
+        // The connections belong to the hub.
+    }
 
     private static HeaderList HeadersFor(int protocolVersion) =>
         protocolVersion > 0 ? [new("Git-Protocol", $"version={protocolVersion}")] : [];

@@ -87,7 +87,7 @@ internal sealed class HttpConversation(HttpEndpoint endpoint, HttpRequest reques
     }
 
     private bool HasOwnAuthorization() =>
-        _request.OriginHeaders.Count > 0 && _request.OriginHeaders.Any(header => HeaderList.IsAuthorization(header.Key));
+        _request.OriginHeaders.Any(header => HeaderList.IsAuthorization(header.Key));
 
     /// <summary>A trial lasts through redirects, since only the last answer tells how the credential fared.</summary>
     private bool Begin(SignIn signIn)
@@ -112,10 +112,10 @@ internal sealed class HttpConversation(HttpEndpoint endpoint, HttpRequest reques
         {
             _trial?.Refuse();
         }
-        else if (_trial is not null && response.IsSuccess && !response.IsHtml)
+        else if (_trial is not null && _trialEndpoint == _endpoint && response.IsSuccess && !response.IsHtml)
         {
-            _trialEndpoint!.Accepted = _trial.SignIn;
-            _trialEndpoint.Origin.WantsSignIn = true;
+            _endpoint.Accepted = _trial.SignIn;
+            _endpoint.Origin.WantsSignIn = true;
             _trial.Accept();
         }
         else if (_trial is null && _rejected is not null && response.Status is 403 or 404)

@@ -28,8 +28,10 @@ internal sealed class HttpEndpoint
         _headers = ConfiguredHeaders.For(this, isRedirected);
         ConfiguredAuthorization = _headers.Take("Authorization");
         _proxy = ProxyChoice.For(address, Settings, context);
-        _tls = address.Scheme == "https" || _proxy?.Address.Scheme == "https" ? TlsSettings.From(Settings, context) : null;
-        _cookies = Settings.GetPath("http.cookiefile", context.Host) is { } path ? CookieFile.Open(path, context) : null;
+        var usesTls = address.Scheme == "https" || _proxy?.Address.Scheme == "https";
+        _tls = usesTls ? TlsSettings.From(Settings, context) : null;
+        var cookiePath = Settings.GetPath("http.cookiefile", context.Host);
+        _cookies = cookiePath is null ? null : CookieFile.Open(cookiePath, context);
     }
 
     public GitUrl Url { get; }

@@ -22,7 +22,7 @@ internal static class HttpFailures
         {
             401 or 403 => (ErrorId.AuthenticationFailed, "Access is denied. " + AccessRemedy(response)),
             404 or 410 => (ErrorId.RepositoryNotFound, "Check the URL; it may be private. " + AccessRemedy(response)),
-            407 or 511 => (ErrorId.AuthenticationFailed, "The network wants a sign-in; see -Proxy and -ProxyCredential."),
+            407 or 511 => (ErrorId.AuthenticationFailed, "The network wants a sign-in; see -ProxyCredential."),
             429 or 503 => (ErrorId.ServerError, "It is busy; try again later, or lower -ThrottleLimit."),
             _ => (ErrorId.ServerError, "Try again later, or ask its operator."),
         };
@@ -49,7 +49,8 @@ internal static class HttpFailures
             return " An HTML page came back.";
         }
 
-        if (response.MediaType is not ("" or "text/plain") && !response.MediaType.EndsWith("json", StringComparison.Ordinal))
+        if (response.MediaType is not ("" or "text/plain") &&
+            !response.MediaType.EndsWith("json", StringComparison.Ordinal))
         {
             return "";
         }
@@ -65,7 +66,8 @@ internal static class HttpFailures
     }
 
     /// <param name="rejected">The source of the credential that was turned down, if there was one.</param>
-    public static CloneException SignInFailed(HttpEndpoint endpoint, string? rejected, string[] challenges, string reason)
+    public static CloneException SignInFailed(
+        HttpEndpoint endpoint, string? rejected, string[] challenges, string reason)
     {
         var message = rejected is null or SignInOrder.BareUserName
             ? $"{endpoint.Origin.Name} wants a sign-in.{reason} {endpoint.Sources.ExplainAbsence()}"
@@ -75,7 +77,7 @@ internal static class HttpFailures
             challenge.StartsWith("Negotiate", StringComparison.OrdinalIgnoreCase) ||
             challenge.StartsWith("NTLM", StringComparison.OrdinalIgnoreCase));
         var hint = wantsWindows
-            ? " The server takes Windows sign-in: -UseDefaultCredentials, or -Credential with -Authentication Negotiate."
+            ? " It takes Windows sign-in: -UseDefaultCredentials, or -Credential with -Authentication Negotiate."
             : "";
         return new HttpStatusException(401, ErrorId.AuthenticationFailed, message + hint);
     }
@@ -121,7 +123,8 @@ internal static class HttpFailures
                 "whether it wants a client certificate."),
             HttpRequestException { HttpRequestError: HttpRequestError.UserAuthenticationError } or
                 System.ComponentModel.Win32Exception or PlatformNotSupportedException => new CloneException(
-                ErrorId.AuthenticationFailed, $"Signing in to {peer} failed: {reason}. Check the account, or use -Token."),
+                ErrorId.AuthenticationFailed,
+                $"Signing in to {peer} failed: {reason}. Check the account, or use -Token."),
             HttpRequestException
             {
                 HttpRequestError: HttpRequestError.NameResolutionError or HttpRequestError.ConnectionError or

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using GitClone.Core.Configuration;
 using GitClone.Core.Transports.Streams;
@@ -7,27 +6,21 @@ using GitClone.Core.Urls;
 namespace GitClone.Core.Transports.Http;
 
 /// <summary>A repository's address on a web server, which moves with the redirects of the first request.</summary>
-internal sealed class HttpRepository(GitUrl url, TransportContext context) : IRemoteFolder
+internal sealed class HttpRepository(GitUrl url, TransportContext context, HttpEndpoint? endpoint = null)
 {
-    private const string RefList = "info/refs";
+    public const string RefList = "info/refs";
     private const string ServiceQuery = "service=git-upload-pack";
 
     // The address is encoded once already, and Uri would decode escapes that a server may tell apart.
-    private static readonly UriCreationOptions AsWritten = new() { DangerousDisablePathAndQueryCanonicalization = true };
+    private static readonly UriCreationOptions AsWritten =
+        new() { DangerousDisablePathAndQueryCanonicalization = true };
 
-    private HttpEndpoint? _endpoint;
+    private HttpEndpoint? _endpoint = endpoint;
     private byte[]? _plainRefList;
 
     public GitUrl Url => url;
 
     public Uri Address { get; private set; } = url.WebAddress!;
-
-    public int Parallelism => (int)Math.Clamp(
-        long.TryParse(context.Host["GIT_HTTP_MAX_REQUESTS"], CultureInfo.InvariantCulture, out var count)
-            ? count
-            : Endpoint.Settings.GetInteger("http.maxrequests") ?? 5,
-        1,
-        32);
 
     public HttpEndpoint Endpoint => _endpoint ??= new HttpEndpoint(url, context);
 
@@ -54,7 +47,8 @@ internal sealed class HttpRepository(GitUrl url, TransportContext context) : IRe
         headers.Add("Accept", "*/*");
         headers.Add("Accept-Encoding", "gzip");
         headers.Add("Pragma", "no-cache");
-        var response = Endpoint.Send(new HttpRequest(AddressOf(RefList + query)) { Headers = headers, IsGreeting = true });
+        var request = new HttpRequest(AddressOf(RefList + query)) { Headers = headers, IsGreeting = true };
+        var response = Endpoint.Send(request);
         try
         {
             var body = Accept(response, out var isSmart);
@@ -74,63 +68,10 @@ internal sealed class HttpRepository(GitUrl url, TransportContext context) : IRe
         }
     }
 
-    public byte[] ReadRefList()
-    {
-        if (_plainRefList is null)
-        {
-            Discover([])?.Dispose();
-        }
+    /// <summary>The plain file that the last discovery got, so that it is not asked for twice.</summary>
+    public byte[]? TakePlainRefList() => Interlocked.Exchange(ref _plainRefList, null);
 
-        return Interlocked.Exchange(ref _plainRefList, null) ?? Read(RefList) ?? throw NoRepository();
-    }
-
-    public byte[]? Read(string name)
-    {
-        var request = new HttpRequest(AddressOf(name)) { IsFollowUp = true, Headers = { { "Pragma", "no-cache" } } };
-        using var response = Endpoint.Send(request);
-        return response.Status switch
-        {
-            // A bucket that may not be listed answers 403 for a file that it does not have.
-            403 or 404 or 410 => null,
-            200 => response.Body.ReadAll(BoundedReading.LongestSmallFile),
-            _ => throw HttpFailures.ForStatus(response),
-        };
-    }
-
-    public bool Download(string name, string path, DownloadOptions options)
-    {
-        try
-        {
-            return HttpDownload.Run(Endpoint, new HttpRequest(AddressOf(name)) { IsFollowUp = true }, path, options);
-        }
-        catch (HttpStatusException refusal) when (refusal.Status == 403)
-        {
-            return false;
-        }
-    }
-
-    // An alternate is a redirect by other means: it can make us fetch from a place that the user never named.
-    public IRemoteFolder? OpenAlternate(GitUrl alternate)
-    {
-        var address = alternate.WebAddress!;
-        if (Redirects.Policy(Endpoint.Settings) != true || (address.Scheme != "https" && address.Scheme != Address.Scheme))
-        {
-            return null;
-        }
-
-        var isSameOrigin = Origin.NameOf(address) == Endpoint.Origin.Name;
-        return new HttpRepository(alternate, context)
-        {
-            _endpoint = isSameOrigin ? Endpoint : new HttpEndpoint(alternate, context, isRedirected: true),
-        };
-    }
-
-    public void Dispose()
-    {
-        // The connections belong to the hub.
-    }
-
-    private static CloneException NoRepository() => new(
+    public static CloneException NoRepository() => new(
         ErrorId.RepositoryNotFound, "The server's answer is not that of a git repository. Check the URL.");
 
     private PrefixedStream Accept(HttpResponse response, out bool isSmart)
@@ -147,7 +88,8 @@ internal sealed class HttpRepository(GitUrl url, TransportContext context) : IRe
         var head = response.Body.ReadHead(8);
         var start = Encoding.UTF8.GetString(head).TrimStart('\uFEFF');
         var looksLikeGit = start.Length >= 4 && char.IsAsciiHexDigit(start[0]) && char.IsAsciiHexDigit(start[3]);
-        if (!looksLikeGit && (start.TrimStart().StartsWith('<') || (response.IsHtml && (head.Length > 0 || isElsewhere))))
+        var isPage = start.TrimStart().StartsWith('<') || (response.IsHtml && (head.Length > 0 || isElsewhere));
+        if (isPage && !looksLikeGit)
         {
             throw HttpFailures.HtmlPage(response);
         }

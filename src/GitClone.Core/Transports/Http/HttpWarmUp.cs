@@ -37,7 +37,8 @@ internal static class HttpWarmUp
             return ValueTask.CompletedTask;
         }
 
-        public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+        public override async ValueTask<int> ReadAsync(
+            Memory<byte> buffer, CancellationToken cancellationToken = default)
         {
             await _asked.Task.ConfigureAwait(false);
             return Read(buffer.Span);

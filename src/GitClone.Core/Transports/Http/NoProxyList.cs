@@ -12,7 +12,7 @@ internal static class NoProxyList
     {
         var host = target.IdnHost.TrimEnd('.');
         var port = $":{target.Port}";
-        if (entry.EndsWith(port, StringComparison.Ordinal) && (entry[0] == '[' || entry.IndexOf(':') == entry.LastIndexOf(':')))
+        if (entry.EndsWith(port, StringComparison.Ordinal) && (entry[0] == '[' || entry.AsSpan().Count(':') == 1))
         {
             entry = entry[..^port.Length];
         }

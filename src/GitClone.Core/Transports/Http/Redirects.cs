@@ -31,7 +31,7 @@ internal static class Redirects
         {
             throw new CloneException(
                 ErrorId.ProtocolNotAllowed,
-                $"The server redirects from HTTPS to {shown}, which is not encrypted. Ask its operator to correct that.");
+                $"The server redirects from HTTPS to {shown}, which is not encrypted. Tell its operator.");
         }
 
         context.Operation.Observer.Verbose($"Redirected to {shown}.");
@@ -43,13 +43,14 @@ internal static class Redirects
 
         var url = GitUrl.Parse(HttpRepository.BaseOf(target).AbsoluteUri.Split('?')[0], context.Host);
         ProtocolPolicy.EnsureAllowed(url, fromUser: false, context.Config, context.Host);
-        var harmless = request.OriginHeaders.Where(header => header.Key.ToLowerInvariant() is "accept" or "content-type");
+        var harmless = request.OriginHeaders
+            .Where(header => header.Key.ToLowerInvariant() is "accept" or "content-type");
         return (new HttpEndpoint(url, context, isRedirected: true), request with { OriginHeaders = [.. harmless] });
     }
 
     public static CloneException TooMany() => new(
         ErrorId.LimitExceeded,
-        $"The server redirected more than {Limits.Redirects} times, probably in a circle. Check the URL and any proxy.");
+        $"The server redirected more than {Limits.Redirects} times, perhaps in a circle. Check the URL and proxy.");
 
     private static Uri Target(HttpResponse response)
     {

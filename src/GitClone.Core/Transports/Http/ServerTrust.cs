@@ -8,7 +8,8 @@ namespace GitClone.Core.Transports.Http;
 internal sealed class ServerTrust
 {
     private const string PinPrefix = "sha256//";
-    private const X509ChainStatusFlags NoAnchor = X509ChainStatusFlags.PartialChain | X509ChainStatusFlags.UntrustedRoot;
+    private const X509ChainStatusFlags NoAnchor =
+        X509ChainStatusFlags.PartialChain | X509ChainStatusFlags.UntrustedRoot;
 
     private readonly bool _verifies;
     private readonly X509Certificate2Collection? _authorities;
@@ -57,7 +58,8 @@ internal sealed class ServerTrust
             return Invalid(host, "was not presented", "Ask the server's operator.");
         }
 
-        if (_pins.Length > 0 && Pin(certificate.PublicKey.ExportSubjectPublicKeyInfo()) is var pin && !_pins.Contains(pin))
+        if (_pins.Length > 0 &&
+            Pin(certificate.PublicKey.ExportSubjectPublicKeyInfo()) is var pin && !_pins.Contains(pin))
         {
             return Invalid(host, $"has the key {pin}, which is not pinned", "Check http.pinnedPubkey.");
         }
@@ -73,7 +75,8 @@ internal sealed class ServerTrust
             : Invalid(
                 host,
                 string.Join(", and ", faults),
-                "Have it corrected, or name a private authority in http.sslCAInfo; -SkipCertificateCheck turns checks off.");
+                "Have it corrected, or name a private authority in http.sslCAInfo; " +
+                "-SkipCertificateCheck turns checks off.");
     }
 
     private static CloneException Invalid(string host, string fault, string remedy) =>
@@ -96,7 +99,8 @@ internal sealed class ServerTrust
         }
 
         var authorities = new X509Certificate2Collection();
-        string?[] files = [settings.AuthorityFile, .. settings.AuthorityFolder is { } folder ? Directory.GetFiles(folder) : []];
+        string?[] files =
+            [settings.AuthorityFile, .. settings.AuthorityFolder is { } folder ? Directory.GetFiles(folder) : []];
         foreach (var file in files.OfType<string>())
         {
             authorities.ImportFromPemFile(file);
@@ -127,10 +131,12 @@ internal sealed class ServerTrust
 
         // As for curl, any certificate in the user's file ends a chain, whether or not it is a root.
         var links = chain.ChainElements.Select(element => element.Certificate).ToList();
-        var isAnchored = _authorities?.Any(known => links.Any(link => link.RawData.SequenceEqual(known.RawData))) == true;
+        var isAnchored =
+            _authorities?.Any(known => links.Any(link => link.RawData.SequenceEqual(known.RawData))) == true;
         return chain.ChainStatus.Length == 0
             ? ["could not be verified"]
-            : chain.ChainStatus.Where(fault => !isAnchored || (fault.Status & ~NoAnchor) != 0).Select(Describe).Distinct();
+            : chain.ChainStatus.Where(fault => !isAnchored || (fault.Status & ~NoAnchor) != 0)
+                .Select(Describe).Distinct();
 
         string Describe(X509ChainStatus fault) => fault.Status switch
         {

@@ -39,7 +39,9 @@ internal sealed record TlsSettings(
             host["GIT_SSL_VERSION"] ?? settings.Get("http.sslversion"));
 
         string? PathOf(string variable, string key) =>
-            (host.NonEmpty(variable) ?? settings.GetPath(key, host)) is { Length: > 0 } path ? host.FullPath(path) : null;
+            (host.NonEmpty(variable) ?? settings.GetPath(key, host)) is { Length: > 0 } path
+                ? host.FullPath(path)
+                : null;
     }
 
     public void ApplyTo(SocketsHttpHandler handler, TransportContext context)
@@ -117,6 +119,7 @@ internal sealed record TlsSettings(
             : X509Certificate2.CreateFromEncryptedPemFile(path, passphrase, KeyFile);
 
         // Schannel can't use a key that exists only in this process's memory.
-        return [OperatingSystem.IsWindows() ? new X509Certificate2(own.Export(X509ContentType.Pfx)) : own, .. all.Skip(1)];
+        var usable = OperatingSystem.IsWindows() ? new X509Certificate2(own.Export(X509ContentType.Pfx)) : own;
+        return [usable, .. all.Skip(1)];
     }
 }

@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 
 namespace GitClone.Core.Transports.Ssh;
 
-/// <summary>-SshHostKey: SHA-256 fingerprints, alone or in ssh-keygen's line, or public keys as in known_hosts.</summary>
+/// <summary>-SshHostKey: SHA-256 fingerprints, ssh-keygen's lines, or public keys as in known_hosts.</summary>
 internal sealed class HostKeyPins(IEnumerable<string> pins)
 {
     private const string Prefix = "SHA256:";
@@ -32,7 +32,8 @@ internal sealed class HostKeyPins(IEnumerable<string> pins)
 
             // A key begins with the length of its type's name, whose first three bytes are zero.
             var key = new byte[word.Length];
-            if (word.StartsWith("AAAA", StringComparison.Ordinal) && Convert.TryFromBase64String(word, key, out var length))
+            if (word.StartsWith("AAAA", StringComparison.Ordinal) &&
+                Convert.TryFromBase64String(word, key, out var length))
             {
                 return Convert.ToBase64String(SHA256.HashData(key.AsSpan(0, length))).TrimEnd('=');
             }

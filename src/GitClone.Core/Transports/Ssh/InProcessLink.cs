@@ -43,12 +43,14 @@ internal sealed class InProcessLink : ILink
         var key = ReadKey(context.Options.SshKey!);
         var host = context.Family == AddressFamily.Unspecified
             ? url.HostName!
-            : Dialer.Await(stop => Dialer.ResolveAsync(url.HostName!, context.Family, stop), peer, context)[0].ToString();
+            : Dialer.Await(stop => Dialer.ResolveAsync(url.HostName!, context.Family, stop), peer, context)[0]
+                .ToString();
         var user = url.UserName ?? context.Host.NonEmpty("USER") ?? context.Host.NonEmpty("USERNAME") ?? "git";
         var unpinned = new List<HostKeyEventArgs>();
         while (true)
         {
-            var info = new ConnectionInfo(host, url.Port ?? DefaultPort, user, new PrivateKeyAuthenticationMethod(user, key))
+            var method = new PrivateKeyAuthenticationMethod(user, key);
+            var info = new ConnectionInfo(host, url.Port ?? DefaultPort, user, method)
             {
                 Timeout = context.GreetingTimeout,
             };

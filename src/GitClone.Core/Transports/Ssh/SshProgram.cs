@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Net.Sockets;
 using GitClone.Core.Platform.Programs;
@@ -9,6 +10,8 @@ namespace GitClone.Core.Transports.Ssh;
 /// <summary>The user's ssh program, chosen and called as git does it.</summary>
 internal sealed class SshProgram(GitUrl url, TransportContext context)
 {
+    private static readonly SearchValues<char> ShellSyntax = SearchValues.Create("'`\";&<>|(){}");
+
     private readonly string? _commandLine =
         context.Host.NonEmpty("GIT_SSH_COMMAND") ??
         (context.Config.Get("core.sshcommand") is { Length: > 0 } configured ? configured : null);
@@ -45,7 +48,7 @@ internal sealed class SshProgram(GitUrl url, TransportContext context)
     {
         var destination = url.UserName is { Length: > 0 } user ? $"{user}@{url.HostName}" : url.HostName!;
         var isSafe = destination[0] != '-' && !url.HostName!.StartsWith('-') &&
-            destination.AsSpan().IndexOfAny("'`\";&<>|(){}") < 0 && url.HostName.AsSpan().IndexOfAny("$\\ ") < 0;
+            destination.AsSpan().IndexOfAny(ShellSyntax) < 0 && url.HostName.AsSpan().IndexOfAny("$\\ ") < 0;
         return isSafe
             ? destination
             : throw new CloneException(

@@ -42,5 +42,6 @@ internal static class SshService
 
     private static string PathOf(GitUrl url) => url.RepositoryPath is { Length: > 0 } path && path[0] != '-'
         ? path
-        : throw new CloneException(ErrorId.InvalidUrl, "The SSH URL has no path, or one that begins with '-'. Correct it.");
+        : throw new CloneException(
+            ErrorId.InvalidUrl, "The SSH URL has no path, or one that begins with '-'. Correct it.");
 }

@@ -24,12 +24,14 @@ internal static class Dialer
         }
     }
 
-    public static async Task<IPAddress[]> ResolveAsync(string host, AddressFamily family, CancellationToken cancellation)
+    public static async Task<IPAddress[]> ResolveAsync(
+        string host, AddressFamily family, CancellationToken cancellation)
     {
         var all = IPAddress.TryParse(host, out var literal)
             ? [literal]
             : await Dns.GetHostAddressesAsync(host, cancellation).ConfigureAwait(false);
-        var fitting = Array.FindAll(all, address => family == AddressFamily.Unspecified || address.AddressFamily == family);
+        var fitting = Array.FindAll(
+            all, address => family == AddressFamily.Unspecified || address.AddressFamily == family);
         return fitting.Length > 0
             ? fitting
             : throw new CloneException(

@@ -21,7 +21,7 @@ internal sealed class StatefulChannel(Func<int, ILink> connect, string peer, Tra
 
     public Stream Exchange(ReadOnlyMemory<byte> request, int protocolVersion)
     {
-        var connection = _connection ?? throw new InvalidOperationException("A stateful service must be greeted first.");
+        var connection = _connection ?? throw new InvalidOperationException("The service must be greeted first.");
         connection.Send(request.ToArray());
         return connection;
     }

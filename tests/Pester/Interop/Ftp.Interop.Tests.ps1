@@ -36,14 +36,15 @@ Describe 'vsftpd' -Tag Interop {
     ) {
         $authority = [GitClone.TestKit.TestAuthority]::new()
         $sandbox.Resources.Push($authority)
-        $file = New-SandboxFile 'ftp/server.pem' ([GitClone.TestKit.TestAuthority]::PemOf($authority.Issue()))
+        $pem = [GitClone.TestKit.TestAuthority]::PemOf($authority.Issue('localhost'))
+        $file = New-SandboxFile 'ftp/server.pem' $pem
         $settings = $Setting, 'ssl_enable=YES', 'allow_anon_ssl=YES', 'force_anon_data_ssl=YES', "rsa_cert_file=$file",
         'ssl_ciphers=HIGH'
-        $url = "${Scheme}://127.0.0.1:$(Start-Vsftpd $sandbox (Publish-Sample $sandbox) $settings)/lib.git"
+        $url = "${Scheme}://localhost:$(Start-Vsftpd $sandbox (Publish-Sample $sandbox) $settings)/lib.git"
         Add-UserConfig 'http.sslTry=true'
-        Assert-CloneError CertificateInvalid { Invoke-GitClone $url }
+        Assert-CloneError CertificateInvalid { Invoke-GitClone $url -AddressFamily IPv4 }
         $env:GIT_SSL_CAINFO = New-SandboxFile 'ca.pem' $authority.Pem
-        (New-Clone $url).Status | Should -Be Cloned
+        (New-Clone $url @{ AddressFamily = 'IPv4' }).Status | Should -Be Cloned
     }
 
     It 'continues a pack where a stopped clone left it' {
@@ -58,6 +59,7 @@ Describe 'vsftpd' -Tag Interop {
 
     It 'is reached through tinyproxy' {
         $port, $proxy = (Start-Vsftpd $sandbox (Publish-Sample $sandbox)), (Start-Tinyproxy $sandbox secret)
+        Assert-CloneError AuthenticationFailed { Invoke-GitClone "ftp://127.0.0.1:$port/lib.git" -Proxy $proxy.Url }
         New-Clone "ftp://127.0.0.1:$port/lib.git" @{ Proxy = $proxy.Url; ProxyCredential = New-Credential ann secret }
         Get-Content $proxy.Log -Raw | Should -BeLike "*CONNECT 127.0.0.1:$port*"
     }

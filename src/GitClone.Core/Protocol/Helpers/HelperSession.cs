@@ -151,7 +151,7 @@ internal sealed class HelperSession : IDisposable
             {
                 throw new CloneException(
                     ErrorId.UnsupportedByServer,
-                    $"{_call.Program} requires '{_call.Context.Quote(required)}', which GitClone lacks. Use git for it.");
+                    $"{_call.Program} requires '{_call.Context.Quote(required)}', unknown to GitClone. Use git.");
             }
 
             _capabilities.Add(line.TrimStart('*'));

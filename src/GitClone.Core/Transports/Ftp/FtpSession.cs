@@ -13,6 +13,7 @@ namespace GitClone.Core.Transports.Ftp;
 internal sealed class FtpSession : IDisposable
 {
     private const string NoSuchFile = "550";
+    private const string DataTlsRefused = "522";
 
     private readonly AsyncFtpClient _client;
     private readonly TransportContext _context;
@@ -43,7 +44,7 @@ internal sealed class FtpSession : IDisposable
                 throw;
             }
 
-            reason = $" It said: {ConnectionFailures.Reason(refusal, context)}.";
+            reason = $" It said: {session.Words(refusal)}.";
             return refusal is FtpAuthenticationException ? null : throw session.Refused(refusal);
         }
     }
@@ -73,9 +74,7 @@ internal sealed class FtpSession : IDisposable
 
             // Only this reply tells a whole file from a cut one.
             var verdict = Await(_client.GetReply(_abandon.Token));
-            return verdict.Success
-                ? true
-                : throw ConnectionFailures.Break(_peer, new FtpCommandException(verdict), _context);
+            return verdict.Success ? true : throw new FtpCommandException(verdict);
         }
         catch (FtpCommandException refusal)
         {
@@ -92,9 +91,14 @@ internal sealed class FtpSession : IDisposable
     private string? Ask(string command) =>
         Await(_client.Execute(command, _abandon.Token)) is { Success: true } reply ? reply.Message.Trim() : null;
 
+    private string Words(FtpCommandException refusal) =>
+        $"{refusal.CompletionCode} {_context.Quote(refusal.Message.Split("Message: ", 2)[^1]).TrimEnd('.')}";
+
     private CloneException Refused(FtpCommandException refusal) => new(
         ErrorId.ServerError,
-        $"{_peer} answered {refusal.CompletionCode} {ConnectionFailures.Reason(refusal, _context)}. Ask its operator.")
+        $"{_peer} answered {Words(refusal)}. " + (refusal.CompletionCode == DataTlsRefused
+            ? "Address it by its host name: TLS sessions are not reused with an IP address."
+            : "Try again later, or ask its operator."))
     {
         IsTransient = refusal.CompletionCode is ['4', ..],
     };
@@ -116,9 +120,13 @@ internal sealed class FtpSession : IDisposable
             InvalidOperationException or OperationCanceledException or AggregateException))
         {
             _context.Cancellation.ThrowIfCancellationRequested();
-            throw _certificateFault ?? (failure is TimeoutException
-                ? ConnectionFailures.Silence(_peer, limit, _context)
-                : ConnectionFailures.Unreachable(_peer, failure, _context));
+            throw _certificateFault ?? failure switch
+            {
+                TimeoutException => ConnectionFailures.Silence(_peer, limit, _context),
+                FtpProxyException when failure.Message.Contains("auth", StringComparison.OrdinalIgnoreCase) => new(
+                    ErrorId.AuthenticationFailed, "The proxy refused the sign-in. Give or check -ProxyCredential."),
+                _ => ConnectionFailures.Unreachable(_peer, failure, _context),
+            };
         }
     }
 }

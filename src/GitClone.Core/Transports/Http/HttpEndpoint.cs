@@ -73,6 +73,14 @@ internal sealed class HttpEndpoint
                 WasSignedIn = signIn is not null,
             };
         }
+        catch (HttpRequestException failure) when (
+            message.Version.Major == 2 && failure.GetBaseException() is ObjectDisposedException)
+        {
+            // HTTP/2 loses the reason when a server hangs up right after the handshake, as for a missing certificate.
+            Origin.AvoidsHttp2 = true;
+            proxyTrial?.Dispose();
+            return SendOnce(request, signIn);
+        }
         catch (Exception failure) when (failure is not CloneException)
         {
             Context.Cancellation.ThrowIfCancellationRequested();

@@ -45,7 +45,7 @@ internal sealed class InProcessLink : ILink
             ? url.HostName!
             : Dialer.Await(stop => Dialer.ResolveAsync(url.HostName!, context.Family, stop), peer, context)[0]
                 .ToString();
-        var user = url.UserName ?? context.Host.NonEmpty("USER") ?? context.Host.NonEmpty("USERNAME") ?? "git";
+        var user = url.UserName ?? Environment.UserName;
         var unpinned = new List<HostKeyEventArgs>();
         while (true)
         {

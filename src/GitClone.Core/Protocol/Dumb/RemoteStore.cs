@@ -104,7 +104,14 @@ internal sealed class RemoteStore(IRemoteFolder folder, IFetchTarget target, Ope
     private List<ObjectId> BringLoose(List<ObjectId> missing)
     {
         var absent = new List<ObjectId>();
-        SideBySide.Run(missing, folder.Parallelism, id =>
+        if (missing.Count > 0)
+        {
+            SideBySide.Run(missing.Count, folder.Parallelism, (at, _) => BringOne(missing[at]), operation.Cancellation);
+        }
+
+        return absent;
+
+        void BringOne(ObjectId id)
         {
             var hex = id.ToString();
             var found = folder.Download($"objects/{hex[..2]}/{hex[2..]}", LocalPath(hex), Quietly);
@@ -119,7 +126,6 @@ internal sealed class RemoteStore(IRemoteFolder folder, IFetchTarget target, Ope
                 target.Objects.AdoptLoose(id, LocalPath(hex));
                 operation.Observer.Progress(new ProgressReport(ClonePhase.Receiving, ++_looseCount));
             }
-        });
-        return absent;
+        }
     }
 }

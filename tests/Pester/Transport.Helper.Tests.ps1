@@ -40,13 +40,13 @@ import) refs=$argument; while read command ref && [ -n "$ref" ]; do refs="$refs 
 
     It 'connects for <_>' -ForEach 'test::', 'test://' {
         Install-Helper connect $connects
-        Assert-CloneParity "$_$basic" @{ Depth = 2 } '--depth=2'
+        Assert-CloneParity "$_$basic" @{ Depth = 2; NoTags = $true }
         (Get-CloneUrlInfo "$_$basic" -Probe).DefaultBranch | Should -Be main
     }
 
     It 'connects again after a break' {
         $cut = "connect) echo; mkdir '$($sandbox.Root)/once' 2>/dev/null || exec git upload-pack `$source`n" +
-        'there upload-pack . | dd bs=1 count=50000 2>/dev/null; exit ;;'
+        'there upload-pack . | { dd bs=1 count=50000 2>/dev/null; kill $$; } ;;'
         Install-Helper connect $cut
         (Assert-CloneParity "test::$basic").Transfer.Attempts | Should -Be 2
     }
@@ -81,7 +81,7 @@ import) refs=$argument; while read command ref && [ -n "$ref" ]; do refs="$refs 
         Install-Helper ''
         $null = New-SandboxFile 'bin/git-remote-test' "#!/bin/sh`nexec git remote-http `"`$@`"" -Executable
         Add-UserConfig "protocol.version=$Version"
-        Assert-CloneParity "test::$((Start-GitServer).UrlOf('basic.git'))" @{ Depth = 2 } '--depth=2'
+        Assert-CloneParity "test::$((Start-GitServer).UrlOf('basic.git'))" @{ Depth = 2; NoTags = $true }
     }
 
     It 'is <Id> when <Title>' -ForEach @(

@@ -55,8 +55,9 @@ Describe 'A host' {
     It 'may stall' {
         $server.Stall = $true
         $server.Cut(50KB, 1)
-        (Assert-CloneParity $server.UrlOf('basic.git') @{ OperationTimeoutSeconds = 2 }).Transfer.Attempts |
-            Should -BeGreaterThan 1
+        $result = New-Clone $server.UrlOf('basic.git') @{ OperationTimeoutSeconds = 2 }
+        $result.Transfer.Attempts | Should -BeGreaterThan 1
+        Assert-SameAsGit $server.UrlOf('basic.git')
     }
 
     It 'may have no filters, which is a warning' {

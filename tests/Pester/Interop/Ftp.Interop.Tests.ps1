@@ -9,7 +9,8 @@ Describe 'vsftpd' -Tag Interop {
 
     It 'leaves what git leaves, from packs and loose objects' {
         $repository = New-Repository 'my repo.git' -From (Get-SamplePath basic.git)
-        $null = $repository.Ref('loose', $repository.WriteCommit($repository.WriteTree(), $repository.IdOf('main')))
+        $tree = $repository.IdOf('v1^{tree}')
+        $null = $repository.Ref('loose', $repository.WriteCommit($tree, $repository.IdOf('main')))
         $null = $repository.Run('update-server-info')
         $port = Start-Vsftpd $sandbox (Split-Path $repository.Path)
         Assert-CloneParity "ftp://127.0.0.1:$port/my%20repo.git"

@@ -88,6 +88,11 @@ internal sealed class FtpSession : IDisposable
         _ = Task.WaitAny([_client.DisposeAsync().AsTask()], millisecondsTimeout: 300);
     }
 
+    // FluentFTP tells it only in words.
+    private static bool IsProxyRefusal(string message) =>
+        message.Contains("proxy", StringComparison.OrdinalIgnoreCase) &&
+        message.Contains("auth", StringComparison.OrdinalIgnoreCase);
+
     private string? Ask(string command) =>
         Await(_client.Execute(command, _abandon.Token)) is { Success: true } reply ? reply.Message.Trim() : null;
 
@@ -123,7 +128,7 @@ internal sealed class FtpSession : IDisposable
             throw _certificateFault ?? failure switch
             {
                 TimeoutException => ConnectionFailures.Silence(_peer, limit, _context),
-                FtpProxyException when failure.Message.Contains("auth", StringComparison.OrdinalIgnoreCase) => new(
+                FtpException when IsProxyRefusal(failure.Message) => new(
                     ErrorId.AuthenticationFailed, "The proxy refused the sign-in. Give or check -ProxyCredential."),
                 _ => ConnectionFailures.Unreachable(_peer, failure, _context),
             };

@@ -72,6 +72,7 @@ import) refs=$argument; while read command ref && [ -n "$ref" ]; do refs="$refs 
         Invoke-Git clone for-each-ref '--format=%(refname)' refs/heads | Should -Be refs/heads/main
         Invoke-Git clone rev-parse origin/feature | Should -Be (Invoke-Git $basic rev-parse feature)
         (Get-CloneUrlInfo "test::$basic" -Probe).DefaultBranch | Should -Be main
+        Invoke-Git clone fetch --quiet
     }
 
     It "may be git's own for HTTP, by <Capability>" -ForEach @(

@@ -125,6 +125,14 @@ public sealed class SignInTests : TransportTest
     }
 
     [Fact]
+    public void Default_credentials_that_get_nowhere_are_a_failed_sign_in()
+    {
+        Options = new() { UseDefaultCredentials = true };
+        Server.Intercept = _ => new ServedReply(401).With("WWW-Authenticate", "Negotiate");
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic));
+    }
+
+    [Fact]
     public void Netrc_answers_the_first_challenge_and_spares_later_clones_theirs()
     {
         Scratch.Write(

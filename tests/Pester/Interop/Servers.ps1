@@ -194,12 +194,13 @@ function Start-Vsftpd([psobject] $Sandbox, [string] $Root, [string[]] $Settings 
 
 # A clone of repo.git whose connection ends early must be interrupted, and must resume with what it has.
 function Assert-Resumes([string] $Url, [GitClone.TestKit.CuttingRelay] $Relay, [hashtable] $Connection = @{}) {
-    $Relay.CutAfter = 500KB
+    $Relay.CutAfter = 1MB
     $null = Assert-CloneError CloneInterrupted { Invoke-GitClone $Url clone @Connection -MaximumRetryCount 0 }
     $Relay.CutAfter = 0
     $result = Resume-GitClone clone @Connection -ErrorAction Stop -ProgressAction Ignore
     $result.Status | Should -Be Resumed
-    $result.Transfer.BytesReused | Should -BeGreaterThan 100KB
+    $pack = [GitClone.TestKit.Samples]::PackOf([GitClone.TestKit.Samples]::Medium)
+    $result.Transfer.BytesReceived | Should -BeLessThan ($pack.Length - 100KB)
     Invoke-Git clone fsck --no-progress --no-dangling | Should -BeNullOrEmpty
 }
 

@@ -1,3 +1,4 @@
+using GitClone.Core.Configuration;
 using GitClone.Core.Transports;
 using GitClone.Core.Transports.Streams;
 
@@ -12,6 +13,8 @@ internal sealed class HelperRemote(HelperCall call, Func<IServiceChannel, IRemot
     private IRemote Chosen => _chosen ??= Choose();
 
     public Advertisement ListRefs(IReadOnlyList<ByteString> prefixes) => Chosen.ListRefs(prefixes);
+
+    public GitConfig? ListBundles() => Chosen.ListBundles();
 
     public void Fetch(FetchRequest request, IFetchTarget target) => Chosen.Fetch(request, target);
 

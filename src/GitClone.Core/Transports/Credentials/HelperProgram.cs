@@ -8,8 +8,6 @@ internal static class HelperProgram
 {
     private const int LongestAnswer = 1 << 20;
 
-    private static readonly TimeSpan LongestRun = TimeSpan.FromSeconds(30);
-
     public static Dictionary<string, string> Run(
         string command, string action, string[] input, TransportContext context)
     {
@@ -60,9 +58,10 @@ internal static class HelperProgram
 
     private static string[] Execute(ProgramStart start, string[] input, TransportContext context)
     {
-        var limit = context.GreetingTimeout;
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(context.Cancellation);
-        deadline.CancelAfter(limit > TimeSpan.Zero ? limit : LongestRun);
+
+        // A helper has a limit even where connections have none.
+        deadline.CancelAfter(context.GreetingTimeout.TotalDays < 1 ? context.GreetingTimeout : TimeSpan.FromMinutes(2));
         try
         {
             start = start with { Variables = Unattended.Variables(context.Host) };

@@ -49,8 +49,10 @@ internal sealed class HandlerPool : IDisposable
         UseProxy = false,
         ActivityHeadersPropagator = null,
         RequestHeaderEncodingSelector = (_, _) => Encoding.UTF8,
-        InitialHttp2StreamWindowSize = 1 << 20,
         EnableMultipleHttp2Connections = true,
+
+        // What waits unread in the window is lost when the connection breaks. The stack widens it as the line allows.
+        InitialHttp2StreamWindowSize = 128 << 10,
     };
 
     private static SocketsHttpHandler Create(HandlerKey key, TransportContext context)

@@ -72,7 +72,7 @@ internal abstract unsafe class PosixCalls
 
     public IOException Failure(int error, ReadOnlySpan<byte> path)
     {
-        var message = $"{Marshal.GetPInvokeErrorMessage(error)}: '{ServerText.Clean(path)}'.";
+        var message = Marshal.GetPInvokeErrorMessage(error) + (path.IsEmpty ? "." : $": '{ServerText.Clean(path)}'.");
         var concernsPath = error is NotPermitted or NoEntry or AccessDenied or NotFolder or IsFolder or Invalid ||
             error == NameTooLong || error == LinkLoop || error == IllegalBytes || error == NotSupported;
         return concernsPath ? new PathRefusedException(message, error) : new IOException(message, error);

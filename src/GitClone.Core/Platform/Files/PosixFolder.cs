@@ -139,8 +139,6 @@ internal sealed unsafe class PosixFolder(int descriptor) : Folder
     {
         private int _file = -1;
 
-        private static ReadOnlySpan<byte> Subject => "a file of the work tree"u8;
-
         public override bool TryCreate(ReadOnlySpan<byte> path, bool executable)
         {
             using var at = new PosixPath(folder._descriptor, path, stackalloc byte[PosixPath.Capacity]);
@@ -155,7 +153,7 @@ internal sealed unsafe class PosixFolder(int descriptor) : Folder
                 for (var done = 0; done < content.Length;)
                 {
                     var written = (int)Calls.Write(_file, start + done, content.Length - done);
-                    done += written < 0 && PosixCalls.Error == PosixCalls.Interrupted ? 0 : Check(written, Subject);
+                    done += written < 0 && PosixCalls.Error == PosixCalls.Interrupted ? 0 : Check(written, []);
                 }
             }
         }
@@ -168,9 +166,9 @@ internal sealed unsafe class PosixFolder(int descriptor) : Folder
                 _ = Calls.SetTime(_file, null, seconds);
             }
 
-            Check(Calls.Status(_file, null, out var status), Subject);
+            Check(Calls.Status(_file, null, out var status), []);
             var closed = Release(ref _file);
-            Check(PosixCalls.Error == PosixCalls.Interrupted ? 0 : closed, Subject);
+            Check(PosixCalls.Error == PosixCalls.Interrupted ? 0 : closed, []);
             return status;
         }
 

@@ -14,8 +14,6 @@ public sealed record PathRules(bool WindowsNames, bool UnicodeOnly, bool Ignores
 
     public static PathRules Windows { get; } = new(true, true, true, false);
 
-    private static ReadOnlySpan<byte> Reserved => "<>:\"|?*"u8;
-
     /// <summary>This system's, with case as the volume treats it, whatever core.ignoreCase claims.</summary>
     internal static PathRules Detect(string gitDirectory)
     {
@@ -57,7 +55,7 @@ public sealed record PathRules(bool WindowsNames, bool UnicodeOnly, bool Ignores
             return null;
         }
 
-        if (name.IndexOfAny(Reserved) >= 0 || name.ContainsAnyInRange((byte)0, (byte)31))
+        if (name.ContainsAny("<>:"u8) || name.ContainsAny("\"|?*"u8) || name.ContainsAnyInRange((byte)0, (byte)31))
         {
             return "Windows allows no control character and none of <>:\"|?* in a name.";
         }

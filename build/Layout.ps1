@@ -6,6 +6,11 @@
 $CmdletAssembly = "$Artifacts/bin/GitClone.PowerShell/release/GitClone.PowerShell.dll"
 $EngineOutput = "$Artifacts/bin/GitClone.Core/release"
 
+# Lets collections of the engine's own structs be precompiled too. The runtime checks that the framework's code is
+# still what was compiled in, and otherwise falls back on the JIT.
+$CrossModuleOptions = 'System.Private.CoreLib', 'System.Collections', 'System.Linq' |
+    ForEach-Object { "--opt-cross-module=$_" }
+
 function Copy-PortableModule([string] $Bin) {
     # Deleting, unlike overwriting, does no harm to a session that has the old files mapped.
     Remove-Folder $Bin
@@ -42,7 +47,7 @@ function Copy-Precompiled([string] $Assembly, [string] $Runtime, [string] $Desti
         $system, $architecture = ($Runtime -replace '-musl' -replace '^win', 'windows') -split '-'
         $null = [IO.Directory]::CreateDirectory((Split-Path $image))
         $said = & $crossgen $Assembly -o $image -O --targetos $system --targetarch $architecture @references `
-            -r ([psobject].Assembly.Location) 2>&1
+            -r ([psobject].Assembly.Location) @CrossModuleOptions 2>&1
         if ($LASTEXITCODE) {
             throw "crossgen2 failed: $said"
         }

@@ -70,6 +70,8 @@ Describe 'A piped item' {
         @{ Remedy = 'empty Url'; Item = { @{ Url = ''; Branch = 'main' } } }
         @{ Remedy = 'Import-Csv'; Item = { 'Url,Branch' } }
         @{ Remedy = '%20'; Item = { 'https://example.com/My Team Project/app' } }
+        @{ Remedy = '-Encoding'; Item = { "https://example.com/caf`u{FFFD}.git" } }
+        @{ Remedy = '-Encoding'; Item = { @{ Url = $app; Path = "caf`u{FFFD}" } } }
         @{ Remedy = 'Url property'; Item = { 42 } }
     ) {
         "$(Assert-CloneError InvalidArgument { & $Item | Get-CloneUrlInfo })".Contains($Remedy) | Should -BeTrue
@@ -95,7 +97,7 @@ Describe 'A row' {
     AfterEach { Exit-Sandbox }
 
     It 'overrides the command line where it has a value' {
-        $rows = ' URL ,path,Branch ,DEPTH,NoCheckout,Notes', "$url,a, feature ,1.0,no,x", ',,,,,', "$url,b,,,,"
+        $rows = ' URL ,path,Branch ,DEPTH,No Checkout,Notes', "$url,a, feature ,1.0,no,x", ',,,,,', "$url,b,,,,"
 
         $a, $b = $rows | ConvertFrom-Csv | Invoke-GitClone -NoCheckout -Branch v1 -ErrorAction Stop | Sort-Object Path
 

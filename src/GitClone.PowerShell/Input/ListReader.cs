@@ -11,14 +11,26 @@ internal static class ListReader
     private static readonly string[] UrlColumns = ["Url", "Uri", "Repository", "sshUrl"];
 
     public static IEnumerable<ListItem> Read(object? input, PathResolver paths) =>
-        Wrapped.Flatten(input).SelectMany(item => Wrapped.Bare(item) switch
-        {
-            string text => text.Split('\n', '\r').Select(line => ListText.ReadLine(line, paths)).OfType<ListItem>(),
-            Uri uri => [new ListItem(uri.OriginalString.Trim())],
-            FileSystemInfo source => [new ListItem(source.FullName)],
-            PathInfo location => [new ListItem(location.ProviderPath)],
-            _ => ReadRow(new Row(item), paths),
-        });
+        Wrapped.Flatten(input).SelectMany(item => ReadOne(item, paths)).Select(RefuseMisdecoded);
+
+    private static IEnumerable<ListItem> ReadOne(object item, PathResolver paths) => Wrapped.Bare(item) switch
+    {
+        string text => text.Split('\n', '\r').Select(line => ListText.ReadLine(line, paths)).OfType<ListItem>(),
+        Uri uri => [new ListItem(uri.OriginalString.Trim())],
+        FileSystemInfo source => [new ListItem(source.FullName)],
+        PathInfo location => [new ListItem(location.ProviderPath)],
+        _ => ReadRow(new Row(item), paths),
+    };
+
+    /// <summary>A file in a legacy code page, read as UTF-8, has U+FFFD where its accents were.</summary>
+    private static ListItem RefuseMisdecoded(ListItem item) =>
+        item.Url.Contains('\uFFFD') || (item.Row is { } row && Settings(row).Any(cell => cell.Contains('\uFFFD')))
+            ? item with
+            {
+                Fault = "The item has a character that could not be decoded. Save the list as UTF-8, or name its "
+                    + "code page when you read it, as in -Encoding windows-1252.",
+            }
+            : item;
 
     private static IEnumerable<ListItem> ReadRow(Row row, PathResolver paths)
     {
@@ -34,7 +46,7 @@ internal static class ListReader
                 ['#', ..] => [],
                 { } url => [new ListItem(url, row)],
                 null when IsBlankOrComment(row) => [],
-                null => [Faulty($"The row with {Describe(row)} has an empty {column} cell. Fill it in.")],
+                null => [Faulty($"The row with {Settings(row).First()} has an empty {column} cell. Fill it in.")],
             };
         }
 
@@ -52,13 +64,13 @@ internal static class ListReader
     }
 
     /// <summary>Unknown columns are ignored, so a row that fills no other is as good as empty.</summary>
-    private static bool IsBlankOrComment(Row row) => row[row.Columns.First()] is string and ['#', ..]
-        || !row.Columns.Any(column => OptionBinder.IsOption(column) && row[column] is not null);
+    private static bool IsBlankOrComment(Row row) =>
+        row[row.Columns.First()] is string and ['#', ..] || !Settings(row).Any();
 
-    private static string Describe(Row row) => string.Join(
-        ", ",
-        row.Columns.Where(OptionBinder.IsOption).Where(column => row[column] is not null)
-            .Select(column => $"{column} '{Shown(row.Text(column)!)}'"));
+    /// <summary>The cells that set an option, as they are named in a message.</summary>
+    private static IEnumerable<string> Settings(Row row) => row.Columns
+        .Where(column => OptionBinder.IsOption(column) && row[column] is not null)
+        .Select(column => $"{column} '{Shown(row.Text(column)!)}'");
 
     private static string WhyNoUrl(Row row)
     {

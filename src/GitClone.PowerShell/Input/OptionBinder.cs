@@ -78,7 +78,7 @@ internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
     {
         "destination" or "directory" => "Path",
         "recursive" => "RecurseSubmodules",
-        _ => column,
+        _ => column.Replace(" ", ""),
     };
 
     /// <summary>Rows are data: they cannot set what runs a program or redirects a secret.</summary>

@@ -8,7 +8,7 @@ $EngineOutput = "$Artifacts/bin/GitClone.Core/release"
 
 # Lets collections of the engine's own structs be precompiled too. The runtime checks that the framework's code is
 # still what was compiled in, and otherwise falls back on the JIT.
-$CrossModuleOptions = 'System.Private.CoreLib', 'System.Collections', 'System.Linq' |
+$CrossModuleOptions = 'System.Private.CoreLib', 'System.Collections', 'System.Linq', 'System.Memory' |
     ForEach-Object { "--opt-cross-module=$_" }
 
 function Copy-PortableModule([string] $Bin) {
@@ -47,7 +47,8 @@ function Copy-Precompiled([string] $Assembly, [string] $Runtime, [string] $Desti
         $system, $architecture = ($Runtime -replace '-musl' -replace '^win', 'windows') -split '-'
         $null = [IO.Directory]::CreateDirectory((Split-Path $image))
         $said = & $crossgen $Assembly -o $image -O --targetos $system --targetarch $architecture @references `
-            -r ([psobject].Assembly.Location) @CrossModuleOptions 2>&1
+            -r ([psobject].Assembly.Location) @CrossModuleOptions `
+            "--non-local-generics-module=$(Split-Path $Assembly -LeafBase)" 2>&1
         if ($LASTEXITCODE) {
             throw "crossgen2 failed: $said"
         }

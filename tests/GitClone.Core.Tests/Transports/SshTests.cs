@@ -65,6 +65,7 @@ public sealed class SshTests : TransportTest
 
     [ShellTheory]
     [InlineData("printf 000eversion; exit 255")]
+    [InlineData("printf 000eversion; echo 'fatal: unable to write sideband' >&2; exit 128")]
     [InlineData("sleep 600")]
     public void A_break_or_a_silence_is_transient(string script)
     {

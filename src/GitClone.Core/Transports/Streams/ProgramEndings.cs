@@ -27,7 +27,7 @@ internal static class ProgramEndings
     private static readonly string[] BreakWords =
     [
         "connection", "timed out", "broken pipe", "hung up", "could not resolve", "unreachable", "no route",
-        "early eof", "write error", "unable to access",
+        "early eof", "write error", "unable to write", "unable to access",
     ];
 
     /// <summary>Null for a service that has spoken and then ended well.</summary>

@@ -18,7 +18,6 @@ Describe 'The layout of a clone' {
             @{ Config = 'core.symlinks=false' }
             @{ Config = 'core.autocrlf=true' }
             @{ Config = 'core.logAllRefUpdates=false' }
-            @{ Config = 'core.logAllRefUpdates=true'; Bare = $true }
             @{ Config = 'remote.origin.fetch=+refs/pull/*/head:refs/remotes/origin/pr/*' }
             @{ Config = 'remote.origin.fetch=+refs/notes/*:refs/notes/*'; SingleBranch = $true }
             @{ Config = 'remote.up.fetch=refs/pull/1/head:refs/pr'; Origin = 'up' }

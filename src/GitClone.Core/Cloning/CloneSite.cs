@@ -118,9 +118,13 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
 
     public long PartlyDownloadedBytes() => _shelf.DownloadedBytes();
 
+    /// <summary>
+    /// As git does, it keeps a whole boundary that was asked for, and of the source's own what was fetched.
+    /// </summary>
     public void SaveShallow()
     {
-        Inbox.Shallow.RemoveWhere(commit => !Objects.Contains(commit));
+        var doubtful = plan.Limit.IsSet ? Source.Server.Shallow : [.. Inbox.Shallow];
+        Inbox.Shallow.ExceptWith(doubtful.Where(commit => !Objects.Contains(commit)));
         ShallowFile.Write(Repository.CommonDirectory, Inbox.Shallow);
     }
 

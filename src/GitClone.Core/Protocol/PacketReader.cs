@@ -31,8 +31,21 @@ public sealed class PacketReader(Stream input) : IDisposable
     /// <summary>The payload without its line feed, which servers may leave out.</summary>
     public ReadOnlySpan<byte> Line => Payload is [.. var line, (byte)'\n'] ? line : Payload;
 
-    /// <summary>Whether the next read returns without waiting.</summary>
-    public bool HasWholePacket => _end - _start >= PrefixLength && _end - _start >= NextLength();
+    /// <summary>How many bytes can be had without waiting.</summary>
+    public int Buffered => _end - _start;
+
+    /// <summary>Whether the next packet belongs to side band 1.</summary>
+    public bool NextIsData() =>
+        Peek(PrefixLength) is not [(byte)'0', (byte)'0', (byte)'0', <= (byte)'4'] &&
+        Peek(PrefixLength + 1) is [_, _, _, _, 1];
+
+    /// <summary>Steps into a packet of side band 1, and returns how much of it is left for ReadRaw.</summary>
+    public int EnterData()
+    {
+        var length = NextLength();
+        _start += PrefixLength + 1;
+        return length - PrefixLength - 1;
+    }
 
     public PacketKind Read()
     {

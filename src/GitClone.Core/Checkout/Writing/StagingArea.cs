@@ -15,7 +15,9 @@ internal sealed class StagingArea : IDisposable
     /// <summary>Removes the one that a killed run left.</summary>
     public StagingArea(CheckoutOptions options, Folder workTree, TreeNode root)
     {
-        if (Path.GetFullPath(options.GitDirectory) == Path.GetFullPath(Path.Join(options.WorkTree, ".git")))
+        // Folders made in a shared git directory would inherit its set-group-id bit.
+        if (Path.GetFullPath(options.GitDirectory) == Path.GetFullPath(Path.Join(options.WorkTree, ".git")) &&
+            options.Config.Get("core.sharedRepository") is null)
         {
             _path = Path.Join(options.GitDirectory, Prefix);
             NativeFiles.DeleteTree(_path);

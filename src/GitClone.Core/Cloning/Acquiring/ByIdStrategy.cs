@@ -93,7 +93,7 @@ internal sealed class ByIdStrategy(Holdings holdings, Demand demand, bool hasFil
     private FetchRequest Trees(HistorySurvey survey, IEnumerable<SurveyedObject> trees)
     {
         var haves = CommitsUnlessShallow(survey, Completeness.Trees)
-            .Concat(Holdings.Content(survey, Completeness.Trees));
+            .Concat(holdings.Content(survey, Completeness.Trees));
         return demand.Filter is { DependsOnDepth: true }
             ? Request(trees, [], Sparest)
             : Request(trees, haves, ObjectFilter.NoBlobs);
@@ -102,7 +102,7 @@ internal sealed class ByIdStrategy(Holdings holdings, Demand demand, bool hasFil
     private FetchRequest History(
         HistorySurvey survey, IEnumerable<SurveyedObject> wanted, ObjectFilter? filter, Completeness level)
     {
-        var content = level == Completeness.Commits ? [] : Holdings.Content(survey, level);
+        var content = level == Completeness.Commits ? [] : holdings.Content(survey, level);
         return Request(wanted, holdings.Commits(survey, level).Concat(content), filter) with
         {
             Shallow = demand.IsContent ? [] : [.. holdings.Shallow],

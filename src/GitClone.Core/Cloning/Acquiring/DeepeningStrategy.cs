@@ -7,7 +7,7 @@ namespace GitClone.Core.Cloning.Acquiring;
 /// Takes history a slice at a time, as a shallow clone that is deepened, for servers that give out nothing by id. A
 /// step doubles when it succeeds and shrinks when it is cut; where one commit of all tips is too much, fewer tips go.
 /// </summary>
-internal sealed class DeepeningStrategy(Demand demand) : IStrategy
+internal sealed class DeepeningStrategy(Holdings holdings, Demand demand) : IStrategy
 {
     private const int LongestStep = 1 << 20;
 
@@ -27,7 +27,7 @@ internal sealed class DeepeningStrategy(Demand demand) : IStrategy
 
     public FetchRequest? Next(HistorySurvey survey) => _exhausted || Tips.Count == 0 ? null : new FetchRequest(Tips)
     {
-        Haves = TipsStrategy.Haves(_reached, _namesContent ? Holdings.Content(survey, Completeness.Everything) : []),
+        Haves = TipsStrategy.Haves(_reached, _namesContent ? holdings.Content(survey, Completeness.Everything) : []),
         Shallow = [.. _boundary],
         Limit = new HistoryLimit(NextDepth, null, null),
         Filter = demand.Filter,

@@ -86,7 +86,7 @@ internal sealed class GapFiller(
         if (requester.ServerHas(RemoteFeatures.Shallow))
         {
             yield return new TipsStrategy(holdings, demand, isLastResort: false);
-            yield return new DeepeningStrategy(demand);
+            yield return new DeepeningStrategy(holdings, demand);
         }
 
         yield return new TipsStrategy(holdings, demand, isLastResort: true);

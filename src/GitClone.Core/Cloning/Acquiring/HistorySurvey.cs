@@ -57,6 +57,8 @@ internal sealed class HistorySurvey
 
     public IEnumerable<SurveyedObject> Held => _objects.Where(found => found.IsHeld);
 
+    public bool HasSeen(in ObjectId id) => _numbers.ContainsKey(id);
+
     public bool Reaches(in ObjectId id) => _numbers.TryGetValue(id, out var number) && _objects[number].IsWanted;
 
     /// <summary>

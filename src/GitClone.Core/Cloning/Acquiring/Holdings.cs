@@ -5,11 +5,11 @@ namespace GitClone.Core.Cloning.Acquiring;
 /// <summary>
 /// Chooses haves. A have for a tree or commit claims all that it reaches, so it must be true that far.
 /// </summary>
-internal sealed class Holdings(IReadOnlySet<ObjectId> shallow, TrustedHistory trusted)
+internal sealed class Holdings(ObjectInbox inbox, TrustedHistory trusted)
 {
     private const int RecentCommits = 64;
 
-    public IReadOnlySet<ObjectId> Shallow => shallow;
+    public IReadOnlySet<ObjectId> Shallow => inbox.Shallow;
 
     /// <summary>
     /// Commits that are complete to the level, with some ancestors in case the server has dropped the heads.
@@ -23,10 +23,14 @@ internal sealed class Holdings(IReadOnlySet<ObjectId> shallow, TrustedHistory tr
     }
 
     /// <summary>Trees and blobs that are complete to the level and that no such commit reaches.</summary>
-    public static IEnumerable<ObjectId> Content(HistorySurvey survey, Completeness level) => survey.Cover(level)
-        .Where(found => found.Kind == ObjectKind.Tree ||
-            (found.Kind == ObjectKind.Blob && level == Completeness.Everything))
-        .Select(found => found.Id);
+    public IEnumerable<ObjectId> Content(HistorySurvey survey, Completeness level)
+    {
+        var cover = survey.Cover(level).ToLookup(found => found.Kind, found => found.Id);
+
+        // A delta's base often arrives long before any tree that names it.
+        var blobs = cover[ObjectKind.Blob].Concat(inbox.OnLoan(ObjectKind.Blob).Where(id => !survey.HasSeen(id)));
+        return level == Completeness.Everything ? blobs.Concat(cover[ObjectKind.Tree]) : cover[ObjectKind.Tree];
+    }
 
     /// <summary>Blobs that the server can send deltas against; those named like the wanted ones come first.</summary>
     public static IEnumerable<ObjectId> BasesFor(IEnumerable<SurveyedObject> wanted, IEnumerable<SurveyedObject> held)

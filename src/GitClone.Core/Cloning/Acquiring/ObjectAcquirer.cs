@@ -11,7 +11,7 @@ namespace GitClone.Core.Cloning.Acquiring;
 internal sealed class ObjectAcquirer(
     Demand demand, Requester requester, ObjectInbox inbox, TrustedHistory trusted, Operation operation)
 {
-    private readonly Holdings _holdings = new(inbox.Shallow, trusted);
+    private readonly Holdings _holdings = new(inbox, trusted);
     private Demand _demand = demand;
     private bool _knowsBoundary = demand.IsContent;
     private bool _fetchesTags = demand.FollowsIntoOldHistory;
@@ -113,5 +113,5 @@ internal sealed class ObjectAcquirer(
     private HistorySurvey Survey() =>
         new HistorySurvey(inbox.Objects, inbox.Shallow, _demand.Filter, trusted, operation)
             .Walk(_demand.Tips)
-            .Walk(_demand.IsContent ? [] : inbox.LooseEnds, areWanted: false);
+            .Walk(_demand.IsContent ? [] : inbox.OnLoan(ObjectKind.Commit), areWanted: false);
 }

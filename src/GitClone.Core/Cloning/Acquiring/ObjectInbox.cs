@@ -11,7 +11,8 @@ namespace GitClone.Core.Cloning.Acquiring;
 /// </summary>
 internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operation operation) : IFetchTarget
 {
-    private readonly List<ObjectId> _looseEnds = [];
+    private readonly List<ObjectId> _lentCommits = [];
+    private readonly List<ObjectId> _lentBlobs = [];
 
     public required string GitDirectory { get; init; }
 
@@ -37,11 +38,6 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
     /// <summary>Every object in the store has all that it names there too, so a tip that is held is complete.</summary>
     public bool IsClosed { get; private set; } = objects.IsEmpty;
 
-    /// <summary>
-    /// Commits that we hold, perhaps without all their history: a walk from them finds what can be reused.
-    /// </summary>
-    public IReadOnlyList<ObjectId> LooseEnds => _looseEnds;
-
     /// <summary>Whole objects so far, and those among them that we did not have.</summary>
     public (long All, long New) Arrivals { get; private set; }
 
@@ -52,6 +48,9 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
     public bool LendsAll { get; set; }
 
     public long BytesReused { get; set; }
+
+    /// <summary>The blobs or the commits of the packs on loan; for a repository on loan, its tips.</summary>
+    public IReadOnlyList<ObjectId> OnLoan(ObjectKind kind) => kind == ObjectKind.Blob ? _lentBlobs : _lentCommits;
 
     public void MoveBoundary(IReadOnlyList<ObjectId> shallow, IReadOnlyList<ObjectId> unshallow) =>
         BoundaryMoved?.Invoke(shallow, unshallow);
@@ -70,7 +69,7 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
     public void Borrow(string objectsDirectory, IEnumerable<ObjectId> tips)
     {
         objects.BorrowDirectory(objectsDirectory);
-        _looseEnds.AddRange(tips);
+        _lentCommits.AddRange(tips);
         IsClosed = false;
     }
 
@@ -119,7 +118,8 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
 
         objects.ReturnLoans();
         shelf.Clear();
-        _looseEnds.Clear();
+        _lentCommits.Clear();
+        _lentBlobs.Clear();
     }
 
     private IndexingOptions Options(bool flushToDisk) =>
@@ -179,6 +179,9 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
         }
 
         objects.BorrowPack(pack.Path);
-        _looseEnds.AddRange(pack.Objects().Where(found => found.Kind == ObjectKind.Commit).Select(found => found.Id));
+        foreach (var (id, kind) in pack.Objects())
+        {
+            (kind == ObjectKind.Commit ? _lentCommits : kind == ObjectKind.Blob ? _lentBlobs : null)?.Add(id);
+        }
     }
 }

@@ -18,7 +18,7 @@ internal sealed class TipsStrategy(Holdings holdings, Demand demand, bool isLast
     {
         Haves = Haves(
             holdings.Commits(survey, Completeness.Everything),
-            _namesContent ? Holdings.Content(survey, Completeness.Everything) : []),
+            _namesContent ? holdings.Content(survey, Completeness.Everything) : []),
         Shallow = [.. holdings.Shallow],
         Filter = demand.Filter,
     };

@@ -34,6 +34,18 @@ internal static class OptionRules
         !IsRefName($"refs/remotes/{name}/x"),
         $"{setBy} '{ServerText.Clean(name)}' cannot name a remote. Choose a name that would do for a branch.");
 
+    public static void CheckRefspecs(GitConfig settings, string key)
+    {
+        try
+        {
+            new List<string>(settings.GetAll(key)).ForEach(text => Refspec.Parse(text));
+        }
+        catch (CloneException error)
+        {
+            throw CloneException.InvalidArgument($"{key} in -Config or your git config: {error.Message}");
+        }
+    }
+
     private static bool IsRefName(string name) => RefName.IsValid(ByteString.FromText(name).Span);
 
     private static void CheckValues(CloneOptions options)

@@ -33,11 +33,7 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
         var allowsBranch = address.Branch is not null;
         var source = RemoteAddress.Resolve(asked.Url, settings, host, allowsBranch).Effective;
         ProtocolPolicy.EnsureAllowed(source, fromUser: options.Submodule is null, settings, host);
-        foreach (var refspec in settings.GetAll($"remote.{origin}.fetch"))
-        {
-            Refspec.Parse(refspec);
-        }
-
+        OptionRules.CheckRefspecs(settings, $"remote.{origin}.fetch");
         var entries = new List<ConfigEntry>(options.Config);
         options = WithDefaults(options, settings) with
         {

@@ -93,12 +93,18 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
             logged.Add(new RefEntry(branch, tip));
         }
 
-        var isPinned = _plan.Options.Submodule is not null;
-        var head = Commit ?? ObjectId.Zero(site.Objects.Format);
-        logged.Add(new RefEntry(RefName.Head, head, Target: isPinned ? null : _selection.Branch));
+        logged.Add(new RefEntry(RefName.Head, _head ?? ObjectId.Zero(site.Objects.Format), Target: _selection.Branch));
         site.Repository.Refs.Commit(
             new RefTransaction { Unlogged = _refs, Logged = logged, Message = $"clone: from {WithoutUser()}" },
             site.Reflog);
+        if (_plan.Options.Submodule is not null)
+        {
+            var from = RefDescriptions.ShortName(_selection.Branch) ?? _head.ToString();
+            var message = $"checkout: moving from {from} to {Commit}";
+            var detach = new RefTransaction { Logged = [new(RefName.Head, Commit!.Value)], Message = message };
+            site.Repository.Refs.Commit(detach, site.Reflog);
+        }
+
         site.Reload(_selection.Branch);
         if (Commit is null)
         {

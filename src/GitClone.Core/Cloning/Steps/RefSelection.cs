@@ -117,7 +117,7 @@ internal sealed class RefSelection
 
     private RefEntry FindBranchOrTag(string name) =>
         Find(_server.Refs, BranchNamed(name)) ??
-        (TakesTags || _plan.IsSingleBranch || _plan.Options.Mirror ? _server.Find("refs/tags/" + name) : null) ??
+        _server.Find("refs/tags/" + name) ??
         throw new CloneException(
             ErrorId.RefNotFound,
             $"The branch or tag '{ServerText.Clean(name)}' is absent from the remote. " +
@@ -155,6 +155,10 @@ internal sealed class RefSelection
         if (isSingle || (TakesTags && !_plan.Options.Mirror))
         {
             refspecs.Add(AllTags);
+        }
+        else if (chosen is not null && !IsBranch(chosen))
+        {
+            refspecs.Add(new Refspec(chosen.Name, chosen.Name, Force: false, Excludes: false));
         }
 
         // As in git, a clone does not heed refspecs that exclude.

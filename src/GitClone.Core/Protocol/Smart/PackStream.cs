@@ -1,73 +1,72 @@
 namespace GitClone.Core.Protocol.Smart;
 
 /// <summary>
-/// The pack in an answer. In a side band each packet begins 1 for data, 2 for remarks or 3 for a failure.
+/// The pack in an answer. In a side band each packet begins 1 for data, 2 for remarks or 3 for a failure. Data is
+/// passed on as it comes, so that a cut in the middle of a packet loses none of it.
 /// </summary>
 internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadOnlyStream
 {
-    private int _taken = int.MaxValue;
+    private const int BandPrefixLength = 5;
+
+    // Without a side band nothing marks the end, so one that comes before the pack's own is a break.
+    private long _dataLeft = hasSideBand ? 0 : long.MaxValue;
     private bool _hasData;
     private bool _ended;
     private string _lastRemark = "";
-    private CloneException? _failure;
 
     public override int Read(Span<byte> buffer)
     {
-        if (!hasSideBand)
-        {
-            // Nothing marks the end, so one that comes before the pack's own is a break.
-            return packets.ReadRaw(buffer) is > 0 and var count ? count : throw new AnswerEndedException();
-        }
-
         var total = 0;
-        while (total < buffer.Length && (_taken < packets.Payload.Length || TryNextPacket(mayWait: total == 0)))
+        while (total < buffer.Length && !_ended && (total == 0 || CanGoOnAtOnce()))
         {
-            var data = packets.Payload[_taken..];
-            var count = Math.Min(data.Length, buffer.Length - total);
-            data[..count].CopyTo(buffer[total..]);
-            _taken += count;
+            if (_dataLeft == 0)
+            {
+                NextPacket();
+                continue;
+            }
+
+            var count = packets.ReadRaw(buffer.Slice(total, (int)Math.Min(_dataLeft, buffer.Length - total)));
+            _dataLeft -= count > 0 ? count : throw new AnswerEndedException();
+            _hasData = true;
             total += count;
         }
 
-        return total > 0 || _failure is null ? total : throw _failure;
+        return total;
     }
 
-    private bool TryNextPacket(bool mayWait)
+    // What has been read must reach the disk before anything that can wait or fail.
+    private bool CanGoOnAtOnce() =>
+        _dataLeft > 0 ? packets.Buffered > 0 : packets.Buffered >= BandPrefixLength && packets.NextIsData();
+
+    private void NextPacket()
     {
-        while (!_ended && (mayWait || packets.HasWholePacket))
+        if (packets.NextIsData())
         {
-            _taken = int.MaxValue;
-            _ended = packets.Read() != PacketKind.Data;
-            switch (packets.Payload)
-            {
-                case []:
-                    break;
-                case [1, .. var data]:
-                    _taken = 1;
-                    _hasData |= !data.IsEmpty;
-                    return true;
-                case [2, .. var remark]:
-                    var fatal = remark.IndexOf("fatal:"u8);
-                    _lastRemark = fatal >= 0 ? $" ({ServerText.Clean(remark[fatal..])})" : _lastRemark;
-                    break;
-                case [3, .. var reason]:
-                    Fail(reason);
-                    break;
-                case var other:
-                    Fail(other.StartsWith("ERR "u8) ? other[4..] : throw PacketReader.Unexpected(other, "pack data"));
-                    break;
-            }
+            _dataLeft = packets.EnterData();
+            return;
         }
 
-        return false;
+        _ended = packets.Read() != PacketKind.Data;
+        switch (packets.Payload)
+        {
+            case []:
+                break;
+            case [2, .. var remark]:
+                var fatal = remark.IndexOf("fatal:"u8);
+                _lastRemark = fatal >= 0 ? $" ({ServerText.Clean(remark[fatal..])})" : _lastRemark;
+                break;
+            case [3, .. var reason]:
+                throw Failure(reason);
+            case var other:
+                throw other.StartsWith("ERR "u8) ? Failure(other[4..]) : PacketReader.Unexpected(other, "pack data");
+        }
     }
 
     // A server that dies in mid-pack was often out of memory or time, and may well manage a smaller request.
-    private void Fail(ReadOnlySpan<byte> text)
+    private CloneException Failure(ReadOnlySpan<byte> text)
     {
         var reason = ServerText.Clean(text).TrimEnd('.') + _lastRemark;
-        _ended = true;
-        _failure = _hasData
+        return _hasData
             ? new CloneException(ErrorId.ServerError, $"The server gave up: {reason}.") { IsTransient = true }
             : RequestRefusedException.From(reason);
     }

@@ -1,3 +1,4 @@
+using GitClone.Core.Checkout.Early;
 using GitClone.Core.Checkout.Trees;
 using GitClone.Core.Checkout.Writing;
 using GitClone.Core.Objects;
@@ -14,19 +15,22 @@ public sealed class WorkTreeCheckout : IDisposable
     private readonly CheckoutOptions _options;
     private readonly Operation _operation;
     private readonly SparseCone? _cone;
+    private readonly EarlyFiles? _early;
     private readonly Folder _workTree;
     private readonly StagingArea? _staging;
     private readonly WriteSite _site;
     private readonly TreeWriter _writer;
 
-    private WorkTreeCheckout(CheckoutOptions options, Ledger ledger, SparseCone? cone, Operation operation)
+    private WorkTreeCheckout(
+        CheckoutOptions options, Ledger ledger, SparseCone? cone, EarlyFiles? early, Operation operation)
     {
-        (_options, _cone, _operation) = (options, cone, operation);
+        (_options, _cone, _early, _operation) = (options, cone, early, operation);
         Directory.CreateDirectory(options.WorkTree);
         _workTree = Folder.Open(options.WorkTree);
         try
         {
-            _staging = new StagingArea(options, _workTree, ledger.Listing.Root);
+            _staging = early?.Staging ?? new StagingArea(options);
+            _staging.RemoveOthers(_workTree, ledger.Listing.Root);
             PathSelection.Survey(_workTree, ledger, operation.Cancellation);
             _site = new WriteSite(ledger, _workTree, _staging, WriteSite.SafelyPast());
             _writer = new TreeWriter(_site, options, operation);
@@ -40,7 +44,9 @@ public sealed class WorkTreeCheckout : IDisposable
     }
 
     /// <summary>Reads the commit and its trees, and no blob, and checks every path. The source is not kept.</summary>
-    public static WorkTreeCheckout Plan(CheckoutOptions options, IObjectSource objects, Operation operation)
+    /// <param name="early">Files of this commit that were staged during the download.</param>
+    public static WorkTreeCheckout Plan(
+        CheckoutOptions options, IObjectSource objects, Operation operation, EarlyFiles? early = null)
     {
         var rules = options.Rules ?? PathRules.Detect(options.SharedDirectory);
         var root = TreeGraph.Load(options, rules, objects, operation.Cancellation);
@@ -59,19 +65,13 @@ public sealed class WorkTreeCheckout : IDisposable
 
         PathSelection.FailIllegalNames(rules, ledger);
         PathSelection.ResolveCollisions(rules, ledger, operation.Cancellation);
-        return new WorkTreeCheckout(options, ledger, cone, operation);
+        return new WorkTreeCheckout(options, ledger, cone, early, operation);
     }
-
-    /// <summary>
-    /// Shows it a blob that passes by during the download, from any thread. It stages the files that have this content
-    /// where that is possible already; whatever goes wrong is left for <see cref="Finish"/> to try again.
-    /// </summary>
-    public void Offer(in ObjectId id, ReadOnlySpan<byte> content) => _writer.Offer(id, content);
 
     /// <summary>Writes the rest, moves all into place, and writes the index and the sparse patterns.</summary>
     public CheckoutOutcome Finish(IObjectSource objects)
     {
-        _writer.WriteUnfiltered(objects);
+        _writer.WriteUnfiltered(objects, _early);
         Publisher.Publish(_site, replace: false, _operation.Cancellation);
 
         // Filters come after the rest is in place, since a filter may read the work tree.
@@ -88,7 +88,6 @@ public sealed class WorkTreeCheckout : IDisposable
     /// <summary>Removes what is still staged.</summary>
     public void Dispose()
     {
-        _writer.Dispose();
         _workTree.Dispose();
         _staging?.Dispose();
     }

@@ -29,7 +29,8 @@ public static class WorkTreeUpdate
         var old = List(newState with { Commit = oldCommit });
         var ledger = new Ledger(List(newState));
         using var workTree = Folder.Open(newState.WorkTree);
-        using var staging = new StagingArea(newState, workTree, ledger.Listing.Root);
+        using var staging = new StagingArea(newState);
+        staging.RemoveOthers(workTree, ledger.Listing.Root);
 
         // Changed files get the present time, so that they are younger than anything built from the old ones.
         var merge = new TwoTreeMerge(

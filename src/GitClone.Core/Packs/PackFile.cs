@@ -3,14 +3,8 @@ using Microsoft.Win32.SafeHandles;
 
 namespace GitClone.Core.Packs;
 
-internal interface IPackLookup : IDisposable
-{
-    /// <summary>The entry's offset, or -1.</summary>
-    long Find(in ObjectId id);
-}
-
-/// <summary>An open pack and the means to find its objects.</summary>
-internal sealed class PackFile(string path, IPackLookup lookup) : IDisposable
+/// <summary>An open pack with its index.</summary>
+internal sealed class PackFile(string path, PackIndex index) : IDisposable
 {
     public const int HeaderLength = 12;
 
@@ -23,7 +17,7 @@ internal sealed class PackFile(string path, IPackLookup lookup) : IDisposable
 
     public SafeFileHandle Handle { get; } = File.OpenHandle(path, share: Sharing);
 
-    public IPackLookup Lookup { get; } = lookup;
+    public PackIndex Index { get; } = index;
 
     public static PackFile Open(string path, ObjectFormat format)
     {
@@ -44,6 +38,6 @@ internal sealed class PackFile(string path, IPackLookup lookup) : IDisposable
     public void Dispose()
     {
         Handle.Dispose();
-        Lookup.Dispose();
+        Index.Dispose();
     }
 }

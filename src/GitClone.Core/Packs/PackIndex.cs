@@ -8,7 +8,7 @@ namespace GitClone.Core.Packs;
 /// An .idx file. Version 2 is: signature, 256 running counts by first byte, sorted ids, CRCs, 31-bit offsets, and the
 /// 64-bit offsets that those with the top bit set point to. Version 1 is the counts, then offset and id in pairs.
 /// </summary>
-internal sealed unsafe class PackIndex : IPackLookup
+internal sealed unsafe class PackIndex : IDisposable
 {
     public const int FanoutLength = 256 * 4;
     public const uint LargeOffsetFlag = 0x8000_0000;
@@ -52,6 +52,7 @@ internal sealed unsafe class PackIndex : IPackLookup
         return index;
     }
 
+    /// <summary>The entry's offset, or -1.</summary>
     public long Find(in ObjectId id)
     {
         var wanted = id.Bytes;

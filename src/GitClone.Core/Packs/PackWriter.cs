@@ -101,7 +101,7 @@ internal sealed class PackWriter : IDisposable
             return header.BaseId;
         }
 
-        var index = (PackIndex)location.Pack.Lookup;
+        var index = location.Pack.Index;
         if (!_reverseIndexes.TryGetValue(location.Pack, out var reverse))
         {
             var positions = Enumerable.Range(0, index.Count).ToArray();

@@ -28,7 +28,7 @@ internal sealed class PackedObjects(ObjectFormat format, IObjectSource? others, 
         var packs = id.Format == Format ? Packs : [];
         for (var rank = 0; rank < packs.Length; rank++)
         {
-            if (packs[rank].Lookup.Find(id) is >= 0 and var offset)
+            if (packs[rank].Index.Find(id) is >= 0 and var offset)
             {
                 location = new PackLocation(packs[rank], offset, rank);
                 return true;

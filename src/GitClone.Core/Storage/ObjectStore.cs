@@ -48,7 +48,7 @@ public sealed class ObjectStore : IObjectSource, IDisposable
 
     /// <summary>The objects in the packs that are in this folder itself.</summary>
     public long PackedCount => _ownPacks.Where(pack => pack.Path.StartsWith(PackDirectory, StringComparison.Ordinal))
-        .Sum(pack => (long)((PackIndex)pack.Lookup).Count);
+        .Sum(pack => (long)pack.Index.Count);
 
     /// <summary>Picks up packs, loose objects and alternates that were added or removed since.</summary>
     public void Refresh()
@@ -81,7 +81,7 @@ public sealed class ObjectStore : IObjectSource, IDisposable
 
     /// <summary>Whether git finds the object too.</summary>
     public bool Owns(ObjectId id) =>
-        _ownPacks.Exists(pack => pack.Lookup.Find(id) >= 0) ||
+        _ownPacks.Exists(pack => pack.Index.Find(id) >= 0) ||
         Array.Exists(_ownLoose, directory => File.Exists(LooseObjects.PathOf(directory, id)));
 
     public void BorrowDirectory(string objectsDirectory)
@@ -99,7 +99,7 @@ public sealed class ObjectStore : IObjectSource, IDisposable
 
     /// <summary>Every object of the packs on loan, in the order of their arrival.</summary>
     public IEnumerable<ObjectId> LoanedPackObjects() => _loanedPacks
-        .Select(path => (PackIndex)_open[path].Lookup)
+        .Select(path => _open[path].Index)
         .SelectMany(index => Enumerable.Range(0, index.Count).Select(index.IdAt));
 
     public void ReturnLoans()

@@ -1,4 +1,5 @@
 using GitClone.Core.Checkout;
+using GitClone.Core.Checkout.Early;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage;
 
@@ -68,31 +69,39 @@ internal sealed class CheckoutRig : IDisposable
     public ObjectStore OpenObjects() => new(Path.Combine(Source.Build(), "objects"), _format);
 
     /// <param name="meanwhile">Runs between the plan and the finish.</param>
-    public CheckoutOutcome Checkout(CheckoutOptions? options = null, Action<WorkTreeCheckout>? meanwhile = null)
+    /// <param name="earlySeed">Stages files first, from all objects in an order that the seed decides.</param>
+    public CheckoutOutcome Checkout(CheckoutOptions? options = null, Action? meanwhile = null, int? earlySeed = null)
     {
+        options ??= Options();
         using var objects = OpenObjects();
-        using var checkout = WorkTreeCheckout.Plan(options ?? Options(), objects, Operation);
-        meanwhile?.Invoke(checkout);
+        using var early = earlySeed is { } seed ? StageEarly(options, seed) : null;
+        using var checkout = WorkTreeCheckout.Plan(options, objects, Operation, early);
+        meanwhile?.Invoke();
         return checkout.Finish(objects);
     }
 
-    /// <summary>Offers every blob of the source, in an order that the seed decides.</summary>
-    public void OfferAll(WorkTreeCheckout checkout, int seed = 0)
+    public EarlyFiles? StageEarly(CheckoutOptions options, int seed = 0)
     {
+        var early = EarlyFiles.Start(options);
         var ids = Source.Run("cat-file", "--batch-all-objects", "--batch-check=%(objectname)").Split('\n');
         new Random(seed).Shuffle(ids);
         using var objects = OpenObjects();
-        Parallel.ForEach(ids.Chunk(16), some =>
+        foreach (var blobs in new[] { false, true })
         {
-            using var reader = objects.OpenReader();
-            foreach (var id in some.Select(ObjectId.Parse))
+            Parallel.ForEach(ids.Chunk(16), some =>
             {
-                if (reader.TryRead(id, out var kind, out var content) && kind == ObjectKind.Blob)
+                using var reader = objects.OpenReader();
+                foreach (var id in some.Select(ObjectId.Parse))
                 {
-                    checkout.Offer(id, content);
+                    if (reader.TryRead(id, out var kind, out var content) && kind == ObjectKind.Blob == blobs)
+                    {
+                        early?.Arrived(id, kind, content);
+                    }
                 }
-            }
-        });
+            });
+        }
+
+        return early;
     }
 
     public void Clone(string path, params string[] flags) => Git.Run(

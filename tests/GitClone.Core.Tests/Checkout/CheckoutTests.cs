@@ -66,16 +66,23 @@ public sealed class CheckoutTests : IDisposable
     }
 
     [Fact]
-    public void Offered_blobs_are_not_read_again_and_appear_only_at_the_finish()
+    public void Files_staged_early_are_not_read_again_and_appear_only_at_the_finish()
     {
         _rig.Commit(Change.Text(".gitattributes", "deep eol=crlf\n"));
         using var objects = _rig.OpenObjects();
-        using var checkout = WorkTreeCheckout.Plan(_rig.Options(), objects, _rig.Operation);
-        _rig.OfferAll(checkout);
-        _rig.OfferAll(checkout);
+        var early = _rig.StageEarly(_rig.Options());
+        using var checkout = WorkTreeCheckout.Plan(_rig.Options(), objects, _rig.Operation, early);
         Assert.Empty(WorkTreeSnapshot.Take(_rig.Ours));
 
-        checkout.Finish(new PartialSource(objects));
+        // Only links, repeated blobs, the converted file and its attributes may be read.
+        var entries = _rig.Source.Run("ls-tree", "-r", "main").Split('\n').Select(line => line.Split(' ', '\t'));
+        var needed = entries.ToLookup(entry => ObjectId.Parse(entry[2]), entry => (Mode: entry[0], Path: entry[3]))
+            .ToLookup(same => same.ToList() is not
+                [{ Mode: not "120000", Path: not (".gitattributes" or "a/b/c/deep") }]);
+        Assert.NotEmpty(needed[false]);
+        var onlyConverted = new PartialSource(objects);
+        onlyConverted.Present.UnionWith(needed[true].Select(same => same.Key));
+        checkout.Finish(onlyConverted);
 
         _rig.AssertSameAsGit();
     }
@@ -146,7 +153,7 @@ public sealed class CheckoutTests : IDisposable
         File.Delete(_rig.PathOf(".git/index"));
         File.SetLastWriteTimeUtc(_rig.PathOf("a.f"), DateTime.UnixEpoch.AddDays(1));
 
-        var outcome = _rig.Checkout(meanwhile: checkout => _rig.OfferAll(checkout));
+        var outcome = _rig.Checkout(earlySeed: 0);
 
         Assert.Empty(outcome.Failures);
         Assert.Equal("a/f\ntop", _rig.Ask("diff-files", "--name-only"));
@@ -170,7 +177,7 @@ public sealed class CheckoutTests : IDisposable
     [Fact]
     public void A_file_that_appears_during_the_download_is_not_replaced()
     {
-        _rig.Checkout(meanwhile: _ => _rig.Write("a/b/c/deep", "mine\n"));
+        _rig.Checkout(meanwhile: () => _rig.Write("a/b/c/deep", "mine\n"));
 
         Assert.Equal("M a/b/c/deep", _rig.Status());
         Assert.Equal("mine\n", _rig.Read("a/b/c/deep"));
@@ -194,11 +201,7 @@ public sealed class CheckoutTests : IDisposable
         using var stop = new CancellationTokenSource();
         _rig.Operation = _rig.Operation with { Cancellation = stop.Token };
 
-        Assert.ThrowsAny<OperationCanceledException>(() => _rig.Checkout(meanwhile: checkout =>
-        {
-            _rig.OfferAll(checkout);
-            stop.Cancel();
-        }));
+        Assert.ThrowsAny<OperationCanceledException>(() => _rig.Checkout(meanwhile: stop.Cancel, earlySeed: 0));
 
         Assert.Empty(WorkTreeSnapshot.Take(_rig.Ours));
         Assert.Empty(Directory.GetFileSystemEntries(_rig.GitDirectory, "gitclone*"));

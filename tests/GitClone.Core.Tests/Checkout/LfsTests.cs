@@ -46,7 +46,7 @@ public sealed class LfsTests : IDisposable
     {
         _rig.Settings.AddRange("filter.lfs.process=no-such-program", "filter.lfs.required=true");
 
-        var outcome = _rig.Checkout(Options("repo"), checkout => _rig.OfferAll(checkout));
+        var outcome = _rig.Checkout(Options("repo"), earlySeed: 0);
 
         AssertComplete(outcome);
         _rig.Ask("config", "--remove-section", "filter.lfs");

@@ -4,10 +4,7 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Checkout.Attributes;
 
-/// <summary>
-/// The attribute files that bear on a commit's paths. Those of the commit may arrive in any order and on any thread;
-/// a path can be answered once all above it have.
-/// </summary>
+/// <summary>The attribute files that bear on a commit's paths. Once they are loaded, any thread may ask.</summary>
 internal sealed class AttributeTree
 {
     private readonly TreeListing _listing;
@@ -17,7 +14,7 @@ internal sealed class AttributeTree
     private readonly Level?[] _nearest;
     private readonly Dictionary<ObjectId, Source> _sources = [];
     private readonly List<Source> _required = [];
-    private volatile TopLevel? _top;
+    private TopLevel? _top;
 
     public AttributeTree(TreeListing listing, CheckoutOptions options, HostEnvironment host)
     {
@@ -39,23 +36,9 @@ internal sealed class AttributeTree
                 _nearest[folder.Number] = new Level(source, folder.PathLength, above);
             }
         }
-
-        if (_nearest[0] is null)
-        {
-            _top = CompileTop([]);
-        }
     }
 
     private static ReadOnlySpan<byte> FileName => ".gitattributes"u8;
-
-    /// <summary>Takes an entry's content, if it is an attribute file.</summary>
-    public void Notice(int entry, ReadOnlySpan<byte> content)
-    {
-        if (_listing.NameOf(entry).SequenceEqual(FileName) && _listing.ModeOf(entry) != EntryMode.Link)
-        {
-            Supply(_nearest[_listing.ParentOf(entry).Number]!.Source, content);
-        }
-    }
 
     /// <summary>Marks the files above an entry for <see cref="Load"/>.</summary>
     public void Require(int entry)
@@ -77,35 +60,28 @@ internal sealed class AttributeTree
             if (source.Lines is null)
             {
                 var isHuge = reader.TryReadHeader(source.Blob, out _, out var size) && size >= AttributeFile.TooLarge;
-                Supply(source, isHuge ? [] : reader.Read(source.Blob, ObjectKind.Blob));
+                var content = isHuge ? [] : reader.Read(source.Blob, ObjectKind.Blob);
+                source.Lines = AttributeFile.Parse(content, _ignoreCase);
             }
         }
+
+        _top = CompileTop(_nearest[0]?.Source.Lines ?? []);
     }
 
-    /// <summary>False while an attribute file above the entry has not arrived.</summary>
-    public bool TryResolve(int entry, ReadOnlySpan<byte> path, AttributeValues values)
+    public void Resolve(int entry, ReadOnlySpan<byte> path, AttributeValues values)
     {
-        if (_top is not { } top)
-        {
-            return false;
-        }
-
+        var top = _top!;
         var folder = _listing.ParentOf(entry);
         var name = path[folder.PathLength..];
         values.Clear();
         values.Apply(top.Info, top.Table, path, name);
         for (var level = _nearest[folder.Number]; level is not null; level = level.Above)
         {
-            if (level.Source.Lines is not { } lines)
-            {
-                return false;
-            }
-
-            values.Apply(level.Source.Rules ??= top.Table.Compile(lines), top.Table, path[level.PathLength..], name);
+            var rules = level.Source.Rules ??= top.Table.Compile(level.Source.Lines!);
+            values.Apply(rules, top.Table, path[level.PathLength..], name);
         }
 
         values.Apply(top.User, top.Table, path, name);
-        return true;
     }
 
     private static string? SystemFile(HostEnvironment host)
@@ -132,15 +108,6 @@ internal sealed class AttributeTree
 
         var settings = host.NonEmpty("XDG_CONFIG_HOME") ?? (host.Home is { } home ? Path.Join(home, ".config") : null);
         return settings is null ? null : Path.Join(settings, "git", "attributes");
-    }
-
-    private void Supply(Source source, ReadOnlySpan<byte> content)
-    {
-        source.Lines ??= AttributeFile.Parse(content, _ignoreCase);
-        if (_top is null && source.Blob == _nearest[0]!.Source.Blob)
-        {
-            _top = CompileTop(source.Lines);
-        }
     }
 
     private TopLevel CompileTop(List<AttributeLine> rootLines)

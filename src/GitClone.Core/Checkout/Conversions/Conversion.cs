@@ -24,14 +24,12 @@ internal sealed record FilterDriver(string Name, string? Smudge, string? Process
 internal sealed class ConversionPolicy
 {
     private readonly Dictionary<string, FilterDriver> _filters = [];
-    private readonly bool _autoCrlf;
-    private readonly bool _textIsCrlf;
 
     public ConversionPolicy(GitConfig config)
     {
         var isInput = string.Equals(config.Get("core.autocrlf"), "input", StringComparison.OrdinalIgnoreCase);
-        _autoCrlf = !isInput && config.GetBool("core.autocrlf") == true;
-        _textIsCrlf = _autoCrlf || (!isInput && config.Get("core.eol")?.ToUpperInvariant() switch
+        AutoCrlf = !isInput && config.GetBool("core.autocrlf") == true;
+        TextIsCrlf = AutoCrlf || (!isInput && config.Get("core.eol")?.ToUpperInvariant() switch
         {
             "CRLF" => true,
             "LF" => false,
@@ -45,17 +43,21 @@ internal sealed class ConversionPolicy
         }
     }
 
+    public bool AutoCrlf { get; }
+
+    public bool TextIsCrlf { get; }
+
     public Conversion Decide(AttributeValues values)
     {
         var text = TextMode(values[AttributeSlot.Text]) ?? TextMode(values[AttributeSlot.Crlf]);
         var eol = values[AttributeSlot.Eol] is ("lf" or "crlf") and var known ? known : null;
         var toCrlf = text != Assignment.Unset && (eol is not null ? eol == "crlf" : text switch
         {
-            null => _autoCrlf,
+            null => AutoCrlf,
             "input" => false,
-            _ => _textIsCrlf,
+            _ => TextIsCrlf,
         });
-        var detectsText = text == "auto" ? eol != "lf" : text is null && eol is null && _autoCrlf;
+        var detectsText = text == "auto" ? eol != "lf" : text is null && eol is null && AutoCrlf;
         var filter = values[AttributeSlot.Filter];
         return new Conversion(
             values[AttributeSlot.Ident] == Assignment.Set,

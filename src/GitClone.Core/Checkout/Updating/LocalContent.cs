@@ -93,7 +93,7 @@ internal sealed class LocalContent(WriteSite site, CheckoutOptions options, IObj
         }
 
         changes.ForEach(change => ledger.Settle(entryOf(change), EntryState.Pending, change.Found));
-        using var writer = new TreeWriter(site with { Ledger = ledger }, options with { Commit = commit }, operation);
+        var writer = new TreeWriter(site with { Ledger = ledger }, options with { Commit = commit }, operation);
         writer.WriteUnfiltered(objects);
         writer.WriteFiltered(objects);
         return changes.FindAll(change => ledger[entryOf(change)] == EntryState.InPlace);

@@ -50,7 +50,7 @@ internal sealed class TwoTreeMerge(
         PathSelection.ResolveCollisions(rules, _ledger, operation.Cancellation);
         Skip(change => !change.Writes);
         PathSelection.FailIllegalNames(rules, _ledger);
-        using var writer = new TreeWriter(site, options, operation);
+        var writer = new TreeWriter(site, options, operation);
         writer.WriteUnfiltered(objects);
         writer.WriteFiltered(objects);
         if (_ledger.Summarize().Failures is [_, ..] failures)

@@ -30,19 +30,15 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
 
     public EntryOutput Output { get; } = new(context.Site, operation.Cancellation);
 
-    /// <summary>Settles or postpones a claimed entry. It is pending again while its attributes are not known.</summary>
+    /// <summary>Settles or postpones a claimed entry.</summary>
     public void Write(int entry, Blob blob)
     {
         Output.MoveTo(entry);
-        var conversion = default(Conversion);
         var isLink = _ledger.Listing.ModeOf(entry) == EntryMode.Link;
+        var conversion = isLink ? default : Decide(entry);
         if (isLink && context.MakesLinks)
         {
             Postpone(context.Links, entry, blob.Size <= LongestLinkTarget ? blob.Whole : []);
-        }
-        else if (!isLink && !TryDecide(entry, out conversion))
-        {
-            _ledger[entry] = EntryState.Pending;
         }
         else if (conversion.Filter is { SmudgesOrMust: true })
         {
@@ -58,10 +54,18 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
         }
     }
 
+    /// <summary>Whether a file is its blob unchanged, and git is sure to see that.</summary>
+    public bool WritesAsItIs(int entry, bool hasCrlf)
+    {
+        Output.MoveTo(entry);
+        return Decide(entry) is { Ident: false, ToCrlf: false, Encoding: null, Filter: null, IsLfs: false } conversion &&
+            !(conversion.IsDeclaredText && hasCrlf);
+    }
+
     public void WriteFiltered(int entry, IObjectReader reader, FilterPrograms programs, ObjectId commit)
     {
         Output.MoveTo(entry);
-        TryDecide(entry, out var conversion);
+        var conversion = Decide(entry);
         var filter = conversion.Filter!;
         var subject = new FilterSubject(Output.Path, commit, _ledger.Listing.IdOf(entry));
         if (!Output.Begin())
@@ -97,7 +101,7 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
     public void WritePointer(int entry, byte[] pointer)
     {
         Output.MoveTo(entry);
-        TryDecide(entry, out var conversion);
+        var conversion = Decide(entry);
         WriteConverted(entry, new Blob(_ledger.Listing.IdOf(entry), pointer), conversion);
         if (_ledger[entry] is EntryState.Staged or EntryState.InPlace)
         {
@@ -153,10 +157,9 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
         _ledger.Fail(entry, refusal.Message);
     }
 
-    private bool TryDecide(int entry, out Conversion conversion)
+    private Conversion Decide(int entry)
     {
-        var isKnown = context.Attributes.TryResolve(entry, Output.Path, _attributes);
-        conversion = isKnown ? context.Policy.Decide(_attributes) : default;
-        return isKnown;
+        context.Attributes.Resolve(entry, Output.Path, _attributes);
+        return context.Policy.Decide(_attributes);
     }
 }

@@ -41,6 +41,8 @@ internal sealed class Ledger(TreeListing listing)
 
     public TreeListing Listing => listing;
 
+    public bool HasCollisions => _notes.Count > 0 && _notes.Exists(note => note.Kind == NoteKind.Collision);
+
     public EntryState this[int entry]
     {
         get => (EntryState)Volatile.Read(ref _states[entry]);
@@ -51,9 +53,6 @@ internal sealed class Ledger(TreeListing listing)
     /// Until an entry is settled, what was found at its path; afterwards, what the index is to record.
     /// </summary>
     public ref FileStatus StatusOf(int entry) => ref _statuses[entry];
-
-    public bool TryClaim(int entry) =>
-        Interlocked.CompareExchange(ref _states[entry], (int)EntryState.Claimed, (int)EntryState.Pending) == 0;
 
     public void Settle(int entry, EntryState state, in FileStatus status = default)
     {

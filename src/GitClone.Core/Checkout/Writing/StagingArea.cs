@@ -11,33 +11,37 @@ internal sealed class StagingArea : IDisposable
     private const string Prefix = "gitclone-staging";
 
     private readonly string _path;
+    private readonly bool _isInWorkTree;
 
-    /// <summary>Removes the one that a killed run left.</summary>
-    public StagingArea(CheckoutOptions options, Folder workTree, TreeNode root)
+    public StagingArea(CheckoutOptions options)
     {
         // Folders made in a shared git directory would inherit its set-group-id bit.
-        if (Path.GetFullPath(options.GitDirectory) == Path.GetFullPath(Path.Join(options.WorkTree, ".git")) &&
-            options.Config.Get("core.sharedRepository") is null)
-        {
-            _path = Path.Join(options.GitDirectory, Prefix);
-            NativeFiles.DeleteTree(_path);
-        }
-        else
-        {
-            // No commit can hold its own id, so no entry has this name.
-            var name = $".{Prefix}-{options.Commit}";
-            _path = Path.Join(options.WorkTree, name);
-            foreach (var stale in workTree.List().Where(other => other.Length == name.Length && IsStale(other, root)))
-            {
-                workTree.DeleteTree(stale);
-            }
-        }
+        _isInWorkTree = options.Config.Get("core.sharedRepository") is not null ||
+            Path.GetFullPath(options.GitDirectory) != Path.GetFullPath(Path.Join(options.WorkTree, ".git"));
 
+        // No commit can hold its own id, so no entry has this name.
+        _path = _isInWorkTree
+            ? Path.Join(options.WorkTree, $".{Prefix}-{options.Commit}")
+            : Path.Join(options.GitDirectory, Prefix);
+        NativeFiles.DeleteTree(_path);
         Directory.CreateDirectory(_path);
         Folder = Folder.Open(_path);
     }
 
     public Folder Folder { get; }
+
+    /// <summary>Removes what killed runs have staged for other commits.</summary>
+    public void RemoveOthers(Folder workTree, TreeNode root)
+    {
+        var own = ByteString.FromText(Path.GetFileName(_path));
+        foreach (var name in _isInWorkTree ? workTree.List() : [])
+        {
+            if (name.Length == own.Length && !own.Span.SequenceEqual(name) && IsStale(name, root))
+            {
+                workTree.DeleteTree(name);
+            }
+        }
+    }
 
     /// <summary>Makes the folders above an entry that no thread has made yet.</summary>
     public void MakeParents(Ledger ledger, int entry, ReadOnlySpan<byte> path)

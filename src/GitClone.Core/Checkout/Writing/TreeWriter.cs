@@ -1,5 +1,6 @@
 using GitClone.Core.Checkout.Attributes;
 using GitClone.Core.Checkout.Conversions;
+using GitClone.Core.Checkout.Early;
 using GitClone.Core.Checkout.Trees;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
@@ -7,7 +8,7 @@ using GitClone.Core.Platform.Files;
 namespace GitClone.Core.Checkout.Writing;
 
 /// <summary>Stages a ledger's pending entries, or compares them with what was found at their paths.</summary>
-internal sealed class TreeWriter : IDisposable
+internal sealed class TreeWriter
 {
     private const int LongestRun = 256;
 
@@ -16,8 +17,7 @@ internal sealed class TreeWriter : IDisposable
     private readonly Ledger _ledger;
     private readonly TreeListing _listing;
     private readonly WriteContext _context;
-    private readonly BlobTable _blobs;
-    private readonly WriterPool _offers;
+    private int _fileCount;
 
     public TreeWriter(WriteSite site, CheckoutOptions options, Operation operation)
     {
@@ -25,51 +25,18 @@ internal sealed class TreeWriter : IDisposable
         var attributes = new AttributeTree(_listing, options, operation.Host);
         var makesLinks = options.Config.GetBool("core.symlinks") ?? true;
         _context = new WriteContext(site, attributes, new ConversionPolicy(options.Config), makesLinks);
-        _blobs = new BlobTable(_ledger, operation.Cancellation);
-        _offers = new WriterPool(NewWriter);
-    }
-
-    public void Offer(in ObjectId id, ReadOnlySpan<byte> content)
-    {
-        var entry = _blobs.First(id);
-        if (entry == BlobTable.None || _offers.TryRent() is not { } writer)
-        {
-            return;
-        }
-
-        try
-        {
-            for (; entry != BlobTable.None; entry = _blobs.Next(entry))
-            {
-                if (_ledger.TryClaim(entry))
-                {
-                    _operation.Cancellation.ThrowIfCancellationRequested();
-                    _context.Attributes.Notice(entry, content);
-                    writer.Write(entry, new Blob(id, content));
-                }
-            }
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or OperationCanceledException)
-        {
-            // After cancellation, or on a full disk whose room the download needs more, no offer is taken.
-            _offers.Close();
-            _ledger[entry] = EntryState.Pending;
-            writer.Output.Abandon();
-        }
-        finally
-        {
-            _offers.Return(writer);
-        }
     }
 
     /// <summary>
     /// All but the files that need a filter program. Links come last, so that nothing goes through one.
     /// </summary>
-    public void WriteUnfiltered(IObjectSource objects)
+    public void WriteUnfiltered(IObjectSource objects, EarlyFiles? early = null)
     {
-        _offers.Dispose();
-        WriteBlobs(objects, PrepareBlobs(objects));
+        var pending = PrepareBlobs(objects);
         using var writer = NewWriter();
+        _fileCount = pending.Length;
+        early?.HandOver(_ledger, writer.WritesAsItIs);
+        WriteBlobs(objects, Array.FindAll(pending, entry => _ledger[entry] == EntryState.Pending));
         if (_context.LfsPointers.Count > 0)
         {
             new LfsFiles(_context, _options, _operation).Write(objects);
@@ -97,7 +64,7 @@ internal sealed class TreeWriter : IDisposable
         using var programs = new FilterPrograms(_options, _operation);
         using var reader = objects.OpenReader();
         using var writer = NewWriter();
-        var done = _blobs.EntryCount - _context.Filtered.Count;
+        var done = _fileCount - _context.Filtered.Count;
         foreach (var entry in _context.Filtered.Select(file => file.Entry).Order())
         {
             writer.Attempt(entry, () => writer.WriteFiltered(entry, reader, programs, _options.Commit));
@@ -107,12 +74,10 @@ internal sealed class TreeWriter : IDisposable
         return true;
     }
 
-    public void Dispose() => _offers.Dispose();
-
     private EntryWriter NewWriter() => new(_context, _operation);
 
     private void Report(long done) =>
-        _operation.Observer.Progress(new ProgressReport(ClonePhase.CheckingOut, done, _blobs.EntryCount));
+        _operation.Observer.Progress(new ProgressReport(ClonePhase.CheckingOut, done, _fileCount));
 
     /// <summary>The pending entries, once their blobs are here and their attributes are known.</summary>
     private int[] PrepareBlobs(IObjectSource objects)
@@ -148,7 +113,7 @@ internal sealed class TreeWriter : IDisposable
 
         var run = Math.Clamp(pending.Length / (_operation.Workers.Size * 8), 1, LongestRun);
         var taken = 0;
-        var done = _blobs.EntryCount - pending.Length;
+        var done = _fileCount - pending.Length;
         Report(done);
         _operation.Workers.Spread(pending.Length, Work, _operation.Cancellation);
 

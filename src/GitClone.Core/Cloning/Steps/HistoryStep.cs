@@ -169,7 +169,7 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
         var server = site.Source.Server;
         site.Inbox.Shallow.Clear();
         site.Inbox.Shallow.UnionWith(server.Shallow);
-        site.Inbox.Listener = _selection.Head is { } head ? workTree.StartEarly(head) : null;
+        site.Inbox.Listener = ExpectedCommit(server) is { } commit ? workTree.StartEarly(commit) : null;
         var demand = new Demand(_selection.Tips)
         {
             Limit = server.Protocol == "bundle" ? default : _plan.Limit,
@@ -183,6 +183,10 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
             ? site.Source.Acquire(demand, site.Inbox)
             : RevisionFetch.Acquire(demand, site);
     }
+
+    private ObjectId? ExpectedCommit(Advertisement server) => _plan.Options.Submodule is { } role
+        ? PinnedCommit.Choose(role, server)
+        : server.Refs.FirstOrDefault(entry => entry.Id == _selection.Head)?.Peeled ?? _selection.Head;
 
     private void ChooseRefs()
     {

@@ -28,6 +28,7 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
 
     private readonly Dictionary<int, int> _earlierNodes = [];
     private readonly List<int> _roots = [];
+    private readonly List<int> _blobRoots = [];
     private readonly List<int> _path = [];
     private Dictionary<ObjectId, int>? _awaiting;
     private DeltaNode[] _nodes = new DeltaNode[256];
@@ -42,6 +43,8 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
     public int Count { get; private set; }
 
     public bool HasRootsLeft => _takenRoots < _roots.Count;
+
+    public bool HasBlobs => _blobRoots.Count > 0;
 
     public ref DeltaNode this[int node] => ref _nodes[node];
 
@@ -94,6 +97,9 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
             (node.NextSibling, link) = (link, number);
         }
     }
+
+    /// <summary>Until this is called, only commits, trees and tags can be taken.</summary>
+    public void ReleaseBlobs() => _roots.AddRange(_blobRoots);
 
     public bool TryTakeRoot(out int node)
     {
@@ -161,7 +167,7 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
         }
         else if (parent == DeltaNode.None)
         {
-            _roots.Add(Count);
+            (table[entry].Type == EntryType.Blob ? _blobRoots : _roots).Add(Count);
         }
 
         Remember(entry, Count);

@@ -4,7 +4,7 @@ using GitClone.Core.Objects;
 namespace GitClone.Core.Packs.Indexing;
 
 /// <summary>Finds by id the entries that were resolved when it was made.</summary>
-internal sealed class EntryLookup : IPackLookup
+internal sealed class EntryLookup
 {
     private readonly EntryTable _table;
     private readonly int[] _slots;
@@ -24,12 +24,6 @@ internal sealed class EntryLookup : IPackLookup
 
     /// <summary>The entry's number, or -1.</summary>
     public int NumberOf(in ObjectId id) => _slots[SlotOf(id)] - 1;
-
-    public long Find(in ObjectId id) => NumberOf(id) is >= 0 and var number ? _table[number].Offset : -1;
-
-    public void Dispose()
-    {
-    }
 
     private int SlotOf(in ObjectId id)
     {

@@ -8,15 +8,13 @@ namespace GitClone.Core.Packs.Indexing;
 /// Finds a pack's entries as they arrive. Only inflating one tells where it ends, so the inflated bytes are kept in an
 /// arena and handed to the workers a run at a time.
 /// </summary>
-/// <param name="beforeFirstBlob">Called once all earlier runs are resolved.</param>
-internal sealed class EntryScanner(PackInput input, IndexingJob job, ResolverCrew crew, Action? beforeFirstBlob)
+internal sealed class EntryScanner(PackInput input, IndexingJob job, ResolverCrew crew)
 {
     private const int LargestInArena = 4 << 20;
     private const int MostEntriesInRun = 32 << 10;
 
     private readonly Inflater _inflater = new();
     private readonly EntryTable _table = job.Table;
-    private Action? _beforeFirstBlob = beforeFirstBlob;
     private DeltaForest _forest = new(job.Table, 0);
 
     public InflateResult ScanEntry()
@@ -40,23 +38,12 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, ResolverCre
                 ? _table.FindByOffset(offset - header.BaseDistance)
                 : PackEntry.NoBase,
         };
-        if (header.Type == EntryType.Blob && _beforeFirstBlob is { } notify)
-        {
-            _beforeFirstBlob = null;
-            FinishRun();
-            notify();
-        }
-
         var arenaOffset = DeltaNode.None;
         result = header.Size <= LargestInArena ? Hold((int)header.Size, out arenaOffset) : Pass(ref entry);
         return result == InflateResult.Done ? Record(ref entry, arenaOffset) : result;
     }
 
-    public void FinishRun()
-    {
-        crew.Finish(_forest);
-        _forest = new DeltaForest(_table, _table.Count);
-    }
+    public void Finish() => crew.Finish(_forest);
 
     private InflateResult Hold(int size, out int arenaOffset)
     {

@@ -190,11 +190,8 @@ internal sealed class ForestResolver : IHashSink, IDisposable
         var number = _forest[built.Node].Entry;
         _job.Table[number].Id = id;
         _job.Table[number].Kind = built.Kind;
-        if (built.Kind == ObjectKind.Blob)
-        {
-            _job.Options.Listener?.BlobArrived(id, built.Content.Span);
-        }
-        else if (!_job.IsSalvage)
+        _job.Options.Listener?.Arrived(id, built.Kind, built.Content.Span);
+        if (built.Kind != ObjectKind.Blob && !_job.IsSalvage)
         {
             _links.Collect(id, built.Kind, built.Content.Span);
             _job.Options.Check?.Invoke(id, built.Kind, built.Content.Span);

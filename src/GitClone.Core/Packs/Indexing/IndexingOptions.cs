@@ -23,14 +23,12 @@ public sealed record IndexingOptions(ObjectFormat Format)
 
 public delegate void ObjectCheck(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content);
 
-/// <summary>Lets a checkout start during the download. git sends commits first, then trees, then blobs.</summary>
+/// <summary>Lets a checkout start during the download.</summary>
 public interface IPackListener
 {
-    /// <summary>
-    /// Comes once, before the first blob. The source holds what has arrived, for the length of the call.
-    /// </summary>
-    void TreesArrived(IObjectSource soFar);
+    /// <summary>While this holds, the commits and trees of each run come before its blobs.</summary>
+    bool AwaitsTrees { get; }
 
-    /// <summary>Comes on any thread, for every blob that is small enough to hold.</summary>
-    void BlobArrived(in ObjectId id, ReadOnlySpan<byte> content);
+    /// <summary>Comes on any thread, for every object that is small enough to hold.</summary>
+    void Arrived(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content);
 }

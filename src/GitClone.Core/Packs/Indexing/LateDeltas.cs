@@ -8,8 +8,9 @@ namespace GitClone.Core.Packs.Indexing;
 /// </summary>
 internal static class LateDeltas
 {
-    public static void Resolve(IndexingJob job, ResolverCrew crew, IObjectSource? bases)
+    public static void Resolve(IndexingJob job, ResolverCrew crew)
     {
+        var bases = job.Options.Bases;
         var entries = job.Table.Count;
         while (job.Resolved < entries)
         {

@@ -32,7 +32,7 @@ public sealed class PackIndexer : IDisposable
         _job = new IndexingJob(_file, options, isSalvage, operation);
         _crew = new ResolverCrew(_job);
         _input = new PackInput(source, _file, options.Format, BeforeRead);
-        _scanner = new EntryScanner(_input, _job, _crew, options.Listener is null ? null : ShowTrees);
+        _scanner = new EntryScanner(_input, _job, _crew);
         _flush = options.FlushToDisk ? new BackgroundFlush(_file) : null;
     }
 
@@ -156,8 +156,8 @@ public sealed class PackIndexer : IDisposable
     private IndexedPack Finish(ObjectId? checksum)
     {
         _job.Scanned = _job.Table.Count;
-        _scanner.FinishRun();
-        LateDeltas.Resolve(_job, _crew, _job.Options.Bases);
+        _scanner.Finish();
+        LateDeltas.Resolve(_job, _crew);
         if (checksum is not null && _job.Resolved < _job.Scanned)
         {
             throw CloneException.Corrupt($"The bases of {_job.Scanned - _job.Resolved} deltas are missing.");
@@ -182,14 +182,5 @@ public sealed class PackIndexer : IDisposable
         _flush?.Grown(_input.Arrived);
         var phase = _job.IsSalvage ? ClonePhase.Verifying : ClonePhase.Receiving;
         _job.Operation.Observer.Progress(new ProgressReport(phase, _job.Table.Count, _announced, _input.Arrived));
-    }
-
-    private void ShowTrees()
-    {
-        LateDeltas.Resolve(_job, _crew, bases: null);
-        using var pack = new PackFile(_path, new EntryLookup(_job.Table));
-        var soFar = new PackedObjects(_job.Options.Format, _job.Options.Bases, _job.Operation.Cancellation);
-        soFar.Packs = [pack];
-        _job.Options.Listener!.TreesArrived(soFar);
     }
 }

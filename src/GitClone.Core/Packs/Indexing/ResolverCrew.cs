@@ -31,7 +31,7 @@ internal sealed class ResolverCrew(IndexingJob job) : IDisposable
     /// <summary>Resolves the forest in the background.</summary>
     public void Start(DeltaForest forest)
     {
-        forest.Seal();
+        Prepare(forest);
         WaitUntil(job.Operation.Workers.Size + 1);
         job.Operation.Memory.Reserve(forest.ArenaUsed, job.Operation.Cancellation);
         lock (_gate)
@@ -70,7 +70,7 @@ internal sealed class ResolverCrew(IndexingJob job) : IDisposable
     /// <summary>Resolves the forest with the caller's help, and waits for all earlier ones.</summary>
     public void Finish(DeltaForest forest)
     {
-        forest.Seal();
+        Prepare(forest);
         var width = 1 + (forest.Count / NodesWorthAWorker);
         job.Operation.Workers.Spread(width, token => Resolve(forest, null, token), job.Operation.Cancellation);
         WaitUntil(0);
@@ -93,6 +93,17 @@ internal sealed class ResolverCrew(IndexingJob job) : IDisposable
         _all.ForEach(resolver => resolver.Dispose());
         _arenas.Dispose();
         _stop.Dispose();
+    }
+
+    private void Prepare(DeltaForest forest)
+    {
+        forest.Seal();
+        if (forest.HasBlobs && job.Options.Listener is { AwaitsTrees: true })
+        {
+            Resolve(forest, null, job.Operation.Cancellation);
+        }
+
+        forest.ReleaseBlobs();
     }
 
     private void Resolve(DeltaForest forest, Action? askForHelp, CancellationToken cancellation)

@@ -58,7 +58,8 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
     public bool WritesAsItIs(int entry, bool hasCrlf)
     {
         Output.MoveTo(entry);
-        return Decide(entry) is { Ident: false, ToCrlf: false, Encoding: null, Filter: null, IsLfs: false } conversion &&
+        var conversion = Decide(entry);
+        return conversion is { Ident: false, ToCrlf: false, Encoding: null, Filter: null, IsLfs: false } &&
             !(conversion.IsDeclaredText && hasCrlf);
     }
 

@@ -40,8 +40,10 @@ Describe 'Help' {
         }
 
         $Page.Parameters | ForEach-Object {
-            $_.Name, $_.Type, $_.Set, $_.Position, $_.IsRequired, $_.FromPipeline, "$($_.Aliases)", "$($_.Choices)" -join
-            '|'
+            @(
+                $_.Name, $_.Type, $_.Set, $_.Position, $_.IsRequired, $_.FromPipeline
+                "$($_.Aliases)", "$($_.Choices)"
+            ) -join '|'
         } | Sort-Object | Should -Be ($actual | Sort-Object)
     }
 

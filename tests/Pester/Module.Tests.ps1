@@ -9,6 +9,13 @@ BeforeAll {
         Copy-Item -LiteralPath $manifest, "$checkout/bin" $copy -Recurse
         $copy
     }
+
+    # A command that needs libgit2: it fast-forwards a clone that is one commit behind.
+    function New-UpdateCommand {
+        Invoke-Git . clone --quiet $url behind
+        Invoke-Git behind reset --quiet --hard HEAD~1
+        "Invoke-GitClone $url behind -IfExists Update"
+    }
 }
 
 Describe 'The module' {
@@ -74,14 +81,14 @@ Describe 'The module' {
         $copy = Copy-Module
         $state = { Get-ChildItem -LiteralPath $copy -Recurse | ForEach-Object { "$_ $($_.LastWriteTimeUtc.Ticks)" } }
         $before = & $state
-        $source = New-Repository -From (Get-SamplePath 'basic.git')
 
         $statuses = Invoke-NewProcess @"
             Import-Module '$copy/GitClone.psd1'
-            1..2 | ForEach-Object { (Invoke-GitClone '$($source.Path)' -Local:`$false -IfExists Update).Status }
+            (Invoke-GitClone $url).Status
+            ($(New-UpdateCommand)).Status
 "@
 
-        $statuses | Should -Be 'Cloned', 'UpToDate'
+        $statuses | Should -Be 'Cloned', 'Updated'
         & $state | Should -Be $before
     }
 
@@ -89,7 +96,7 @@ Describe 'The module' {
         $other = "$($sandbox.Root)/LibGit2Sharp.dll"
         $steps = @(
             "Add-Type -Path '$other'; [LibGit2Sharp.Repository]::Whose"
-            "Import-Module '$manifest'; (Invoke-GitClone '$(Get-SamplePath 'basic.git')' -Local:`$false).Status"
+            "Import-Module '$manifest'; ($(New-UpdateCommand)).Status"
         )
         Add-Type -OutputAssembly $other -TypeDefinition @'
             [assembly: System.Reflection.AssemblyVersion("0.26.0.0")]
@@ -98,7 +105,7 @@ Describe 'The module' {
 
         $said = Invoke-NewProcess (($_ -eq 'before' ? $steps : $steps[1, 0]) -join "`n")
 
-        $said | Sort-Object | Should -Be 'Cloned', 'Other'
+        $said | Sort-Object | Should -Be 'Other', 'Updated'
     }
 
     It 'runs its portable code where nothing is precompiled' {
@@ -106,6 +113,21 @@ Describe 'The module' {
         Get-Item "$copy/bin/engine/runtimes/*/lib" | Remove-Item -Recurse
 
         Invoke-NewProcess "Import-Module '$copy/GitClone.psd1'; (Invoke-GitClone $url).Status" | Should -Be 'Cloned'
+    }
+
+    It 'reports a native library that does not load as an error, and the process goes on' {
+        $copy = Copy-Module
+        Get-Item "$copy/bin/engine/runtimes/*/native/*" | ForEach-Object { Set-Content -LiteralPath $_ 'damaged' }
+
+        $said = Invoke-NewProcess @"
+            Import-Module '$copy/GitClone.psd1'
+            ($(New-UpdateCommand) 2>&1).Exception.ErrorId
+            [GC]::Collect()
+            [GC]::WaitForPendingFinalizers()
+            (Invoke-GitClone $url).Status
+"@
+
+        $said | Should -Be 'LibraryNotLoaded', 'Cloned'
     }
 
     It 'reports a missing engine as an error, and the process goes on' {

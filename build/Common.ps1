@@ -13,12 +13,13 @@ function Invoke-Dotnet {
     }
 }
 
-# Runs the action unless its inputs and its output are as they were when it last succeeded.
-function Invoke-WhenChanged([string] $Name, [string[]] $Inputs, [string] $Output, [scriptblock] $Action) {
+# Runs the action unless its outputs exist and its inputs are as they were when it last succeeded.
+function Invoke-WhenChanged([string] $Name, [string[]] $Inputs, [string[]] $Outputs, [scriptblock] $Action) {
     $stamp = "$Artifacts/stamps/$Name"
     $state = Get-ChildItem -LiteralPath $Inputs -Recurse -File |
         ForEach-Object { "$($_.FullName) $($_.Length) $($_.LastWriteTimeUtc.Ticks)" } | Join-String -Separator "`n"
-    if ([IO.Path]::Exists($Output) -and [IO.File]::Exists($stamp) -and [IO.File]::ReadAllText($stamp) -ceq $state) {
+    $isComplete = -not $Outputs.Where({ -not [IO.Path]::Exists($_) }).Count
+    if ($isComplete -and [IO.File]::Exists($stamp) -and [IO.File]::ReadAllText($stamp) -ceq $state) {
         return
     }
     $null = [IO.Directory]::CreateDirectory("$Artifacts/stamps")

@@ -4,7 +4,8 @@ param()
 . "$Root/build/Layout.ps1"
 $sources = 'src', 'build/Layout.ps1', 'Directory.Build.props', 'Directory.Packages.props' |
     ForEach-Object { "$Root/$_" }
-Invoke-WhenChanged module $sources "$Root/bin/engine/runtimes/$(Get-LocalRuntime)/lib/GitClone.Core.dll" {
+$products = $CmdletAssembly, "$Root/bin/engine/runtimes/$(Get-LocalRuntime)/lib/GitClone.Core.dll"
+Invoke-WhenChanged module $sources $products {
     Invoke-Dotnet build "$Root/src/GitClone.PowerShell" --configuration Release --verbosity quiet
     Copy-PortableModule "$Root/bin"
     Add-PrecompiledCode "$Root/bin" (Get-LocalRuntime) -IncludeCmdlets

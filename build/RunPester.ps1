@@ -1,14 +1,16 @@
 # Runs the files of tests/Pester whose names match, or else the tests whose names match, and writes their outcomes.
-param([string] $Pester, [string] $Report, [string] $Pattern)
+param([string] $Pester, [string] $Report, [string] $Filter)
 
+# The stars are added here, since PowerShell on Unix expands them in the arguments of a program.
+$pattern = "*$Filter*"
 Import-Module $Pester
 $files = Get-ChildItem -LiteralPath "$PSScriptRoot/../tests/Pester" -Filter *.Tests.ps1 -Recurse
-$matching = $files | Where-Object Name -Like $Pattern
+$matching = $files | Where-Object Name -Like $pattern
 $configuration = New-PesterConfiguration
 $configuration.Run.Path = @(($matching ?? $files).FullName)
 $configuration.Run.PassThru = $true
 if (-not $matching) {
-    $configuration.Filter.FullName = $Pattern
+    $configuration.Filter.FullName = $pattern
 }
 $run = Invoke-Pester -Configuration $configuration
 

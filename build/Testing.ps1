@@ -31,7 +31,7 @@ function Invoke-PesterSuite([string] $Filter) {
         Invoke-Dotnet build "$Root/tests/GitClone.OldestHost" --configuration Release --verbosity quiet
     }
     $pester = "$(Get-ToolPackage Pester)/tools/Pester.psd1"
-    Invoke-PowerShell "$Root/build/RunPester.ps1" $pester $report "*$Filter*"
+    Invoke-PowerShell "$Root/build/RunPester.ps1" $pester $report $Filter
     Get-Content -LiteralPath $report -Raw | ConvertFrom-Json
 }
 

@@ -24,8 +24,6 @@ internal struct DeltaNode
 /// <summary>A run of entries to resolve, as trees from whole objects down to their deltas.</summary>
 internal sealed class DeltaForest(EntryTable table, int firstEntry)
 {
-    private const int FreeRebuilds = 256;
-
     private readonly Dictionary<int, int> _earlierNodes = [];
     private readonly List<int> _roots = [];
     private readonly List<int> _blobRoots = [];
@@ -34,13 +32,14 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
     private DeltaNode[] _nodes = new DeltaNode[256];
     private int[] _nodeNumbers = new int[256];
     private int _takenRoots;
-    private int _rebuilt;
 
     public NativeBuffer? Arena { get; set; }
 
     public int ArenaUsed { get; set; }
 
     public int Count { get; private set; }
+
+    public bool HasRoom(int size) => Arena is null || size <= Arena.Length - ArenaUsed;
 
     public bool HasRootsLeft => _takenRoots < _roots.Count;
 
@@ -49,22 +48,20 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
     public ref DeltaNode this[int node] => ref _nodes[node];
 
     /// <summary>
-    /// Adds an entry that has just arrived. Bases from earlier runs are built again, unless that would outweigh the
-    /// run's own work; then, and for a ref delta, the entry is left for a forest of the whole pack.
+    /// Adds an entry that has just arrived, unless more than so many of its bases would have to be built again.
     /// </summary>
-    public void Offer(int entry, int arenaOffset)
+    public bool TryAdd(int entry, int arenaOffset, int mostRebuilt)
     {
-        var longest = 1 + Math.Max(0, FreeRebuilds + (2 * (entry - firstEntry)) - _rebuilt);
-        var parent = TracePath(entry, longest);
-        _rebuilt += _path.Count - 1;
-        if (_path.Count > longest || table[_path[^1]].AwaitsBase)
+        var parent = TracePath(entry, mostRebuilt);
+        if (_path.Count - 1 > mostRebuilt)
         {
-            return;
+            return false;
         }
 
         AddPath(parent, hashAll: false);
         _nodes[Count - 1].ArenaOffset = arenaOffset;
         _nodes[Count - 1].NeedsHash = true;
+        return true;
     }
 
     /// <summary>Adds an unresolved entry with all that it builds on, while no worker runs.</summary>
@@ -123,7 +120,7 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
     }
 
     // Lists the entry and its bases up to one that has a node, which is returned, or to the top of the chain.
-    private int TracePath(int entry, int longest)
+    private int TracePath(int entry, int mostBases)
     {
         _path.Clear();
         while (true)
@@ -131,7 +128,7 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
             _path.Add(entry);
             entry = table[entry].Base;
             var node = entry == PackEntry.NoBase ? DeltaNode.None : NodeOf(entry);
-            if (entry == PackEntry.NoBase || node != DeltaNode.None || _path.Count > longest)
+            if (entry == PackEntry.NoBase || node != DeltaNode.None || _path.Count - 1 > mostBases)
             {
                 return node;
             }

@@ -6,16 +6,24 @@ namespace GitClone.Core.Packs.Indexing;
 
 /// <summary>
 /// Finds a pack's entries as they arrive. Only inflating one tells where it ends, so the inflated bytes are kept in an
-/// arena and handed to the workers a run at a time.
+/// arena and handed to the workers a run at a time. Deltas on earlier runs gather in a backlog: their bases must be
+/// built again, which is best done for many at once, or while the workers have nothing else to do.
 /// </summary>
 internal sealed class EntryScanner(PackInput input, IndexingJob job, ResolverCrew crew)
 {
     private const int LargestInArena = 4 << 20;
     private const int MostEntriesInRun = 32 << 10;
+    private const int BacklogLength = 12 << 20;
+    private const int MostEntriesInBacklog = 256 << 10;
+
+    // git's longest chain by default. A checkout that waits for a tree is worth building that much again.
+    private const int RebuiltForCheckout = 50;
 
     private readonly Inflater _inflater = new();
     private readonly EntryTable _table = job.Table;
     private DeltaForest _forest = new(job.Table, 0);
+    private DeltaForest _backlog = new(job.Table, 0);
+    private int _backlogEntries;
 
     public InflateResult ScanEntry()
     {
@@ -43,11 +51,19 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, ResolverCre
         return result == InflateResult.Done ? Record(ref entry, arenaOffset) : result;
     }
 
-    public void Finish() => crew.Finish(_forest);
+    public void Finish()
+    {
+        if (_backlog.Count > 0)
+        {
+            crew.Start(_forest);
+        }
+
+        crew.Finish(_backlog.Count > 0 ? _backlog : _forest);
+    }
 
     private InflateResult Hold(int size, out int arenaOffset)
     {
-        if (_forest.Arena is { } arena && (size > arena.Length - _forest.ArenaUsed || _forest.Count > MostEntriesInRun))
+        if (!_forest.HasRoom(size) || _forest.Count > MostEntriesInRun)
         {
             crew.Start(_forest);
             _forest = new DeltaForest(_table, _table.Count);
@@ -91,13 +107,58 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, ResolverCre
         }
 
         entry.Crc = input.TakeCrc();
+        entry.IsLate = entry.Type == EntryType.RefDelta || (entry.Base >= 0 && _table[entry.Base].IsLate);
         var number = _table.Add(entry);
-        if (!entry.IsResolved)
+        if (entry.IsResolved || entry.IsLate)
         {
-            _forest.ArenaUsed += arenaOffset == DeltaNode.None ? 0 : (int)entry.Size;
-            _forest.Offer(number, arenaOffset);
+            return InflateResult.Done;
+        }
+
+        var size = arenaOffset == DeltaNode.None ? 0 : (int)entry.Size;
+        if (_forest.TryAdd(number, arenaOffset, IsAwaitedTree(number) ? RebuiltForCheckout : 0))
+        {
+            _forest.ArenaUsed += size;
+        }
+        else
+        {
+            Postpone(number, arenaOffset, size);
         }
 
         return InflateResult.Done;
+    }
+
+    private bool IsAwaitedTree(int number)
+    {
+        if (job.Options.Listener is not { AwaitsTrees: true })
+        {
+            return false;
+        }
+
+        for (var steps = 0; steps < RebuiltForCheckout && _table[number].Base >= 0; steps++)
+        {
+            number = _table[number].Base;
+        }
+
+        return _table[number].Type == EntryType.Tree;
+    }
+
+    private void Postpone(int number, int arenaOffset, int size)
+    {
+        var isWorthStarting = _backlog.ArenaUsed >= ResolverCrew.ArenaLength && crew.IsIdle;
+        if (isWorthStarting || !_backlog.HasRoom(size) || _backlogEntries > MostEntriesInBacklog)
+        {
+            crew.Start(_backlog);
+            (_backlog, _backlogEntries) = (new DeltaForest(_table, number), 0);
+        }
+
+        _backlog.Arena ??= crew.RentArena(BacklogLength);
+        if (arenaOffset != DeltaNode.None)
+        {
+            _forest.Arena!.Span.Slice(arenaOffset, size).CopyTo(_backlog.Arena.Span[_backlog.ArenaUsed..]);
+        }
+
+        _backlog.TryAdd(number, arenaOffset == DeltaNode.None ? arenaOffset : _backlog.ArenaUsed, int.MaxValue);
+        _backlog.ArenaUsed += size;
+        _backlogEntries++;
     }
 }

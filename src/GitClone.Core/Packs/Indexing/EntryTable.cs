@@ -28,6 +28,9 @@ internal struct PackEntry
     /// <summary>None until the object has been hashed.</summary>
     public ObjectKind Kind;
 
+    /// <summary>Its chain of bases begins with a ref delta, so it must wait until the whole pack is there.</summary>
+    public bool IsLate;
+
     public readonly bool IsResolved => Kind != ObjectKind.None;
 
     public readonly bool IsExternal => Offset < 0;

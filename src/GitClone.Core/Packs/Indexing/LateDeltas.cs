@@ -3,8 +3,7 @@ using GitClone.Core.Objects;
 namespace GitClone.Core.Packs.Indexing;
 
 /// <summary>
-/// Resolves what could not be resolved on arrival: ref deltas, whose base may come later or not at all, and deltas
-/// whose bases lie far back.
+/// Resolves ref deltas, whose base may come later or from outside the pack, and all that builds on them.
 /// </summary>
 internal static class LateDeltas
 {

@@ -20,6 +20,8 @@ internal sealed class ResolverCrew(IndexingJob job) : IDisposable
     private int _unfinished;
     private volatile Exception? _failure;
 
+    public bool IsIdle => Volatile.Read(ref _unfinished) == 0;
+
     public NativeBuffer RentArena(int atLeast)
     {
         lock (_gate)

@@ -75,6 +75,19 @@ import) refs=$argument; while read command ref && [ -n "$ref" ]; do refs="$refs 
         Invoke-Git clone fetch --quiet
     }
 
+    It 'keeps the refs of its import when the clone is resumed' {
+        $space = 'refs/test/heads'
+        Install-Helper "import\nrefspec refs/heads/*:$space/*" $imports.Replace('$space', $space)
+        $server = Start-GitServer
+        $server.Cut(50kb, 1)
+        $seed = $server.UrlOf('basic.bundle')
+        $null = Assert-CloneError CloneInterrupted {
+            Invoke-GitClone "test::$basic" clone -Seed $seed -MaximumRetryCount 0
+        }
+        (Complete-Clone).Commit | Should -Be (Invoke-Git clone rev-parse "$space/main")
+        Invoke-Git clone fsck --no-dangling | Should -BeNullOrEmpty
+    }
+
     It "may be git's own for HTTP, by <Capability>" -ForEach @(
         @{ Capability = 'stateless-connect'; Version = 2 }
         @{ Capability = 'fetch'; Version = 0 }

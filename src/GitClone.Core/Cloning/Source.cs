@@ -89,10 +89,23 @@ internal sealed class Source : IDisposable
         // A signature in the query changes from run to run, and must not reach the disk.
         var name = SHA256.HashData(ByteString.FromText(SecretSettings.Storable(url.Text)).Span);
         var path = Path.Join(inbox.DownloadDirectory, Convert.ToHexString(name, 0, 12));
-        var isDone = File.Exists(path);
-        inbox.BytesReused += isDone ? 0 : Network.DownloadedBytes(path);
-        var isThere = isDone || _retries.Run(() => Network.Download(url, path), () => Network.DownloadedBytes(path));
-        return isThere ? path : null;
+        if (File.Exists(path))
+        {
+            return path;
+        }
+
+        return _retries.Run(Continue, () => Network.DownloadedBytes(path)) ? path : null;
+
+        bool Continue()
+        {
+            var (held, received) = (Network.DownloadedBytes(path), Network.BytesReceived);
+            var isThere = Network.Download(url, path);
+
+            // A server that starts over sends the whole length.
+            var spared = isThere ? new FileInfo(path).Length - (Network.BytesReceived - received) : 0;
+            inbox.CountReused(Math.Clamp(spared, 0, held));
+            return isThere;
+        }
     }
 
     /// <summary>Reads an address that the server or one of its files supplied. It may only lead to the web.</summary>

@@ -26,6 +26,11 @@ public sealed record FetchRequest(IReadOnlyList<ObjectId> Wants)
     /// <summary>Also send the annotated tags of what is sent.</summary>
     public bool IncludeTags { get; init; }
 
+    /// <summary>
+    /// In version 0, do without multi_ack. Its line for every have can be more than the connection carries.
+    /// </summary>
+    public bool SparesAcknowledgements { get; init; }
+
     /// <summary>The schemes over which we would download parts of the pack.</summary>
     public IReadOnlyList<string> PackUriSchemes { get; init; } = [];
 }
@@ -49,6 +54,11 @@ public interface IFetchTarget
 
     /// <summary>Takes over a downloaded pack file, which is gone afterwards.</summary>
     void AdoptPack(string path);
+
+    /// <summary>A download went on from so many bytes that an earlier attempt had left.</summary>
+    void CountReused(long bytes)
+    {
+    }
 
     /// <summary>The server left out objects that this pack holds. Comes before the pack that it does send.</summary>
     void ExpectPack(string checksum, string url);

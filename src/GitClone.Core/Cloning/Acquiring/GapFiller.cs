@@ -7,30 +7,26 @@ namespace GitClone.Core.Cloning.Acquiring;
 internal sealed class GapFiller(
     Requester requester, Holdings holdings, Demand demand, Func<HistorySurvey> surveyAgain, Operation operation)
 {
-    private const int MostSweepHaves = 100_000;
+    private const int SmallRequestLines = 2000;
 
-    private int _serverErrorsInARow;
+    private readonly RequestLimits _limits = new(requester.Server);
+    private CloneException? _lastFailure;
 
     public HistorySurvey Fill(HistorySurvey survey)
     {
-        CloneException? lastFailure = null;
-        foreach (var strategy in Strategies())
+        // What looked like a refusal may have been a bad moment, so after any gain the best strategy gets another turn.
+        for (var held = -1; survey.Missing.Count > 0 && survey.WantedHeldCount > held;)
         {
-            while (survey.Missing.Count > 0 && strategy.Next(survey) is { } request)
-            {
-                operation.Observer.Verbose(
-                    $"Asking for {request.Wants.Count} objects, with {request.Haves.Count} haves.");
-                var attempt = requester.Send(request);
-                survey = attempt.BroughtNew && !survey.TryTickOffBlobs() ? surveyAgain() : survey;
-                lastFailure = attempt.Failure;
-                if (survey.Missing.Count > 0)
-                {
-                    Learn(strategy, attempt);
-                }
-            }
+            held = survey.WantedHeldCount;
+            survey = Strategies().Aggregate(survey, Pursue);
         }
 
-        return survey.Missing.Count > 0 && lastFailure is not null ? throw lastFailure : survey.EnsureComplete();
+        if (!demand.IsContent && _lastFailure is { IsTransient: true })
+        {
+            survey = Pursue(survey, new TipsStrategy(holdings, demand, _limits, isLastResort: true));
+        }
+
+        return survey.Missing.Count > 0 && _lastFailure is not null ? throw _lastFailure : survey.EnsureComplete();
     }
 
     /// <summary>
@@ -43,29 +39,31 @@ internal sealed class GapFiller(
             return survey;
         }
 
+        _limits.WidenFully();
         var choices = new Queue<ObjectFilter>([filter.BlobsAlone(), filter]);
         while (choices.TryPeek(out var choice))
         {
             var held = survey.Held.Where(found => found.Kind == ObjectKind.Blob).Select(found => found.Id);
-            var attempt = requester.Send(new FetchRequest(demand.Tips)
-            {
-                Haves = [.. held.Take(MostSweepHaves)],
-                Shallow = [.. holdings.Shallow],
-                Filter = choice,
-            });
+            var request = new FetchRequest(demand.Tips) { Shallow = [.. holdings.Shallow], Filter = choice };
+            var attempt = Send(_limits.WithHaves(request, [], held));
             survey = attempt.BroughtNew ? surveyAgain() : survey;
-            if (attempt.Failure is null)
+            if (attempt.Failure is not { } failure)
             {
                 return survey;
             }
 
-            if (attempt.IsRefusal || attempt is { BroughtAny: true, BroughtNew: false })
+            if (attempt.MayBeRefusal && _limits.Concede(failure))
+            {
+                continue;
+            }
+
+            if (attempt.IsRefusal || attempt is { Objects: > 0, BroughtNew: false })
             {
                 choices.Dequeue();
             }
             else
             {
-                requester.Recover(attempt.Failure);
+                requester.Recover(failure);
             }
         }
 
@@ -77,45 +75,78 @@ internal sealed class GapFiller(
     // Stock git over HTTP serves reachable objects by id in version 0 too, without saying so, so that is always tried.
     private IEnumerable<IStrategy> Strategies()
     {
-        yield return new ByIdStrategy(holdings, demand, requester.ServerHas(RemoteFeatures.Filter));
+        yield return new ByIdStrategy(holdings, demand, _limits, requester.ServerHas(RemoteFeatures.Filter));
         if (demand.IsContent)
         {
             yield break;
         }
 
-        if (requester.ServerHas(RemoteFeatures.Shallow))
-        {
-            yield return new TipsStrategy(holdings, demand, isLastResort: false);
-            yield return new DeepeningStrategy(holdings, demand);
-        }
-
-        yield return new TipsStrategy(holdings, demand, isLastResort: true);
+        yield return new TipsStrategy(holdings, demand, _limits, isLastResort: false);
+        yield return requester.ServerHas(RemoteFeatures.Shallow)
+            ? new DeepeningStrategy(holdings, demand, _limits)
+            : new OldestTipStrategy(holdings, demand, _limits);
     }
 
-    private void Learn(IStrategy strategy, Attempt attempt)
+    private HistorySurvey Pursue(HistorySurvey survey, IStrategy strategy)
     {
-        var isBareServerError = attempt is { News: null, Failure: { Id: ErrorId.ServerError, RetryAfter: null } };
-        _serverErrorsInARow = isBareServerError ? _serverErrorsInARow + 1 : 0;
-        if (attempt.Failure is not { } failure)
+        _limits.WidenFully();
+        while (survey.Missing.Count > 0 && strategy.Next(survey) is { } request)
         {
-            strategy.Answered(attempt.News ?? BoundaryNews.None, attempt.BroughtNew);
+            var held = survey.WantedHeldCount;
+            var attempt = Send(request);
+            if (attempt.BroughtNew && !(strategy is ByIdStrategy && survey.TryTickOffBlobs()))
+            {
+                survey = surveyAgain();
+            }
+
+            _lastFailure = attempt.Failure;
+            if (attempt.Failure is null)
+            {
+                _limits.Widen();
+                strategy.Answered(attempt.News ?? BoundaryNews.None, hasGained: survey.WantedHeldCount > held);
+            }
+            else if (survey.Missing.Count > 0)
+            {
+                Learn(strategy, attempt, attempt.Failure);
+            }
         }
-        else if (attempt.IsRefusal || IsSilentRefusal(attempt, strategy))
+
+        return survey;
+    }
+
+    private Attempt Send(FetchRequest request)
+    {
+        operation.Observer.Verbose($"Asking for {request.Wants.Count} objects, with {request.Haves.Count} haves.");
+        var attempt = requester.Send(request with { PackUriSchemes = demand.PackUriSchemes });
+        if (attempt.Failure is null || attempt.Objects > 0)
+        {
+            _limits.Served();
+        }
+
+        return attempt;
+    }
+
+    private void Learn(IStrategy strategy, Attempt attempt, CloneException failure)
+    {
+        if (attempt.MayBeRefusal && _limits.Concede(failure))
+        {
+            operation.Observer.Verbose($"{failure.Message} Asking in other words.");
+        }
+        else if (attempt.IsRefusal || (attempt.MayBeRefusal && strategy is ByIdStrategy))
         {
             operation.Observer.Verbose($"{failure.Message} Asking in another way.");
             strategy.Refused(failure);
         }
+        else if (attempt.Objects == 0)
+        {
+            // It may be the request that is too long for the connection.
+            _limits.Narrow(SmallRequestLines);
+            requester.Recover(failure);
+        }
         else
         {
             // An answer that was cut among objects that we have would be cut there again.
-            var hasNarrowed = !attempt.BroughtNew && strategy.Narrow(isStuck: attempt.BroughtAny);
-            requester.Recover(failure, isProgress: hasNarrowed && attempt.BroughtAny);
+            requester.Recover(failure, isProgress: attempt.IsMostlyOld && strategy.Narrow());
         }
     }
-
-    // Old servers just end their answer at an id that they do not allow, and gateways make a status 500 of that.
-    private bool IsSilentRefusal(Attempt attempt, IStrategy strategy) =>
-        strategy is ByIdStrategy && attempt.News is null &&
-        (attempt.Failure is AnswerEndedException ||
-            _serverErrorsInARow > (requester.ServerHas(RemoteFeatures.WantsById) ? 1 : 0));
 }

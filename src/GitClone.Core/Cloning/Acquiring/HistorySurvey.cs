@@ -57,6 +57,11 @@ internal sealed class HistorySurvey
 
     public IEnumerable<SurveyedObject> Held => _objects.Where(found => found.IsHeld);
 
+    public int WantedHeldCount => _objects.Count(found => found is { IsHeld: true, IsWanted: true });
+
+    public bool IsComplete(in ObjectId id) =>
+        _numbers.TryGetValue(id, out var number) && _objects[number].Level == Completeness.Everything;
+
     public bool HasSeen(in ObjectId id) => _numbers.ContainsKey(id);
 
     public bool Reaches(in ObjectId id) => _numbers.TryGetValue(id, out var number) && _objects[number].IsWanted;
@@ -64,8 +69,11 @@ internal sealed class HistorySurvey
     /// <summary>
     /// Few objects that together reach all that is complete to the level: those whose referrer is not.
     /// </summary>
-    public IEnumerable<SurveyedObject> Cover(Completeness level) => Held.Where(found =>
-        found.Level >= level && (found.Referrer == NoReferrer || _objects[found.Referrer].Level < level));
+    /// <param name="throughCommits">False where no commit is to stand for its tree.</param>
+    public IEnumerable<SurveyedObject> Cover(Completeness level, bool throughCommits) => Held.Where(found =>
+        found.Level >= level &&
+        (found.Referrer == NoReferrer || _objects[found.Referrer].Level < level ||
+            (!throughCommits && _objects[found.Referrer].Kind == ObjectKind.Commit)));
 
     /// <param name="areWanted">False for tips that only show what we hold. Those are walked last.</param>
     public HistorySurvey Walk(IEnumerable<ObjectId> tips, bool areWanted = true)
@@ -161,8 +169,7 @@ internal sealed class HistorySurvey
 
     private SurveyedObject NoteAbsent(SurveyedObject link)
     {
-        if (link.Referrer != NoReferrer && link.Kind != ObjectKind.Commit &&
-            _filter?.MayOmit(link.Kind, link.Depth) == true &&
+        if (link.Referrer != NoReferrer && _filter?.MayOmit(link.Kind, link.Depth) == true &&
             _objects[link.Referrer].Kind != ObjectKind.Tag)
         {
             return link;

@@ -1,4 +1,5 @@
 using GitClone.Core.Objects;
+using GitClone.Core.Protocol;
 
 namespace GitClone.Core.Cloning.Acquiring;
 
@@ -18,18 +19,36 @@ internal sealed class Holdings(ObjectInbox inbox, TrustedHistory trusted)
     {
         var ancestors = survey.Held.Where(found => found.Kind == ObjectKind.Commit && found.Level >= level)
             .Where((_, age) => age < RecentCommits || age % RecentCommits == 0);
-        return survey.Cover(level).Where(found => found.Kind == ObjectKind.Commit).Concat(ancestors)
-            .Select(found => found.Id).Concat(trusted.Sample());
+        return survey.Cover(level, throughCommits: true).Where(found => found.Kind == ObjectKind.Commit)
+            .Concat(ancestors).Select(found => found.Id).Concat(trusted.Sample());
     }
 
-    /// <summary>Trees and blobs that are complete to the level and that no such commit reaches.</summary>
-    public IEnumerable<ObjectId> Content(HistorySurvey survey, Completeness level)
+    /// <summary>Few trees and blobs that reach all of them that are complete to the level.</summary>
+    /// <param name="besideCommits">The complete commits are named too, so what they reach is left out.</param>
+    public IEnumerable<ObjectId> Content(HistorySurvey survey, Completeness level, bool besideCommits = true)
     {
-        var cover = survey.Cover(level).ToLookup(found => found.Kind, found => found.Id);
+        var cover = survey.Cover(level, besideCommits).ToLookup(found => found.Kind, found => found.Id);
 
         // A delta's base often arrives long before any tree that names it.
         var blobs = cover[ObjectKind.Blob].Concat(inbox.OnLoan(ObjectKind.Blob).Where(id => !survey.HasSeen(id)));
         return level == Completeness.Everything ? blobs.Concat(cover[ObjectKind.Tree]) : cover[ObjectKind.Tree];
+    }
+
+    /// <summary>A request for tips that names all that we hold complete.</summary>
+    public FetchRequest AskFor(
+        IReadOnlyList<ObjectId> tips, ObjectFilter? filter, HistorySurvey survey, RequestLimits limits) =>
+        limits.WithHaves(
+            new FetchRequest(tips) { Shallow = [.. Shallow], Filter = filter },
+            Commits(survey, Completeness.Everything),
+            Content(survey, Completeness.Everything));
+
+    /// <summary>Packs begin with the newest commits, so one that has not come yet counts as the oldest.</summary>
+    public List<ObjectId> OldestFirst(IEnumerable<ObjectId> tips)
+    {
+        using var reader = inbox.Objects.OpenReader();
+        return [.. tips.OrderBy(tip => reader.Peel(tip, out var kind) is var id && kind == ObjectKind.Commit
+            ? new CommitHeader(reader.Read(id, kind), inbox.Objects.Format).Time
+            : 0)];
     }
 
     /// <summary>Blobs that the server can send deltas against; those named like the wanted ones come first.</summary>

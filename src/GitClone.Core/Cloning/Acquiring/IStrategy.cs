@@ -10,11 +10,11 @@ internal interface IStrategy
     FetchRequest? Next(HistorySurvey survey);
 
     /// <summary>The last request was answered in full.</summary>
-    void Answered(in BoundaryNews news, bool broughtNew);
+    /// <param name="hasGained">Something came that the tips reach and we lacked.</param>
+    void Answered(in BoundaryNews news, bool hasGained);
 
-    /// <summary>The last request was cut before anything new came: ask for less. False if nothing changes.</summary>
-    /// <param name="isStuck">Whole objects came, but only ones that we had.</param>
-    bool Narrow(bool isStuck);
+    /// <summary>The answer was cut, and brought mostly what we had: ask for less. False if nothing changes.</summary>
+    bool Narrow();
 
     /// <summary>The server would not serve the last request.</summary>
     void Refused(CloneException refusal);

@@ -11,12 +11,12 @@ namespace GitClone.Core.Cloning.Acquiring;
 internal sealed class ObjectAcquirer(
     Demand demand, Requester requester, ObjectInbox inbox, TrustedHistory trusted, Operation operation)
 {
+    private const int MostPlainHaves = 15_000;
+
     private readonly Holdings _holdings = new(inbox, trusted);
     private Demand _demand = demand;
     private bool _knowsBoundary = demand.IsContent;
     private bool _fetchesTags = demand.FollowsIntoOldHistory;
-
-    private GapFiller Filler => new(requester, _holdings, _demand, Survey, operation);
 
     /// <summary>Returns the objects to keep of those on loan.</summary>
     public IEnumerable<ObjectId> Acquire()
@@ -32,7 +32,7 @@ internal sealed class ObjectAcquirer(
         if (tags.Count > 0)
         {
             _demand = _demand with { Tips = [.. _demand.Tips.Union(tags)], Limit = default };
-            survey = Filler.Fill(survey.Walk(tags));
+            survey = NewFiller().Fill(survey.Walk(tags));
         }
 
         return survey.Held.Where(found => found.IsWanted).Select(found => found.Id);
@@ -57,17 +57,27 @@ internal sealed class ObjectAcquirer(
             }
         }
 
+        // A server without filters sends everything, and might not give out later what a resumed clone did without.
+        if (!requester.ServerHas(RemoteFeatures.Filter) && trusted.IsEmpty && !_demand.IsContent)
+        {
+            _demand = _demand with { Filter = null };
+        }
+
         _fetchesTags = true;
         LearnBoundary();
-        return Filler.SweepBlobs(Filler.Fill(Survey()));
+        var filler = NewFiller();
+        return filler.SweepBlobs(filler.Fill(Survey()));
     }
+
+    private GapFiller NewFiller() => new(requester, _holdings, _demand, Survey, operation);
 
     private FetchRequest PlainRequest(HistorySurvey? survey)
     {
         var namesHistory = survey is not null && !_demand.IsContent;
+        var commits = namesHistory ? _holdings.Commits(survey!, Completeness.Everything) : [];
         return new FetchRequest(_demand.Tips)
         {
-            Haves = namesHistory ? TipsStrategy.Haves(_holdings.Commits(survey!, Completeness.Everything), []) : [],
+            Haves = [.. commits.Distinct().Take(MostPlainHaves)],
             Shallow = namesHistory ? [.. inbox.Shallow.Where(id => inbox.Objects.Contains(id))] : [],
             Limit = _demand.Limit,
             Filter = requester.ServerHas(RemoteFeatures.Filter) ? _demand.Filter : null,
@@ -80,11 +90,36 @@ internal sealed class ObjectAcquirer(
     private void LearnBoundary()
     {
         _knowsBoundary |= !_demand.Limit.IsSet && requester.Server.Version is 0 or 1;
+        var question = new FetchRequest(_demand.Tips) { Haves = _demand.Tips, Limit = _demand.Limit };
         while (!_knowsBoundary)
         {
-            var question = new FetchRequest(_demand.Tips) { Haves = _demand.Tips, Limit = _demand.Limit };
-            _knowsBoundary = requester.TrySendPlain(question, Accept) || _knowsBoundary;
+            var attempt = requester.Send(question, Accept);
+            if (attempt is not { Failure: { } failure, News: null })
+            {
+                return;
+            }
+
+            if (attempt.MayBeRefusal && WithPlainerHaves(question, attempt) is { } plainer)
+            {
+                question = plainer;
+            }
+            else
+            {
+                requester.Recover(Requester.Explain(failure, question));
+            }
         }
+    }
+
+    // Some servers take only commits as haves. One that takes not even those sends a pack with the boundary.
+    private FetchRequest? WithPlainerHaves(FetchRequest question, Attempt attempt)
+    {
+        var tags = requester.Server.Refs.Where(entry => entry.Peeled is not null).ToLookup(entry => entry.Id);
+        if (question.Haves.Any(tags.Contains))
+        {
+            return question with { Haves = [.. question.Haves.Select(id => tags[id].FirstOrDefault()?.Peeled ?? id)] };
+        }
+
+        return attempt.IsRefusal && question.Haves.Count > 0 ? question with { Haves = [] } : null;
     }
 
     private void Accept(BoundaryNews news)

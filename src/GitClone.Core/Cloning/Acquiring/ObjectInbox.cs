@@ -59,6 +59,8 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
 
     public void ReceivePack(Stream pack) => Take(pack, shelf.NextPath());
 
+    public void CountReused(long bytes) => BytesReused += bytes;
+
     public void AdoptPack(string path) => Adopt(path);
 
     public IndexedPack Adopt(string path) => Take(null, shelf.MoveIn(path));
@@ -86,9 +88,10 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
         foreach (var path in shelf.Packs())
         {
             var pack = PackIndexer.Salvage(path, new IndexingOptions(objects.Format) { Bases = objects }, operation);
-            BytesReused += pack.UsefulBytes;
-            IsClosed &= pack.Count == 0;
-            Lend(pack);
+            var isUseful = CountNew(pack) > 0;
+            BytesReused += isUseful ? pack.UsefulBytes : 0;
+            IsClosed &= !isUseful;
+            Shelve(pack, isUseful);
         }
     }
 
@@ -132,7 +135,7 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
         Listener = null;
         var pack = Index(source, path, options);
         var isClosed = pack.Count == 0 || pack.IsClosed(IsExcused);
-        var fresh = objects.IsEmpty ? pack.Count : pack.Objects().Count(found => !objects.Contains(found.Id));
+        var fresh = CountNew(pack);
         Arrivals = (Arrivals.All + pack.Count, Arrivals.New + fresh);
         HasArrivals |= fresh > 0;
         IsClosed &= isClosed;
@@ -143,8 +146,8 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
             return pack;
         }
 
-        BytesReused += pack.Break is null ? 0 : pack.UsefulBytes;
-        Lend(pack);
+        BytesReused += pack.Break is null || fresh == 0 ? 0 : pack.UsefulBytes;
+        Shelve(pack, isUseful: fresh > 0);
         return pack.Break is null ? pack : throw pack.Break;
     }
 
@@ -167,12 +170,15 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
     }
 
     private bool IsExcused(ObjectKind kind, ObjectId id) =>
-        (kind is ObjectKind.Tree or ObjectKind.Blob && Filter?.MayOmit(kind, int.MaxValue) == true) ||
-        objects.Contains(id);
+        Filter?.MayOmit(kind, int.MaxValue) == true || objects.Contains(id);
 
-    private void Lend(IndexedPack pack)
+    private int CountNew(IndexedPack pack) =>
+        objects.IsEmpty ? pack.Count : pack.Objects().Count(found => !objects.Contains(found.Id));
+
+    // Every run unpacks its bundles again, and may begin a merge. Kept, those copies would fill the disk.
+    private void Shelve(IndexedPack pack, bool isUseful)
     {
-        if (pack.Count == 0)
+        if (!isUseful)
         {
             PackShelf.Discard(pack.Path);
             return;

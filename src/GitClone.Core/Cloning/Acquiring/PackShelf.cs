@@ -66,20 +66,12 @@ internal sealed class PackShelf(string folder)
     /// Takes back the packs that an interrupted run had installed, so that they are verified like the rest. They need
     /// no other, so they go before all that is here.
     /// </summary>
-    /// <param name="keeps">False where they are links or copies that are quicker made again.</param>
-    public void TakeBack(string packDirectory, bool keeps)
+    public void TakeBack(IEnumerable<string> packs)
     {
         var number = Packs() is [var first, ..] ? NumberOf(first) : 0;
-        foreach (var path in Directory.Exists(packDirectory) ? Directory.GetFiles(packDirectory) : [])
+        foreach (var path in packs)
         {
-            if (keeps && path.EndsWith(".pack", StringComparison.Ordinal))
-            {
-                File.Move(path, Path.Join(folder, (--number).ToString(CultureInfo.InvariantCulture) + Extension));
-            }
-            else
-            {
-                NativeFiles.DeleteTree(path);
-            }
+            File.Move(path, Path.Join(folder, (--number).ToString(CultureInfo.InvariantCulture) + Extension));
         }
     }
 

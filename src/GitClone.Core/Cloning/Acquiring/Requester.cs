@@ -3,14 +3,6 @@ using GitClone.Core.Transports;
 
 namespace GitClone.Core.Cloning.Acquiring;
 
-/// <summary>How one request went.</summary>
-/// <param name="News">Null if the answer did not get as far as a pack.</param>
-/// <param name="Failure">Null if it was answered in full.</param>
-internal sealed record Attempt(BoundaryNews? News, bool BroughtAny, bool BroughtNew, CloneException? Failure)
-{
-    public bool IsRefusal => Failure is { IsTransient: false };
-}
-
 /// <summary>Sends requests, and keeps the account of which failures count against the retries.</summary>
 /// <param name="fetchExpectedPack">Downloads a pack that the server left out, by checksum and URL.</param>
 internal sealed class Requester(
@@ -21,6 +13,7 @@ internal sealed class Requester(
     Action<string, string> fetchExpectedPack)
 {
     private long _newAtLastFailure = inbox.Arrivals.New;
+    private int _serverErrorsInARow;
 
     public Advertisement Server => server;
 
@@ -42,7 +35,6 @@ internal sealed class Requester(
             return false;
         }
 
-        inbox.ExpectedPacks.ForEach(pack => fetchExpectedPack(pack.Checksum, pack.Url));
         return true;
     }
 
@@ -68,7 +60,15 @@ internal sealed class Requester(
         }
 
         inbox.BoundaryMoved = null;
-        return new Attempt(news, inbox.Arrivals.All > before.All, inbox.Arrivals.New > before.New, failure);
+        if (failure is null)
+        {
+            inbox.ExpectedPacks.ForEach(pack => fetchExpectedPack(pack.Checksum, pack.Url));
+        }
+
+        return new Attempt(news, failure, inbox.Arrivals.All - before.All, inbox.Arrivals.New - before.New)
+        {
+            MayBeRefusal = IsSilentRefusal(failure, news) || failure is { IsTransient: false },
+        };
     }
 
     /// <summary>Waits for the next attempt, or throws the failure if there is to be none.</summary>
@@ -83,11 +83,21 @@ internal sealed class Requester(
         _newAtLastFailure = inbox.Arrivals.New;
     }
 
-    // A hosting front end may refuse a request with any status.
-    private static bool IsRefusal(CloneException error) => error.Id is ErrorId.ServerError or
-        ErrorId.UnsupportedByServer or ErrorId.AuthenticationFailed or ErrorId.RepositoryNotFound;
+    // A hosting front end may refuse a request with any status. A sign-in that failed is not tried in other words.
+    private static bool IsRefusal(CloneException error) => error is HttpStatusException { Status: 403 or 404 } or
+        { Id: ErrorId.ServerError or ErrorId.UnsupportedByServer };
 
-    private static CloneException Explain(CloneException failure, FetchRequest request)
+    // Old servers just end their answer at an id that they do not allow, and gateways make a status 500 of that.
+    private bool IsSilentRefusal(CloneException? failure, BoundaryNews? news)
+    {
+        var isBareError = failure is HttpStatusException { Status: 500 or 502, RetryAfter: null };
+        _serverErrorsInARow = isBareError ? _serverErrorsInARow + 1 : 0;
+        return (news is null && failure is AnswerEndedException) ||
+            _serverErrorsInARow > (ServerHas(RemoteFeatures.WantsById) ? 1 : 0);
+    }
+
+    /// <summary>What a failure before the pack means, in terms of the user's parameters.</summary>
+    public static CloneException Explain(CloneException failure, FetchRequest request)
     {
         var reason = (failure as RequestRefusedException)?.Reason ?? failure.Message;
         if (request.Filter is not null && !failure.IsTransient && reason.Contains("filter", StringComparison.Ordinal))

@@ -20,6 +20,8 @@ internal sealed class TrustedHistory(
     private readonly PriorityQueue<ObjectId, long> _next = new();
     private IObjectReader? _reader;
 
+    public bool IsEmpty => tips.Count == 0;
+
     public bool Contains(in ObjectId commit, long time)
     {
         while (!_seen.Contains(commit) && StepIfNotBefore(time))

@@ -97,9 +97,13 @@ internal sealed class StateFolder : IDisposable
 
     public void Unmark(string milestone) => File.Delete(System.IO.Path.Join(Path, milestone));
 
-    /// <summary>The state goes first: a kill must not leave it without the milestones that go with it.</summary>
+    /// <summary>
+    /// Downloads go first, while a kill still leaves a clone that resuming tidies up. Then goes the state, which must
+    /// not be left without its milestones.
+    /// </summary>
     public void Delete()
     {
+        Array.ForEach(Directory.GetDirectories(Path), NativeFiles.DeleteTree);
         File.Delete(System.IO.Path.Join(Path, StateName));
         if (OperatingSystem.IsWindows())
         {

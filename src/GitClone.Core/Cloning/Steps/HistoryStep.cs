@@ -1,6 +1,7 @@
 using GitClone.Core.Cloning.Acquiring;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Cloning.Primers;
+using GitClone.Core.Cloning.Resume;
 using GitClone.Core.Cloning.Submodules;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
@@ -43,10 +44,7 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
         var repository = CreateRepository(site.Source.Server.Format);
         if (isResumed)
         {
-            repository.Refs.Commit(new RefTransaction { ReplacesAll = true, Message = "" }, site.Reflog);
-            ShallowFile.Write(_plan.GitDirectory, []);
-            new PackShelf(site.State.Path)
-                .TakeBack(Path.Join(repository.ObjectsDirectory, "pack"), keeps: !local.CopiesFiles);
+            EarlierHistory.Withdraw(repository, site, keepsPacks: !local.CopiesFiles);
         }
 
         site.Source.TrustedTips.AddRange(local.Attach(repository.ObjectsDirectory, repository.Format));

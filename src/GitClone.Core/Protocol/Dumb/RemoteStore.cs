@@ -59,20 +59,42 @@ internal sealed class RemoteStore(IRemoteFolder folder, IFetchTarget target, Ope
 
     private void ReadIndex(string name)
     {
-        var path = LocalPath(name + ".idx");
-        if (!File.Exists(path) && !folder.Download($"objects/pack/{name}.idx", path, Quietly))
+        try
         {
-            return;
+            Take($"objects/pack/{name}.idx", name + ".idx", Quietly, path => _indexes[name] = OpenIndex(path));
+        }
+        catch (CloneException error) when (error.Id == ErrorId.CorruptData)
+        {
+            File.Delete(LocalPath(name + ".idx"));
+            operation.Observer.Warning($"The server's {name}.idx is damaged, so that pack is passed over.");
+        }
+    }
+
+    private PackIndex OpenIndex(string path) =>
+        ChecksummedFile.IsIntact(path, target.Objects.Format, operation.Cancellation)
+            ? PackIndex.Open(path, target.Objects.Format)
+            : throw CloneException.Corrupt("The index's checksum does not match its content.");
+
+    // Returns how much of the file an earlier attempt had left, or null where the server has none.
+    private long? Take(string name, string localName, DownloadOptions options, Action<string> use)
+    {
+        var file = new FileInfo(LocalPath(localName));
+        var held = file.Exists ? file.Length : Network.DownloadedBytes(file.FullName);
+        if (!file.Exists && !folder.Download(name, file.FullName, options))
+        {
+            return null;
         }
 
         try
         {
-            _indexes[name] = PackIndex.Open(path, target.Objects.Format);
+            use(file.FullName);
+            return held;
         }
-        catch (CloneException)
+        catch (CloneException error) when (error.Id == ErrorId.CorruptData && (held > 0 || file.Exists))
         {
-            File.Delete(path);
-            operation.Observer.Warning($"The server's {name}.idx is damaged, so that pack is passed over.");
+            // The damage may have been done here, between two runs.
+            File.Delete(file.FullName);
+            return Take(name, localName, options, use);
         }
     }
 
@@ -86,11 +108,10 @@ internal sealed class RemoteStore(IRemoteFolder folder, IFetchTarget target, Ope
                 continue;
             }
 
-            var path = LocalPath(name + ".pack");
-            if (File.Exists(path) ||
-                folder.Download($"objects/pack/{name}.pack", path, Quietly with { Progress = null }))
+            var options = Quietly with { Progress = null };
+            if (Take($"objects/pack/{name}.pack", name + ".pack", options, target.AdoptPack) is { } reused)
             {
-                target.AdoptPack(path);
+                target.CountReused(reused);
                 rest.RemoveAll(id => target.Objects.Contains(id));
             }
 
@@ -114,16 +135,20 @@ internal sealed class RemoteStore(IRemoteFolder folder, IFetchTarget target, Ope
         void BringOne(ObjectId id)
         {
             var hex = id.ToString();
-            var found = folder.Download($"objects/{hex[..2]}/{hex[2..]}", LocalPath(hex), Quietly);
-            lock (absent)
+            if (Take($"objects/{hex[..2]}/{hex[2..]}", hex, Quietly, path => Adopt(id, path)) is null)
             {
-                if (!found)
+                lock (absent)
                 {
                     absent.Add(id);
-                    return;
                 }
+            }
+        }
 
-                target.Objects.AdoptLoose(id, LocalPath(hex));
+        void Adopt(ObjectId id, string path)
+        {
+            lock (absent)
+            {
+                target.Objects.AdoptLoose(id, path);
                 operation.Observer.Progress(new ProgressReport(ClonePhase.Receiving, ++_looseCount));
             }
         }

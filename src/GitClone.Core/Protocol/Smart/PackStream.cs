@@ -16,6 +16,20 @@ internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadO
 
     public override int Read(Span<byte> buffer)
     {
+        try
+        {
+            return ReadData(buffer);
+        }
+        catch (CloneException error) when (_hasData && error is { Id: ErrorId.ServerError, IsTransient: false })
+        {
+            // A server that dies in mid-pack was often out of memory or time, and a proxy that ends an answer may add
+            // words of its own. Either way what has come is good, and a smaller request may well get through.
+            throw new CloneException(error.Id, error.Message) { IsTransient = true };
+        }
+    }
+
+    private int ReadData(Span<byte> buffer)
+    {
         var total = 0;
         while (total < buffer.Length && !_ended && (total == 0 || CanGoOnAtOnce()))
         {
@@ -62,12 +76,11 @@ internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadO
         }
     }
 
-    // A server that dies in mid-pack was often out of memory or time, and may well manage a smaller request.
     private CloneException Failure(ReadOnlySpan<byte> text)
     {
         var reason = ServerText.Clean(text).TrimEnd('.') + _lastRemark;
         return _hasData
-            ? new CloneException(ErrorId.ServerError, $"The server gave up: {reason}.") { IsTransient = true }
+            ? new CloneException(ErrorId.ServerError, $"The server gave up: {reason}.")
             : RequestRefusedException.From(reason);
     }
 }

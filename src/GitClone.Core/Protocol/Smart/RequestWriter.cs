@@ -88,9 +88,10 @@ internal sealed class RequestWriter(Capabilities server, IReadOnlyList<string> s
 
     private string Chosen(FetchRequest request)
     {
+        var acknowledgements = server.Has("multi_ack_detailed") ? "multi_ack_detailed" : "multi_ack";
         string?[] wishes =
         [
-            server.Has("multi_ack_detailed") ? "multi_ack_detailed" : "multi_ack",
+            request.SparesAcknowledgements ? null : acknowledgements,
             server.Has("side-band-64k") ? "side-band-64k" : "side-band",
             "thin-pack",
             "ofs-delta",

@@ -16,8 +16,6 @@ public sealed record SmartOptions(int Version, IReadOnlyList<string> ServerOptio
 /// <summary>Speaks to git-upload-pack in protocol version 2, or in versions 0 and 1, over any channel.</summary>
 public sealed class SmartRemote(IServiceChannel channel, SmartOptions options, Operation operation) : IRemote
 {
-    // A version 0 server acknowledges haves while we still write, and would block once a pipe is full.
-    private const int MostHavesOnAPipe = 1000;
     private const int MostBundleLines = 100_000;
 
     // Null while there is no conversation to go on with.
@@ -69,11 +67,6 @@ public sealed class SmartRemote(IServiceChannel channel, SmartOptions options, O
 
         var server = Converse();
         var isLastRequest = server.Version < 2 && !channel.IsStateless;
-        if (isLastRequest && request.Haves.Count > MostHavesOnAPipe)
-        {
-            request = request with { Haves = [.. request.Haves.Take(MostHavesOnAPipe)] };
-        }
-
         var isFramed = Requests.FramesWholeAnswer(request);
         _server = Ask(Requests.Fetch(request), packets =>
         {

@@ -1,12 +1,12 @@
-using System.Buffers;
 using System.Text;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
+using GitClone.Core.Urls;
 
 namespace GitClone.Core.Checkout;
 
 /// <summary>Which names a system can hold, and which it takes for the same.</summary>
-public sealed record PathRules(bool WindowsNames, bool UnicodeOnly, bool IgnoresCase, bool IgnoresNormalization)
+public sealed record PathRules(bool HasWindowsNames, bool UnicodeOnly, bool IgnoresCase, bool IgnoresNormalization)
 {
     public static PathRules Linux { get; } = new(false, false, false, false);
 
@@ -24,11 +24,15 @@ public sealed record PathRules(bool WindowsNames, bool UnicodeOnly, bool Ignores
     /// <summary>Throws UnsafeContent for a name that leads out of its folder or into git's own files.</summary>
     internal void EnsureSafe(ReadOnlySpan<byte> name, EntryMode mode)
     {
-        var escapes = name is [(byte)'.'] or [(byte)'.', (byte)'.'] || name.Contains((byte)'/') ||
-            (WindowsNames && name.Contains((byte)'\\'));
+        var escapes = name is [(byte)'.'] or [(byte)'.', (byte)'.'] || name.Contains((byte)'/');
         if (escapes || GitAlias.IsDotGit(name))
         {
             throw Unsafe(name, "would write outside the work tree or into the git directory");
+        }
+
+        if (HasWindowsNames && WindowsNames.IsMisleading(name))
+        {
+            throw Unsafe(name, "Windows takes for a path, a stream or a device");
         }
 
         if (mode == EntryMode.Link && GitAlias.IsDotGitModules(name))
@@ -50,22 +54,7 @@ public sealed record PathRules(bool WindowsNames, bool UnicodeOnly, bool Ignores
             return "This system has no names that are not Unicode.";
         }
 
-        if (!WindowsNames)
-        {
-            return null;
-        }
-
-        if (name.ContainsAny("<>:"u8) || name.ContainsAny("\"|?*"u8) || name.ContainsAnyInRange((byte)0, (byte)31))
-        {
-            return "Windows allows no control character and none of <>:\"|?* in a name.";
-        }
-
-        if (name[^1] is (byte)'.' or (byte)' ')
-        {
-            return "Windows allows no dot or space at the end of a name.";
-        }
-
-        return IsDevice(name) ? "Windows reserves the name for a device." : null;
+        return HasWindowsNames ? WindowsNames.Objection(name) : null;
     }
 
     /// <summary>A text that is the same for all names that this system takes for one.</summary>
@@ -91,21 +80,5 @@ public sealed record PathRules(bool WindowsNames, bool UnicodeOnly, bool Ignores
             // It holds something that is no character. Exclusive creation still notices a collision.
             return text;
         }
-    }
-
-    private static bool IsDevice(ReadOnlySpan<byte> name)
-    {
-        var stem = (name.IndexOf((byte)'.') is >= 0 and var dot ? name[..dot] : name).TrimEnd((byte)' ');
-        Span<char> upper = stackalloc char[7];
-        var isAscii = Ascii.ToUpper(stem, upper, out var length) == OperationStatus.Done;
-        return upper[..length] switch
-        {
-            "CON" or "PRN" or "AUX" or "NUL" or "CONIN$" or "CONOUT$" => isAscii,
-            ['C', 'O', 'M', >= '1' and <= '9'] or ['L', 'P', 'T', >= '0' and <= '9'] => isAscii,
-
-            // The superscript digits of Latin-1 count as digits.
-            "COM" or "LPT" => stem[3..] is [0xC2, 0xB9 or 0xB2 or 0xB3],
-            _ => false,
-        };
     }
 }

@@ -1,4 +1,4 @@
-using GitClone.Core.Checkout.Attributes;
+using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Checkout;
@@ -15,20 +15,12 @@ internal sealed class SparsePatterns(PatternList patterns, bool isCone)
             return null;
         }
 
-        var lines = new ByteString(File.ReadAllBytes(path)).ToText().TrimStart('\uFEFF').Split('\n')
-            .Select(line => WithoutTrailingSpaces(line.TrimEnd('\r')))
-            .Where(line => line is not ("" or ['#', ..]));
         return new SparsePatterns(
-            new PatternList(lines, options.Config.GetBool("core.ignorecase") ?? false),
+            PatternList.Parse(File.ReadAllBytes(path), options.Config.GetBool("core.ignorecase") ?? false),
             options.Config.GetBool("core.sparsecheckoutcone") ?? false);
     }
 
     /// <summary>A submodule counts as a file in a cone, and as a folder otherwise.</summary>
     public bool Includes(ByteString path, EntryMode mode) =>
         patterns.Selects(path.Span, isFolder: !isCone && mode == EntryMode.Submodule);
-
-    private static string WithoutTrailingSpaces(string line) =>
-        line.TrimEnd(' ') is var trimmed && trimmed.EndsWith('\\') && trimmed.Length < line.Length
-            ? trimmed + ' '
-            : trimmed;
 }

@@ -1,11 +1,44 @@
+using System.Buffers;
+using System.Text;
+
 namespace GitClone.Core.Urls;
 
 /// <summary>Which names Windows can give to a file or folder.</summary>
 internal static class WindowsNames
 {
-    public static bool IsLegal(string name) =>
-        !name.Any("<>:\"|?*\\".Contains) && name is not [.., '.' or ' '] &&
-        name.Split('.')[0].TrimEnd(' ').ToUpperInvariant() is not (
-            "CON" or "PRN" or "AUX" or "NUL" or "CONIN$" or "CONOUT$" or
-            ['C', 'O', 'M', >= '0' and <= '9'] or ['L', 'P', 'T', >= '0' and <= '9']);
+    public static bool IsLegal(string name)
+    {
+        var bytes = ByteString.FromText(name).Span;
+        return !IsMisleading(bytes) && Objection(bytes) is null;
+    }
+
+    /// <summary>Whether Windows takes the name for something else: a path, a drive, a stream or a device.</summary>
+    public static bool IsMisleading(ReadOnlySpan<byte> name) => name.ContainsAny("\\:"u8) || IsDevice(name);
+
+    /// <summary>Why Windows would merely refuse the name, or null.</summary>
+    public static string? Objection(ReadOnlySpan<byte> name)
+    {
+        if (name.ContainsAny("<>\"|?*"u8) || name.ContainsAnyInRange((byte)0, (byte)31))
+        {
+            return "Windows allows no control character and none of <>\"|?* in a name.";
+        }
+
+        return name is [.., (byte)'.' or (byte)' '] ? "Windows allows no dot or space at the end of a name." : null;
+    }
+
+    private static bool IsDevice(ReadOnlySpan<byte> name)
+    {
+        var stem = (name.IndexOf((byte)'.') is >= 0 and var dot ? name[..dot] : name).TrimEnd((byte)' ');
+        Span<char> upper = stackalloc char[7];
+        var isAscii = Ascii.ToUpper(stem, upper, out var length) == OperationStatus.Done;
+        return upper[..length] switch
+        {
+            "CON" or "PRN" or "AUX" or "NUL" or "CONIN$" or "CONOUT$" => isAscii,
+            ['C', 'O', 'M', >= '1' and <= '9'] or ['L', 'P', 'T', >= '0' and <= '9'] => isAscii,
+
+            // The superscript digits of Latin-1 count as digits.
+            "COM" or "LPT" => stem[3..] is [0xC2, 0xB9 or 0xB2 or 0xB3],
+            _ => false,
+        };
+    }
 }

@@ -198,8 +198,7 @@ public sealed class SafetyTests : IDisposable
     [Fact]
     public void Windows_rules_fail_its_illegal_names_and_write_the_rest()
     {
-        string[] illegal =
-            ["COM1", "LPT²", "a:b", "a<b", "aux.c", "con .txt", "conin$", "dot.", "nul/inner", "space ", "tab\t"];
+        string[] illegal = ["a<b", "dot.", "space ", "tab\t", "why?/inner"];
         string[] legal = ["com10", "console", "auxü", "a.nul"];
         _rig.Commit([.. illegal.Concat(legal).Select(name => Change.Text(name, "x"))]);
 
@@ -209,10 +208,17 @@ public sealed class SafetyTests : IDisposable
         Assert.Equal(legal.Length, WorkTreeSnapshot.Take(_rig.Ours).Count);
     }
 
-    [Fact]
-    public void Windows_rules_refuse_a_backslash()
+    [Theory]
+    [InlineData("..\\planted")]
+    [InlineData("c:planted")]
+    [InlineData("COM1")]
+    [InlineData("LPT²")]
+    [InlineData("aux.c")]
+    [InlineData("con .txt")]
+    [InlineData("conin$")]
+    public void Windows_rules_refuse_what_it_takes_for_a_path_a_stream_or_a_device(string name)
     {
-        _rig.CommitTree(Source.WriteTree(("100644", "..\\planted", Source.WriteBlob("x"))));
+        _rig.CommitTree(Source.WriteTree(("100644", name, Source.WriteBlob("x"))));
 
         AssertFails(ErrorId.UnsafeContent, () => _rig.Checkout(_rig.Options() with { Rules = PathRules.Windows }));
     }

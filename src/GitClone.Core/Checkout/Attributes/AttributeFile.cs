@@ -1,3 +1,6 @@
+using GitClone.Core.Configuration;
+using GitClone.Core.Storage;
+
 namespace GitClone.Core.Checkout.Attributes;
 
 /// <summary>'name', '-name', '!name' or 'name=value'.</summary>

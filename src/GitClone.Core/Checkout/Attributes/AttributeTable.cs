@@ -1,3 +1,5 @@
+using GitClone.Core.Configuration;
+
 namespace GitClone.Core.Checkout.Attributes;
 
 /// <summary>The attributes that change what a checkout writes. Macros take the numbers after them.</summary>

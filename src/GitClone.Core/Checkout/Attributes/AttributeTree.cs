@@ -84,31 +84,14 @@ internal sealed class AttributeTree
         values.Apply(top.User, top.Table, path, name);
     }
 
-    private static string? SystemFile(HostEnvironment host)
-    {
-        if (host.NonEmpty("GIT_ATTR_NOSYSTEM") is { } off && GitConfig.ParseBool(off) == true)
-        {
-            return null;
-        }
+    private static string? SystemFile(HostEnvironment host) => GitConfig.ParseBool(host["GIT_ATTR_NOSYSTEM"]) == true
+        ? null
+        : ConfigLocations.SystemFile("gitattributes", host);
 
-        if (OperatingSystem.IsWindows())
-        {
-            return host.NonEmpty("ProgramFiles") is { } root ? Path.Join(root, "Git", "etc", "gitattributes") : null;
-        }
-
-        return "/etc/gitattributes";
-    }
-
-    private static string? UserFile(CheckoutOptions options, HostEnvironment host)
-    {
-        if (options.Config.GetPath("core.attributesfile", host) is { } named)
-        {
-            return Path.Combine(options.WorkTree, named);
-        }
-
-        var settings = host.NonEmpty("XDG_CONFIG_HOME") ?? (host.Home is { } home ? Path.Join(home, ".config") : null);
-        return settings is null ? null : Path.Join(settings, "git", "attributes");
-    }
+    private static string? UserFile(CheckoutOptions options, HostEnvironment host) =>
+        options.Config.GetPath("core.attributesfile", host) is { } named
+            ? Path.Combine(options.WorkTree, named)
+            : ConfigLocations.UserFile("attributes", host);
 
     private TopLevel CompileTop(List<AttributeLine> rootLines)
     {

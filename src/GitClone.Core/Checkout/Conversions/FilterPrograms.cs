@@ -45,20 +45,6 @@ internal sealed class FilterPrograms(CheckoutOptions options, Operation operatio
         }
     }
 
-    private static bool TryWrite(RunningProgram program, ReadOnlySpan<byte> piece)
-    {
-        try
-        {
-            program.Input.Write(piece);
-            return true;
-        }
-        catch (IOException)
-        {
-            // A filter need not read all of its input; its exit code says how it went.
-            return false;
-        }
-    }
-
     private string? SmudgeByProcess(
         string command, FilterSubject subject, Action<ContentSink> input, ContentSink output)
     {
@@ -84,7 +70,7 @@ internal sealed class FilterPrograms(CheckoutOptions options, Operation operatio
         var isReading = true;
         try
         {
-            input(piece => isReading = isReading && TryWrite(program, piece));
+            input(piece => isReading = isReading && program.TryWrite(piece));
         }
         finally
         {

@@ -1,5 +1,5 @@
-using GitClone.Core.Checkout.Attributes;
 using GitClone.Core.Checkout.Trees;
+using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Protocol.Lfs;

@@ -44,7 +44,7 @@ internal static class PathSelection
 
     public static void FailIllegalNames(PathRules rules, Ledger ledger)
     {
-        for (var entry = 0; entry < ledger.Listing.Count && (rules.WindowsNames || rules.UnicodeOnly); entry++)
+        for (var entry = 0; entry < ledger.Listing.Count && (rules.HasWindowsNames || rules.UnicodeOnly); entry++)
         {
             if (ledger[entry] == EntryState.Pending && rules.Objection(ledger.Listing.NameOf(entry)) is { } reason)
             {

@@ -81,7 +81,7 @@ internal sealed class FetchingRemote(HelperCall call, Func<HelperSession> takeSe
         Require("deepen-since", since?.ToString(CultureInfo.InvariantCulture), "-ShallowSince");
         foreach (var name in request.Limit.Exclude ?? [])
         {
-            Require("deepen-not", HelperSession.QuoteForOption(name), "-ShallowExclude");
+            Require("deepen-not", QuotedText.QuoteIfNeeded(name), "-ShallowExclude");
         }
 
         void Require(string option, string? value, string parameter)

@@ -1,4 +1,5 @@
 using GitClone.Core.Platform.Programs;
+using GitClone.Core.Storage;
 using GitClone.Core.Transports.Credentials;
 using GitClone.Core.Transports.Streams;
 
@@ -73,7 +74,7 @@ internal sealed class HelperSession : IDisposable
     /// <summary>False when the helper asks us to fall back to its other capabilities.</summary>
     public bool TryConnect(string command)
     {
-        if (_call.UploadPack is { } path && !TrySet("servpath", QuoteForOption(path)))
+        if (_call.UploadPack is { } path && !TrySet("servpath", QuotedText.QuoteIfNeeded(path)))
         {
             _call.Context.Operation.Observer.Warning($"{_call.Program} does not support -UploadPack.");
         }
@@ -85,12 +86,6 @@ internal sealed class HelperSession : IDisposable
             var other => throw Unexpected(other),
         };
     }
-
-    /// <summary>C-style quotes, which git uses only for a value that needs them.</summary>
-    public static string QuoteForOption(string value) => value.AsSpan().IndexOfAny("\"\\\n\t\r") < 0
-        ? value
-        : '"' + value.Replace("\\", @"\\").Replace("\"", "\\\"").Replace("\n", @"\n").Replace("\t", @"\t")
-            .Replace("\r", @"\r") + '"';
 
     /// <summary>A helper that has gone shows at the next read, with its reason.</summary>
     public void Send(params IEnumerable<string> lines) =>

@@ -1,3 +1,4 @@
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
 
@@ -73,9 +74,9 @@ internal sealed class ImportingRemote(HelperCall call, Func<HelperSession> takeS
         }
         finally
         {
-            if (Directory.Exists(scratch))
+            if (scratch is not null)
             {
-                Directory.Delete(scratch, recursive: true);
+                NativeFiles.DeleteTree(scratch);
             }
         }
     }

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
 
 namespace GitClone.Core.Protocol.Lfs;
 
@@ -15,15 +16,8 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
             Path.Combine(gitDirectory, config.Get("lfs.storage") is { Length: > 0 } own ? own : "lfs"), "objects");
 
     /// <summary>The caches of the repositories that this one borrows git objects from.</summary>
-    public IEnumerable<LfsCache> Lenders()
-    {
-        var objects = Path.Join(gitDirectory, "objects");
-        var alternates = Path.Join(objects, "info", "alternates");
-        return (File.Exists(alternates) ? File.ReadAllLines(alternates) : [])
-            .Where(line => line is not ("" or ['#', ..]))
-            .Select(
-                line => new LfsCache(Path.GetFullPath(Path.Join(line, ".."), objects), GitConfig.Empty, cancellation));
-    }
+    public IEnumerable<LfsCache> Lenders() => Alternates.Read(Path.Join(gitDirectory, "objects"))
+        .Select(objects => new LfsCache(Path.GetFullPath("..", objects), GitConfig.Empty, cancellation));
 
     public bool Has(LfsPointer pointer) => pointer.Size == 0 || IsWhole(PathOf(pointer), pointer);
 

@@ -27,9 +27,7 @@ internal sealed class LfsDownloads(
     /// <summary>Why each object that could not be had failed, by its oid.</summary>
     public IReadOnlyDictionary<string, string> Run()
     {
-        // These threads wait for the network, so they are not the ones that the command shares for computing.
-        using var threads = new WorkerPool(settings.ConcurrentTransfers);
-        var (size, next) = (settings.BatchSize, 0);
+        var (size, width, next) = (settings.BatchSize, settings.ConcurrentTransfers, 0);
         try
         {
             while (next < wanted.Count)
@@ -38,8 +36,7 @@ internal sealed class LfsDownloads(
                 ThrowIfDown();
                 if (api.Ask(batch) is { } offers)
                 {
-                    var queue = new ConcurrentQueue<LfsOffer>(offers);
-                    threads.Spread(offers.Count, stop => Work(queue, stop), operation.Cancellation);
+                    SideBySide.Run(offers.Count, width, (at, _) => Settle(offers[at]), operation.Cancellation);
                     next += batch.Count;
                 }
                 else
@@ -56,27 +53,26 @@ internal sealed class LfsDownloads(
         return _failures;
     }
 
-    private void Work(ConcurrentQueue<LfsOffer> queue, CancellationToken stop)
+    private void Settle(LfsOffer offer)
     {
-        while (queue.TryDequeue(out var offer))
+        try
         {
-            stop.ThrowIfCancellationRequested();
-            try
-            {
-                ThrowIfDown();
-                Download(offer);
-                Volatile.Write(ref _outages, 0);
-            }
-            catch (CloneException failure)
-            {
-                _failures[offer.Pointer.Oid] = failure.Message;
-                _lastOutage = failure.IsTransient ? failure.Message : _lastOutage;
-                Interlocked.Add(ref _outages, failure.IsTransient ? 1 : 0);
-            }
-
-            Interlocked.Increment(ref _done);
-            Report(0);
+            ThrowIfDown();
+            Download(offer);
+            Volatile.Write(ref _outages, 0);
         }
+        catch (CloneException failure)
+        {
+            _failures[offer.Pointer.Oid] = failure.Message;
+            if (failure.IsTransient)
+            {
+                _lastOutage = failure.Message;
+                Interlocked.Increment(ref _outages);
+            }
+        }
+
+        Interlocked.Increment(ref _done);
+        Report(0);
     }
 
     private void ThrowIfDown()

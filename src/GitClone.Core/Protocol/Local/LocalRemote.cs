@@ -56,7 +56,9 @@ public sealed class LocalRemote(Repository source, Operation operation) : IRemot
         using var reader = _objects.OpenReader();
         var names = new RevisionNames(source.Refs, reader);
         var graph = new CommitGraph(reader, ShallowFile.Read(source.CommonDirectory), operation.Cancellation);
-        var sparse = request.Filter?.SparseBlob is { } blob ? new SparsePatterns(names.ReadBlob(blob)) : null;
+        var sparse = request.Filter?.SparseBlob is { } blob
+            ? PatternList.Parse(names.ReadBlob(blob), ignoreCase: false)
+            : null;
         var selection = new ObjectSelection(reader, request.Filter, sparse, operation.Cancellation);
 
         var tips = selection.AddWants(request.Wants);

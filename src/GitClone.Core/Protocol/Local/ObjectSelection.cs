@@ -1,3 +1,4 @@
+using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage.Refs;
 
@@ -7,7 +8,7 @@ namespace GitClone.Core.Protocol.Local;
 /// Gathers what a fetch sends: all that the wants reach, less what the client has or its filter omits.
 /// </summary>
 internal sealed class ObjectSelection(
-    IObjectReader reader, ObjectFilter? filter, SparsePatterns? sparse, CancellationToken cancellation)
+    IObjectReader reader, ObjectFilter? filter, PatternList? sparse, CancellationToken cancellation)
 {
     private readonly HashSet<ObjectId> _sent = [];
     private readonly HashSet<ObjectId> _held = [];

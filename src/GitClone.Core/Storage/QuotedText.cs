@@ -1,8 +1,16 @@
-namespace GitClone.Core.Checkout.Attributes;
+namespace GitClone.Core.Storage;
 
-/// <summary>A pattern in double quotes, with the escapes of C.</summary>
+/// <summary>Text in double quotes with the escapes of C, as git writes paths and patterns.</summary>
 internal static class QuotedText
 {
+    /// <summary>As in git, text that needs no escape gets no quotes.</summary>
+    public static string QuoteIfNeeded(string text)
+    {
+        var escaped = text.Replace("\\", @"\\").Replace("\"", "\\\"")
+            .Replace("\n", @"\n").Replace("\r", @"\r").Replace("\t", @"\t");
+        return escaped.Length == text.Length ? text : $"\"{escaped}\"";
+    }
+
     /// <summary>Null where the text does not begin with a well-formed one.</summary>
     public static byte[]? TryRead(ReadOnlySpan<byte> text, out int used)
     {

@@ -1,6 +1,4 @@
-using GitClone.Core.Configuration;
-
-namespace GitClone.Core.Checkout.Attributes;
+namespace GitClone.Core.Configuration;
 
 /// <summary>A pattern as gitignore(5) describes it, which attributes and sparse checkouts use too.</summary>
 internal sealed class PathPattern

@@ -56,6 +56,13 @@ import) refs=$argument; while read command ref && [ -n "$ref" ]; do refs="$refs 
         Assert-CloneParity "test::$basic"
     }
 
+    It 'is told the address family' {
+        $notes = "option) echo `$argument `$rest >>'$($sandbox.Root)/told'; echo ok ;;"
+        Install-Helper 'option\nconnect' "$notes`n$connects"
+        $null = Invoke-GitClone "test::$basic" -AddressFamily IPv6
+        Get-Content "$($sandbox.Root)/told" | Should -Contain 'family ipv6'
+    }
+
     It 'is UnsupportedByServer when it takes no depth' {
         Install-Helper 'option\nfetch' $fetches
         Assert-CloneError UnsupportedByServer { Invoke-GitClone "test::$basic" -Depth 1 }

@@ -7,9 +7,28 @@ namespace GitClone.Core.Transports;
 public static class ProtocolPolicy
 {
     /// <summary>Throws ProtocolNotAllowed. A URL that a repository or server supplied is not from the user.</summary>
-    public static void EnsureAllowed(GitUrl url, bool fromUser, GitConfig config, HostEnvironment host)
+    public static void EnsureAllowed(GitUrl url, bool fromUser, GitConfig config, HostEnvironment host) =>
+        EnsureAllowed(url.Scheme, fromUser, config, host);
+
+    /// <summary>
+    /// Reads an address without '#branch', if it is allowed. A path is judged before it is looked at, because a mere
+    /// look at \\server\share makes Windows sign in to that server.
+    /// </summary>
+    public static RemoteAddress Resolve(string text, bool fromUser, GitConfig config, HostEnvironment host)
     {
-        var scheme = url.Scheme;
+        text = text.Trim().TrimStart('\uFEFF');
+        if (PathStyle.Native.IsLocal(RemoteAddress.Rewrite(text, config, "insteadOf") ?? text))
+        {
+            EnsureAllowed("file", fromUser, config, host);
+        }
+
+        var address = RemoteAddress.Resolve(text, config, host, allowsBranch: false);
+        EnsureAllowed(address.Effective, fromUser, config, host);
+        return address;
+    }
+
+    private static void EnsureAllowed(string scheme, bool fromUser, GitConfig config, HostEnvironment host)
+    {
         if (host["GIT_ALLOW_PROTOCOL"] is { } list)
         {
             if (Array.IndexOf(list.Split(':'), scheme) < 0)

@@ -40,7 +40,7 @@ public sealed record RemoteAddress(
     }
 
     /// <summary>The longest prefix wins, and among equals the first.</summary>
-    private static string? Rewrite(string address, GitConfig config, string setting)
+    internal static string? Rewrite(string address, GitConfig config, string setting)
     {
         string? rewritten = null;
         var longest = -1;

@@ -1,3 +1,5 @@
+using GitClone.Core.Transports.Credentials;
+
 namespace GitClone.Core.Tests.Transports;
 
 public sealed class CredentialHelperTests : TransportTest
@@ -40,7 +42,7 @@ public sealed class CredentialHelperTests : TransportTest
         Scratch.Write("current", "second");
         Server.Basic = "ann:second";
         ListRefs(Basic);
-        Assert.Equal(["get", "store", "get", "store"], Calls);
+        Assert.Equal(["get", "store", "erase", "get", "store"], Calls);
     }
 
     [ShellFact]
@@ -79,9 +81,9 @@ public sealed class CredentialHelperTests : TransportTest
     [ShellFact]
     public void A_helper_that_hangs_is_ended()
     {
-        Options = new() { ConnectionTimeout = TimeSpan.FromSeconds(3) };
+        Options = new() { ConnectionTimeout = TimeSpan.FromMilliseconds(200) };
         Set("credential.helper", Helper("sleep 600"));
-        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic));
+        Assert.Null(CredentialHelpers.For(Url(Basic), Connect(Basic).Context).Get([]));
         Assert.Single(Warnings);
     }
 
@@ -90,6 +92,22 @@ public sealed class CredentialHelperTests : TransportTest
     {
         Set("credential.helper", Helper(""));
         ListRefs(Basic.Replace("://", $"://ann:{Password}@"));
+        Assert.False(File.Exists(Scratch.PathOf("calls")));
+    }
+
+    [ShellFact]
+    public void A_helper_may_answer_with_a_URL()
+    {
+        Set("credential.helper", Helper($"echo url=http://%61nn:{Password}@127.0.0.1:{Server.Port}/"));
+        ListRefs(Basic);
+    }
+
+    [ShellFact]
+    public void A_helper_that_quits_keeps_the_later_ones_from_being_asked()
+    {
+        Set("credential.helper", "!echo quit=yes; true");
+        Set("credential.helper", Helper(Answer));
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Basic));
         Assert.False(File.Exists(Scratch.PathOf("calls")));
     }
 

@@ -6,6 +6,8 @@ namespace GitClone.Core.Tests.Transports;
 
 public sealed class HttpTests : TransportTest
 {
+    public static TheoryData<string> Schemes => ["http", "https", "git", "ftp"];
+
     private const string Page = "<!DOCTYPE html><title>Sign in</title>";
 
     [Fact]
@@ -160,22 +162,20 @@ public sealed class HttpTests : TransportTest
     }
 
     [Theory]
-    [InlineData("http")]
-    [InlineData("https")]
-    [InlineData("git")]
-    [InlineData("ftp")]
-    public void A_server_that_says_nothing_times_out_or_is_given_up_on_request(string scheme)
+    [MemberData(nameof(Schemes))]
+    public void A_server_that_says_nothing_times_out(string scheme)
     {
-        var silent = Keep(new TcpListener(System.Net.IPAddress.Loopback, 0));
-        silent.Start();
-        var url = $"{scheme}://{silent.LocalEndpoint}/x.git";
-        Action reach = scheme == "ftp"
-            ? () => Connect(url).Download(Url(url), Scratch.PathOf("x"))
-            : () => ListRefs(url);
         Options = new() { ConnectionTimeout = TimeSpan.FromMilliseconds(500) };
-        Fails(ErrorId.ConnectionFailed, reach, transient: true);
-        Stopping.CancelAfter(50);
-        Assert.ThrowsAny<OperationCanceledException>(reach);
+        Fails(ErrorId.ConnectionFailed, () => ReachSilentServer(scheme), transient: true);
+    }
+
+    [Theory]
+    [MemberData(nameof(Schemes))]
+    public void A_server_that_says_nothing_is_given_up_on_request(string scheme)
+    {
+        Options = new() { ConnectionTimeout = TimeSpan.FromMinutes(2) };
+        Stopping.CancelAfter(200);
+        Assert.ThrowsAny<OperationCanceledException>(() => ReachSilentServer(scheme));
     }
 
     [Fact]
@@ -203,4 +203,19 @@ public sealed class HttpTests : TransportTest
 
     [Fact]
     public void Warming_up_needs_no_server() => Assert.Null(Record.Exception(TransportHub.WarmUp));
+
+    private void ReachSilentServer(string scheme)
+    {
+        var silent = Keep(new TcpListener(System.Net.IPAddress.Loopback, 0));
+        silent.Start();
+        var url = $"{scheme}://{silent.LocalEndpoint}/x.git";
+        if (scheme == "ftp")
+        {
+            Connect(url).Download(Url(url), Scratch.PathOf("x"));
+        }
+        else
+        {
+            ListRefs(url);
+        }
+    }
 }

@@ -68,6 +68,25 @@ public sealed class ProxyAndPolicyTests : TransportTest
     public void The_no_proxy_list_matches_domains_and_ranges(string list, string url, bool covers) =>
         Assert.Equal(covers, NoProxyList.Covers(list, new Uri(url)));
 
+    [Fact]
+    public void A_path_from_a_repository_is_judged_after_its_rewriting_and_before_it_is_read()
+    {
+        var config = new GitConfig([new($"url.{Basic}.insteadOf", "mirror/basic")]);
+        Assert.Equal(Basic, ProtocolPolicy.Resolve("mirror/basic", fromUser: false, config, Host).Effective.Text);
+
+        // Reading this one would end in InvalidUrl.
+        Fails(ErrorId.ProtocolNotAllowed, () => ProtocolPolicy.Resolve("//server/sh\u0001are", false, config, Host));
+    }
+
+    [Fact]
+    public void A_SOCKS_proxy_carries_the_requests_and_resolves_the_name()
+    {
+        var proxy = Keep(new SocksRelay(Server.Port));
+        Set("http.proxy", $"socks5h://127.0.0.1:{proxy.Port}");
+        ListRefs("http://behind.invalid/basic.git");
+        Assert.Equal("behind.invalid", proxy.AskedFor);
+    }
+
     [Theory]
     [InlineData("https://h/r", false, "", true)]
     [InlineData("ext::x", true, "", false)]

@@ -85,13 +85,47 @@ public sealed class SignInTests : TransportTest
     }
 
     [Fact]
-    public void A_password_that_has_worked_outlives_one_repositorys_refusal()
+    public void A_password_that_has_worked_outlives_the_refusals_of_single_repositories()
     {
         Options = new() { Credential = Login() };
         Server.Intercept = request => request.Path.StartsWith("/lib", StringComparison.Ordinal) ? new(401) : null;
         ListRefs(Basic);
-        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Server.UrlOf("lib.git")));
+        for (var number = 0; number < 10; number++)
+        {
+            Fails(ErrorId.AuthenticationFailed, () => ListRefs(Server.UrlOf($"lib{number}.git")));
+        }
+
         ListRefs(Basic);
+    }
+
+    [Theory]
+    [InlineData("basic.git", 1)]
+    [InlineData("lib.git", 2)]
+    public void A_password_that_is_revoked_is_sent_at_most_twice_more(string refusedFirst, int sent)
+    {
+        Options = new() { Credential = Login() };
+        ListRefs(Basic);
+        Server.Basic = "ann:changed";
+        Server.ResetCounters();
+        foreach (var name in new[] { refusedFirst, "lib.git", "basic.git", "lib.git" })
+        {
+            Fails(ErrorId.AuthenticationFailed, () => ListRefs(Server.UrlOf(name)));
+        }
+
+        Assert.Equal(sent, SignedIn(Server));
+    }
+
+    [Fact]
+    public void A_public_repository_does_not_vouch_for_a_wrong_password()
+    {
+        (Options, Server.Basic) = (new() { Credential = Login("wrong") }, null);
+        Server.Intercept = request => request.Path.StartsWith("/lib", StringComparison.Ordinal) ? new(401) : null;
+        ListRefs(Basic);
+        Server.ResetCounters();
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Server.UrlOf("lib.git")));
+        Fails(ErrorId.AuthenticationFailed, () => ListRefs(Server.UrlOf("lib2.git")));
+        ListRefs(Basic);
+        Assert.Equal(1, SignedIn(Server));
     }
 
     [Fact]
@@ -179,6 +213,11 @@ public sealed class SignInTests : TransportTest
         Assert.DoesNotContain(encoded[6..^2], message);
         Assert.DoesNotContain('\e', message);
     }
+
+    [Fact]
+    public void A_quoted_word_in_netrc_has_escapes() => Assert.Equal(
+        "a \"b\"\t\\",
+        Netrc.Find(@"machine h login ann password ""a \""b\""\t\\""", "h", null, false)?.Password.Reveal());
 
     [Fact]
     public void A_short_password_is_masked_only_where_it_stands_alone()

@@ -1,4 +1,7 @@
+using System.Security.Authentication;
 using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using GitClone.Core.Transports.Http;
 
 namespace GitClone.Core.Tests.Transports;
 
@@ -67,6 +70,32 @@ public sealed class TlsTests : TransportTest
         ListRefs(Basic);
         Set("http.pinnedPubkey", "sha256//x");
         Fails(ErrorId.CertificateInvalid, () => ListRefs(Basic));
+    }
+
+    [Theory]
+    [InlineData("tlsv1.2", true)]
+    [InlineData("tlsv1.3", false)]
+    public void The_version_that_is_set_is_the_lowest_to_accept(string version, bool acceptsOlder)
+    {
+        var protocols = new TlsSettings(true, null, null, null, null, null, version).Protocols;
+        Assert.Equal(SslProtocols.Tls13 | (acceptsOlder ? SslProtocols.Tls12 : 0), protocols);
+    }
+
+    [ShellFact]
+    public void A_client_certificate_may_have_its_key_in_another_file_under_a_passphrase()
+    {
+        using var issued = _authority.Issue("client");
+        using var key = (AsymmetricAlgorithm?)issued.GetECDsaPrivateKey() ?? issued.GetRSAPrivateKey()!;
+        var locking = new PbeParameters(PbeEncryptionAlgorithm.Aes128Cbc, HashAlgorithmName.SHA256, 1);
+        var certificate = Scratch.Write("client.pem", issued.ExportCertificatePem());
+        Set("http.sslCert", certificate);
+        Set("http.sslKey", Scratch.Write("client.key", key.ExportEncryptedPkcs8PrivateKeyPem(Password, locking)));
+        Set("credential.helper", $"!echo password={Password}; true");
+        var context = Connect(Basic).Context;
+
+        var loaded = TlsSettings.From(context.Config, context).ClientCertificates(context)[0];
+
+        Assert.Equal((issued.Thumbprint, true), (loaded.Thumbprint, loaded.HasPrivateKey));
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using GitClone.Core.Platform.Programs;
 using GitClone.Core.Storage;
 using GitClone.Core.Transports.Credentials;
@@ -52,6 +53,7 @@ internal sealed class HelperSession : IDisposable
         try
         {
             session.ReadCapabilities();
+            session.SetFamily();
             return session;
         }
         catch
@@ -134,6 +136,16 @@ internal sealed class HelperSession : IDisposable
         catch (TimeoutException)
         {
             throw ConnectionFailures.Silence(_call.Program, Program.Output.LongestSilence, _call.Context);
+        }
+    }
+
+    private void SetFamily()
+    {
+        var family = _call.Context.Family;
+        if (family != AddressFamily.Unspecified &&
+            !TrySet("family", family == AddressFamily.InterNetwork ? "ipv4" : "ipv6"))
+        {
+            _call.Context.Operation.Observer.Warning($"{_call.Program} does not support -AddressFamily.");
         }
     }
 

@@ -31,8 +31,7 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
         var configured = settings.UrlFor(remote.RemoteName, out var isFromUser);
         if (configured is not null)
         {
-            url = RemoteAddress.Resolve(configured, settings.User, operation.Host).Effective;
-            ProtocolPolicy.EnsureAllowed(url, isFromUser, settings.User, operation.Host);
+            url = ProtocolPolicy.Resolve(configured, isFromUser, settings.User, operation.Host).Effective;
         }
 
         if (url.Transport is TransportKind.Local or TransportKind.File)

@@ -114,7 +114,7 @@ internal sealed class CredentialHelpers
                 return signIn.Reporting(() => Tell("store", known), () => Tell("erase", known));
             }
 
-            if (answer.GetValueOrDefault("quit") is "1" or "true")
+            if (GitConfig.ParseBool(answer.GetValueOrDefault("quit")) == true)
             {
                 break;
             }

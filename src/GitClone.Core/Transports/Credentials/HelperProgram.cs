@@ -1,5 +1,6 @@
 using System.Text;
 using GitClone.Core.Platform.Programs;
+using GitClone.Core.Urls;
 
 namespace GitClone.Core.Transports.Credentials;
 
@@ -98,9 +99,33 @@ internal static class HelperProgram
             if (line.Split('=', 2) is [var name, var value] && value.AsSpan().IndexOfAny('\r', '\0') < 0)
             {
                 attributes[name] = value;
+                if (name == "url")
+                {
+                    AddLogin(attributes, value);
+                }
             }
         }
 
         return attributes;
+    }
+
+    // 'url' stands for its parts. Those that name a host are not taken, as an answer serves only its question.
+    private static void AddLogin(Dictionary<string, string> attributes, string url)
+    {
+        if (url.Split("://", 2) is not [_, var rest] ||
+            Authority.TryParse(rest[..UrlSecrets.AuthorityLength(rest)], allowsToken: false) is not { } authority)
+        {
+            return;
+        }
+
+        if (authority.UserName is { } userName)
+        {
+            attributes["username"] = userName;
+        }
+
+        if (authority.Password is { } password)
+        {
+            attributes["password"] = password.Reveal();
+        }
     }
 }

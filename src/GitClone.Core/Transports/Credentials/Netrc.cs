@@ -75,9 +75,11 @@ internal static class Netrc
         var quoted = line[at] == '"';
         for (at += quoted ? 1 : 0; at < line.Length && (quoted ? line[at] != '"' : !char.IsWhiteSpace(line[at])); at++)
         {
-            word.Append(quoted && line[at] == '\\' && at + 1 < line.Length ? line[++at] : line[at]);
+            word.Append(quoted && line[at] == '\\' && at + 1 < line.Length ? Unescape(line[++at]) : line[at]);
         }
 
         return word.ToString();
     }
+
+    private static char Unescape(char letter) => letter switch { 'n' => '\n', 'r' => '\r', 't' => '\t', _ => letter };
 }

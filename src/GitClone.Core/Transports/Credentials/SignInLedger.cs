@@ -1,3 +1,5 @@
+using GitClone.Core.Transports.Http;
+
 namespace GitClone.Core.Transports.Credentials;
 
 /// <summary>
@@ -6,8 +8,6 @@ namespace GitClone.Core.Transports.Credentials;
 /// </summary>
 internal sealed class SignInLedger
 {
-    // One that has worked may be refused for single repositories. So many in a row mean that it was revoked.
-    private const int RefusalsOfARevokedCredential = 8;
     private const int RememberedUrlPasswords = 8;
 
     private readonly Dictionary<string, Standing> _standings = [];
@@ -69,12 +69,13 @@ internal sealed class SignInLedger
     {
         public SignIn SignIn { get; } = signIn;
 
-        public void Accept()
+        /// <param name="proof">A request that it has opened, where others on the origin may need other rights.</param>
+        public void Accept(HttpRequest? proof = null)
         {
             lock (standing)
             {
                 standing.HasWorked = true;
-                standing.Refusals = 0;
+                standing.Proof ??= proof;
             }
 
             Dispose();
@@ -82,11 +83,16 @@ internal sealed class SignInLedger
         }
 
         /// <summary>True when that settles it, and false for a credential that works for other repositories.</summary>
-        public bool Refuse()
+        /// <param name="stillOpens">
+        /// Repeats the proof, which tells a revoked credential from one that may not read a single repository.
+        /// Other requests wait for the answer.
+        /// </param>
+        public bool Refuse(Func<HttpRequest, bool>? stillOpens = null)
         {
             lock (standing)
             {
-                standing.IsRejected |= !standing.HasWorked || ++standing.Refusals >= RefusalsOfARevokedCredential;
+                standing.IsRejected =
+                    standing.IsRejected || standing.Proof is not { } proof || stillOpens?.Invoke(proof) != true;
                 Dispose();
                 return standing.IsRejected;
             }
@@ -113,6 +119,6 @@ internal sealed class SignInLedger
 
         public bool IsRejected { get; set; }
 
-        public int Refusals { get; set; }
+        public HttpRequest? Proof { get; set; }
     }
 }

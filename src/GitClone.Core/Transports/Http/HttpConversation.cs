@@ -74,7 +74,7 @@ internal sealed class HttpConversation(HttpEndpoint endpoint, HttpRequest reques
             if (signIn is not null)
             {
                 _rejected ??= signIn.Source;
-                if (_trial!.Refuse())
+                if (_trial!.Refuse(StillOpens))
                 {
                     signIn.Rejected();
                 }
@@ -104,19 +104,49 @@ internal sealed class HttpConversation(HttpEndpoint endpoint, HttpRequest reques
         return _trial is not null;
     }
 
+    private bool StillOpens(HttpRequest proof)
+    {
+        // The proof itself, or a later request to the same repository, has just been refused.
+        var repository = HttpRepository.BaseOf(proof.Address).AbsoluteUri;
+        if (_request.Address.AbsoluteUri == proof.Address.AbsoluteUri ||
+            _request.Address.AbsoluteUri == $"{repository}/git-upload-pack")
+        {
+            return false;
+        }
+
+        try
+        {
+            // A public repository opens for any password, and proves nothing.
+            return !Opens(signIn: null) && Opens(_trial!.SignIn);
+        }
+        catch (CloneException failure) when (failure.IsTransient)
+        {
+            // An outage says nothing against the credential.
+            return true;
+        }
+
+        bool Opens(SignIn? signIn)
+        {
+            using var response = _trialEndpoint!.SendOnce(proof, signIn);
+            return HttpFailures.IsTransient(response.Status)
+                ? throw HttpFailures.ForStatus(response)
+                : response.IsSuccess && !response.IsHtml;
+        }
+    }
+
     private HttpResponse Conclude(HttpResponse response)
     {
         var isSignInPage = _request.IsGreeting && response.IsHtml &&
             (response.Status == 203 || !HttpRepository.IsRefList(_request.Address));
         if (isSignInPage)
         {
-            _trial?.Refuse();
+            _trial?.Refuse(StillOpens);
         }
         else if (_trial is not null && _trialEndpoint == _endpoint && response.IsSuccess && !response.IsHtml)
         {
             _endpoint.Accepted = _trial.SignIn;
             _endpoint.Origin.WantsSignIn = true;
-            _trial.Accept();
+            _trial.Accept(proof: _request);
         }
         else if (_trial is null && _rejected is not null && response.Status is 403 or 404)
         {

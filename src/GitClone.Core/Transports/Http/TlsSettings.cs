@@ -18,7 +18,12 @@ internal sealed record TlsSettings(
     string? Version)
 {
     /// <summary>http.sslVersion is the lowest to accept. Nothing below the system's own minimum is turned on.</summary>
-    public SslProtocols Protocols => Version == "tlsv1.3" ? SslProtocols.Tls13 : SslProtocols.None;
+    public SslProtocols Protocols => Version switch
+    {
+        "tlsv1.3" => SslProtocols.Tls13,
+        "tlsv1.2" => SslProtocols.Tls12 | SslProtocols.Tls13,
+        _ => SslProtocols.None,
+    };
 
     public static TlsSettings From(GitConfig settings, TransportContext context)
     {
@@ -50,6 +55,9 @@ internal sealed record TlsSettings(
         var options = new SslClientAuthenticationOptions
         {
             EnabledSslProtocols = Protocols,
+
+            // As for git with OpenSSL, whatever the runtime's default: a private authority often has no list to ask.
+            CertificateRevocationCheckMode = X509RevocationMode.NoCheck,
             CertificateChainPolicy = trust.ChainPolicy(),
             RemoteCertificateValidationCallback = (sender, certificate, chain, errors) =>
                 trust.FindFault(((SslStream)sender).TargetHostName, certificate, chain, errors) is { } fault

@@ -1,3 +1,5 @@
+using GitClone.Core.Platform.Files;
+
 namespace GitClone.Core.Configuration;
 
 /// <summary>The repository that settings are loaded for. It need not exist yet.</summary>
@@ -35,7 +37,7 @@ public sealed class ConfigLoader(HostEnvironment host)
         var settings = new List<ConfigPiece>();
         foreach (var file in ConfigLocations.ConfigFiles(host))
         {
-            Expand(Read(file, mayBeForbidden: true), file, 0);
+            Expand(Read(file, isIncluded: false), file, 0);
         }
 
         if (scope is not null)
@@ -61,7 +63,7 @@ public sealed class ConfigLoader(HostEnvironment host)
                 {
                     var first = settings.Count;
                     var included = IncludedFile(piece.Value, file, depth);
-                    Expand(Read(included, mayBeForbidden: false), included, depth + 1);
+                    Expand(Read(included, isIncluded: true), included, depth + 1);
                     IncludeConditions.EnsureNoCircle(key, settings, first, included);
                 }
             }
@@ -84,8 +86,7 @@ public sealed class ConfigLoader(HostEnvironment host)
             "Look for files that include each other.");
     }
 
-    /// <param name="mayBeForbidden">git passes over a user's file that it may not read, as happens after 'su'.</param>
-    private List<ConfigPiece> Read(string file, bool mayBeForbidden)
+    private List<ConfigPiece> Read(string file, bool isIncluded)
     {
         lock (_files)
         {
@@ -93,10 +94,13 @@ public sealed class ConfigLoader(HostEnvironment host)
             {
                 try
                 {
-                    pieces = File.Exists(file) ? ConfigParser.Parse(File.ReadAllBytes(file), file) : [];
+                    // The user may name a pipe for a top file, but an include may come from a source's own config.
+                    var isThere = isIncluded ? PlainFile.LengthOf(file) > 0 : File.Exists(file);
+                    pieces = isThere ? ConfigParser.Parse(File.ReadAllBytes(file), file) : [];
                 }
-                catch (UnauthorizedAccessException) when (mayBeForbidden)
+                catch (UnauthorizedAccessException) when (!isIncluded)
                 {
+                    // git passes over a user's file that it may not read, as happens after 'su'.
                     pieces = [];
                 }
 

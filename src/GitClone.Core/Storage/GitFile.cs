@@ -1,3 +1,5 @@
+using GitClone.Core.Platform.Files;
+
 namespace GitClone.Core.Storage;
 
 /// <summary>A '.git' that is a file and names the real git directory.</summary>
@@ -24,12 +26,7 @@ public static class GitFile
     /// <summary>A file that holds one path, relative to its own folder, such as 'commondir'.</summary>
     internal static string? ReadPath(string file, string label = "")
     {
-        if (new FileInfo(file) is not { Exists: true, Length: > 0 and < LongestFile })
-        {
-            return null;
-        }
-
-        var text = new ByteString(File.ReadAllBytes(file)).ToText().TrimEnd('\r', '\n');
+        var text = new ByteString(PlainFile.Read(file, LongestFile)).ToText().TrimEnd('\r', '\n');
         return text.Length > label.Length && text.StartsWith(label, StringComparison.Ordinal) && !text.Contains('\0')
             ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(Resolved(text[label.Length..], file)))
             : null;
@@ -37,5 +34,5 @@ public static class GitFile
 
     private static string Resolved(string path, string file) => Path.IsPathRooted(path)
         ? path
-        : Platform.Files.NativeFiles.RealPath(Path.Join(Path.GetDirectoryName(file), path));
+        : NativeFiles.RealPath(Path.Join(Path.GetDirectoryName(file), path));
 }

@@ -1,5 +1,6 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Storage.Refs.Reftable;
 using GitClone.Core.Urls;
@@ -88,10 +89,7 @@ public sealed class Repository
             : null;
     }
 
-    private static GitConfig ReadConfig(string path) =>
-        new FileInfo(path) is { Exists: true, Length: > 0 }
-            ? GitConfig.Parse(File.ReadAllBytes(path), path)
-            : GitConfig.Empty;
+    private static GitConfig ReadConfig(string path) => GitConfig.Parse(PlainFile.Read(path), path);
 
     private string? FindWorkTree()
     {

@@ -40,6 +40,13 @@ public static class RepositoryInitializer
             GitFile.Write(workTree, NativeFiles.RealPath(root), relative: false);
         }
 
+        if (OperatingSystem.IsWindows() && options.WorkTree is not null &&
+            GitConfig.ParseBool(settings.Get("core.hideDotFiles")) != false)
+        {
+            var dotGit = Path.Join(options.WorkTree, ".git");
+            File.SetAttributes(dotGit, File.GetAttributes(dotGit) | FileAttributes.Hidden);
+        }
+
         new RepositoryFormat(options.Format, options.RefFormat).Write(config);
         WriteCore(config, settings, FileSystemProbe.Run(root), options.WorkTree is null);
         if (sharing is not null)

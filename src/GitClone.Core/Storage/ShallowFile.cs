@@ -1,4 +1,5 @@
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage;
 
@@ -7,8 +8,10 @@ public static class ShallowFile
 {
     public static HashSet<ObjectId> Read(string gitDirectory)
     {
-        var path = Path.Combine(gitDirectory, "shallow");
-        return File.Exists(path) ? [.. File.ReadLines(path).Where(line => line.Length > 0).Select(ObjectId.Parse)] : [];
+        var text = new ByteString(PlainFile.Read(Path.Combine(gitDirectory, "shallow"))).ToString();
+        return text.Length == 0
+            ? []
+            : [.. text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(ObjectId.Parse)];
     }
 
     public static void Write(string gitDirectory, IReadOnlyCollection<ObjectId> commits)

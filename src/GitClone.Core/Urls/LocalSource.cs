@@ -31,8 +31,7 @@ internal static class LocalSource
 
     private static ReadOnlySpan<byte> FirstBytes(string path)
     {
-        // Pipes and devices have no length, and opening one could block.
-        if (!File.Exists(path) || new FileInfo(NativeFiles.RealPath(path)) is not { Exists: true, Length: > 0 })
+        if (PlainFile.LengthOf(path) == 0)
         {
             return [];
         }

@@ -6,6 +6,8 @@ namespace GitClone.Core.Urls;
 /// <summary>Which names Windows can give to a file or folder.</summary>
 internal static class WindowsNames
 {
+    private static readonly SearchValues<byte> Forbidden = SearchValues.Create("<>\"|?*"u8);
+
     public static bool IsLegal(string name)
     {
         var bytes = ByteString.FromText(name).Span;
@@ -18,7 +20,7 @@ internal static class WindowsNames
     /// <summary>Why Windows would merely refuse the name, or null.</summary>
     public static string? Objection(ReadOnlySpan<byte> name)
     {
-        if (name.ContainsAny("<>\"|?*"u8) || name.ContainsAnyInRange((byte)0, (byte)31))
+        if (name.ContainsAny(Forbidden) || name.ContainsAnyInRange((byte)0, (byte)31))
         {
             return "Windows allows no control character and none of <>\"|?* in a name.";
         }

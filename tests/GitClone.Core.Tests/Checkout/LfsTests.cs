@@ -232,6 +232,16 @@ public sealed class LfsTests : IDisposable
     }
 
     [Fact]
+    public void A_huge_settings_file_is_ignored_with_a_warning()
+    {
+        _rig.Commit(Change.Text(".lfsconfig", "[lfs]\nfetchexclude = *\n" + new string('#', 1 << 20)));
+
+        Assert.Empty(_rig.Checkout(Options()).LfsPointers);
+
+        Assert.Single(_rig.Warnings);
+    }
+
+    [Fact]
     public void An_update_replaces_content_and_sees_through_a_touched_file()
     {
         _rig.Checkout(Options());

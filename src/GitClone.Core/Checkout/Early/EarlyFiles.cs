@@ -60,12 +60,18 @@ public sealed class EarlyFiles : IPackListener, IDisposable
         }
     }
 
-    public void Dispose() => Staging.Dispose();
+    public void Dispose()
+    {
+        _hasStopped = true;
+        Staging.Dispose();
+    }
 
     /// <summary>Settles the entries whose file is staged as it should be, and removes all other files.</summary>
     /// <param name="isWritten">Whether an entry's file is its blob, given whether that has a CRLF.</param>
     internal void HandOver(Ledger ledger, Func<int, bool, bool> isWritten)
     {
+        // From here on the staging area is the checkout's, whatever a later pack brings.
+        _hasStopped = true;
         var listing = ledger.Listing;
         var buffer = new byte[listing.LongestPath];
         var hasCollisions = ledger.HasCollisions;
@@ -78,13 +84,13 @@ public sealed class EarlyFiles : IPackListener, IDisposable
             {
                 Staging.MakeParents(ledger, entry, file.Path);
                 ledger.Settle(entry, EntryState.Staged, file.Status);
-                file.IsClaimed = false;
+                file.IsInStaging = false;
             }
         }
 
         foreach (var file in _paths.Files.Values)
         {
-            if (file.IsClaimed)
+            if (file.IsInStaging)
             {
                 Staging.Folder.TryDeleteFile(file.Path);
             }
@@ -114,10 +120,11 @@ public sealed class EarlyFiles : IPackListener, IDisposable
     {
         MakeFolder(file.Folder);
         using var writer = Staging.Folder.CreateWriter();
-        if (!writer.TryCreate(file.Path, file.Mode == EntryMode.Executable))
+
+        // Where the file system takes this name for another, that file is not this one's to remove.
+        file.IsInStaging = writer.TryCreate(file.Path, file.Mode == EntryMode.Executable);
+        if (!file.IsInStaging)
         {
-            // The file system takes this name for another. That file is not this one's to remove.
-            file.IsClaimed = false;
             return;
         }
 

@@ -16,7 +16,11 @@ internal sealed class EarlyFile(byte[] path, EarlyFolder folder, EntryMode mode)
 
     public EntryMode Mode { get; } = mode;
 
+    /// <summary>A thread has taken it on, so a blob that comes twice is written once.</summary>
     public bool IsClaimed { get; set; }
+
+    /// <summary>It has been created, and the checkout has not adopted it.</summary>
+    public bool IsInStaging { get; set; }
 
     public bool HasCrlf { get; set; }
 

@@ -27,7 +27,12 @@ internal static unsafe partial class WindowsCalls
         }
 
         var full = Path.GetFullPath(path);
-        return full.StartsWith(@"\\", StringComparison.Ordinal) ? ExtendedShare + full[2..] : Extended + full;
+        return full switch
+        {
+            ['\\', '\\', '.' or '?', '\\', .. var onDevice] => Extended + onDevice,
+            ['\\', '\\', .. var onShare] => ExtendedShare + onShare,
+            _ => Extended + full,
+        };
     }
 
     public static SafeFileHandle? TryCreateFile(string path)
@@ -43,8 +48,9 @@ internal static unsafe partial class WindowsCalls
 
     public static bool TryCreateLink(string path, string target, bool toFolder)
     {
-        const uint AllowUnprivileged = 2;
-        return WasFree(CreateSymbolicLinkW(path, target, AllowUnprivileged | (toFolder ? 1u : 0)) != 0, path);
+        // Windows Server 2016 does not know the flag that lets developer mode stand in for the privilege.
+        var allowUnprivileged = OperatingSystem.IsWindowsVersionAtLeast(10, 0, 14972) ? 2u : 0;
+        return WasFree(CreateSymbolicLinkW(path, target, allowUnprivileged | (toFolder ? 1u : 0)) != 0, path);
     }
 
     public static bool TryHardLink(string from, string to) => CreateHardLinkW(Extend(to), Extend(from), 0) != 0;

@@ -8,6 +8,7 @@ namespace GitClone.Core.Protocol.Lfs;
 /// </summary>
 internal sealed class LfsSettings(GitConfig user, GitConfig repository, HostEnvironment host)
 {
+    private const int LongestFile = 1 << 20;
     private const string SkipErrorsKey = "lfs.skipdownloaderrors";
 
     public GitConfig User => user;
@@ -37,9 +38,11 @@ internal sealed class LfsSettings(GitConfig user, GitConfig repository, HostEnvi
         var shared = GitConfig.Empty;
         try
         {
-            if (FindFile(reader, tree) is { } file && reader.TryRead(file, out _, out var text))
+            if (FindFile(reader, tree) is { } file && reader.TryReadHeader(file, out _, out var size))
             {
-                shared = GitConfig.Parse(text, ".lfsconfig");
+                shared = size <= LongestFile
+                    ? GitConfig.Parse(reader.Read(file, ObjectKind.Blob), ".lfsconfig")
+                    : throw CloneException.InvalidArgument("Its .lfsconfig is too long to be one.");
             }
         }
         catch (CloneException fault) when (fault.Id == ErrorId.InvalidArgument)

@@ -18,19 +18,15 @@ internal static class LooseRef
         }
 
         // Early versions of git made symbolic refs as links, and core.preferSymlinkRefs still does.
-        if (file.Attributes.HasFlag(FileAttributes.ReparsePoint) && file.LinkTarget is { } link)
+        if (file.Attributes.HasFlag(FileAttributes.ReparsePoint) && file.LinkTarget is { } link &&
+            link.StartsWith("refs/", StringComparison.Ordinal))
         {
-            if (link.StartsWith("refs/", StringComparison.Ordinal))
-            {
-                return new RefEntry(name, default, null, ByteString.FromText(link));
-            }
-
-            file = file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
+            return new RefEntry(name, default, null, ByteString.FromText(link));
         }
 
         try
         {
-            return Parse(file is { Exists: true, Length: > 0 and < LongestFile } ? File.ReadAllBytes(path) : [], name);
+            return Parse(PlainFile.Read(path, LongestFile), name);
         }
         catch (IOException failure) when (failure is FileNotFoundException or DirectoryNotFoundException)
         {

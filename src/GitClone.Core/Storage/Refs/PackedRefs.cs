@@ -1,4 +1,5 @@
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Refs;
 
@@ -12,7 +13,7 @@ internal sealed record PackedRefs(List<RefEntry> Refs, bool IsFullyPeeled)
     public static PackedRefs Read(string path, ObjectFormat format)
     {
         var refs = new List<RefEntry>();
-        ReadOnlySpan<byte> rest = new FileInfo(path) is { Exists: true, Length: > 0 } ? File.ReadAllBytes(path) : [];
+        ReadOnlySpan<byte> rest = PlainFile.Read(path);
         var isFullyPeeled = false;
         var digits = 2 * format.IdLength();
         for (var number = 1; !rest.IsEmpty; number++)

@@ -1,6 +1,7 @@
 using System.Text;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Refs.Reftable;
 
@@ -98,11 +99,20 @@ internal sealed class ReftableStack(string folder, ObjectFormat format)
     }
 
     private string[] ReadList() =>
-        File.Exists(_listPath) ? File.ReadAllText(_listPath).Split('\n', StringSplitOptions.RemoveEmptyEntries) : [];
+        Encoding.UTF8.GetString(PlainFile.Read(_listPath)).Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
-    private TableReader Open(string name) => name.AsSpan().IndexOfAny("/\\:\0") < 0 && !name.StartsWith('.')
-        ? new TableReader(File.ReadAllBytes(Path.Join(folder, name)), format)
-        : throw CloneException.Corrupt($"'{_listPath}' names a table outside its folder.");
+    private TableReader Open(string name)
+    {
+        if (name.AsSpan().IndexOfAny("/\\:\0") >= 0 || name.StartsWith('.'))
+        {
+            throw CloneException.Corrupt($"'{_listPath}' names a table outside its folder.");
+        }
+
+        var path = Path.Join(folder, name);
+        return PlainFile.Read(path) is var table && (table.Length > 0 || Path.Exists(path))
+            ? new TableReader(table, format)
+            : throw new FileNotFoundException($"The table '{path}' is missing.", path);
+    }
 
     private sealed record Snapshot(string[] Names, List<RefEntry> Refs);
 }

@@ -69,10 +69,14 @@ internal sealed class ObjectSelection(
             Add(commit);
         }
 
-        foreach (var tree in _wantedTrees.Concat(commits.Select(graph.Tree)))
+        // A filter counts depth from what a commit names, or from what a wanted tree holds.
+        var tops = commits.ConvertAll(graph.Tree);
+        foreach (var tree in _wantedTrees.Except(tops))
         {
-            AddTree(tree);
+            AddTree(tree, depth: -1);
         }
+
+        tops.ForEach(tree => AddTree(tree, depth: 0));
     }
 
     public void AddTags(List<RefEntry> tags)
@@ -147,13 +151,13 @@ internal sealed class ObjectSelection(
         }
     }
 
-    private void AddTree(ObjectId root)
+    private void AddTree(ObjectId root, int depth)
     {
-        var pending = new Stack<Place>([new Place(root, ObjectKind.Tree, 0, default, sparse is null)]);
+        var pending = new Stack<Place>([new Place(root, ObjectKind.Tree, depth, default, sparse is null)]);
         while (pending.TryPop(out var place))
         {
             cancellation.ThrowIfCancellationRequested();
-            if (_held.Contains(place.Id) && !(place.Depth == 0 && _wantedTrees.Contains(root)))
+            if (_held.Contains(place.Id) && !(place.Id == root && _wantedTrees.Contains(root)))
             {
                 continue;
             }

@@ -81,6 +81,19 @@ public sealed class LocalRemoteTests : IDisposable
         AssertSameAsGit(RandomHistory(new Random(1), hasOddDates: false), false, default, filter);
 
     [Theory]
+    [InlineData("main:a", "tree:0")]
+    [InlineData("main:a", "tree:1")]
+    [InlineData("main:a", "tree:2")]
+    [InlineData("main^{tree}", "tree:1")]
+    public void Depth_counts_from_the_entries_of_a_tagged_tree(string tagged, string filter)
+    {
+        var source = new RepoBuilder(_test.Scratch.PathOf("source.git"))
+            .Commit("main", Change.Text("top", "0"), Change.Text("a/f", "1"), Change.Text("a/b/f", "2"))
+            .Tag("tree", tagged);
+        AssertSameAsGit(source.Build(), singleBranch: false, default, filter);
+    }
+
+    [Theory]
     [MemberData(nameof(Seeds))]
     public void Deepening_sends_the_rest_and_moves_the_boundary(int seed)
     {

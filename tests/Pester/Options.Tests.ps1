@@ -26,6 +26,12 @@ Describe 'The layout of a clone' {
         Assert-CloneParity $url $Parameters
     }
 
+    It "lets a piped item's #branch override -Branch, but not that of -Url" {
+        $address = (Start-GitServer).UrlOf('basic.git') + '#feature'
+        $null = Assert-CloneError InvalidArgument { Invoke-GitClone $address -Branch main }
+        ($address | Invoke-GitClone -Branch main).Branch | Should -Be feature
+    }
+
     It 'takes -Config as a dictionary' {
         $config = [ordered] @{ 'core.symlinks' = $false; 'a.number' = 5; 'a.list' = 'x', 'y' }
         $flags = 'core.symlinks=false', 'a.number=5', 'a.list=x', 'a.list=y' | ForEach-Object { "--config=$_" }

@@ -46,17 +46,15 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
 
     public ReflogPolicy Reflog => ReflogPolicy.From(Settings, plan.Options.Bare, operation.Host);
 
-    public Source Source => _source ??= new Source(
-        new RemoteRequest(plan.Source, plan.Origin, Settings)
-        {
-            GitDirectory = _repository?.GitDirectory ?? plan.GitDirectory,
-            UploadPack = plan.Options.UploadPack,
-            ServerOptions = plan.Options.ServerOption,
-            KnownHosts = NeedsOnlyCommonCapabilities ? services.KnownHosts : null,
-        },
-        plan.Options.AddressFamily,
-        services.Hub,
-        operation);
+    public Source Source => _source ??= new Source(RemoteRequest, plan.Options.AddressFamily, services.Hub, operation);
+
+    public RemoteRequest RemoteRequest => new(plan.Source, plan.Origin, Settings)
+    {
+        GitDirectory = _repository?.GitDirectory ?? plan.GitDirectory,
+        UploadPack = plan.Options.UploadPack,
+        ServerOptions = plan.Options.ServerOption,
+        KnownHosts = NeedsOnlyCommonCapabilities ? services.KnownHosts : null,
+    };
 
     private bool NeedsOnlyCommonCapabilities =>
         plan.Filter is null && Settings.Get("transfer.bundleURI") is null && Settings.Get("fetch.uriProtocols") is null;
@@ -132,12 +130,14 @@ internal sealed class CloneSite(ClonePlan plan, StateFolder state, CloneServices
 
     public CheckoutOptions CheckoutOf(ObjectId commit) => new(plan.Path, Repository.GitDirectory, commit, Settings)
     {
+        CommonDirectory = Repository.CommonDirectory,
         SparseFolders = plan.Options.Sparse ? plan.Options.SparsePath : null,
-        FetchMissing = Inbox.Filter is null ? null : ids => Source.FetchContent(ids, Inbox),
+        FetchMissing = Inbox.Filter is null ? null : ids => OmittedContent.Fetch(this, commit, ids),
         Lfs = plan.Options.SkipLfs ? null : Source.Lfs,
     };
 
-    public CloneOutcome Describe(CloneStatus status) => RefDescriptions.Describe(plan, Repository, Objects, status);
+    public CloneOutcome Describe(CloneStatus status) =>
+        RefDescriptions.Describe(Repository, Objects, plan.Origin, plan.Url, plan.Path, status);
 
     public TransferOutcome Summarize() => Source.Summarize(Inbox.BytesReused, Objects.PackedCount - _objectsBefore);
 

@@ -146,6 +146,12 @@ public sealed class InvokeGitCloneCommand : UrlCommand
         var options = binder.Bind(item, MyInvocation.BoundParameters);
         target.Path = binder.NamedDestination(options);
         var session = run.Session;
+        if (IsList && Branch is not null && item.Url.Contains('#') && item.Row?.Text(nameof(Branch)) is null)
+        {
+            // Like a row's cell, an item's '#branch' overrides the command line.
+            options = options with { Branch = session.Resolve(options.Url).Branch ?? Branch };
+        }
+
         var plan = session.Plan(options);
         (target.Url, target.Path) = (plan.Url, plan.Path);
         if (IsList && !run.Destinations.TryClaim(plan.Path))

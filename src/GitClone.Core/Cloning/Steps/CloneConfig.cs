@@ -63,12 +63,18 @@ internal static class CloneConfig
 
         if (plan.Options.Submodule is not null)
         {
-            var workTree = Path.GetRelativePath(plan.GitDirectory, plan.Path);
-            config.Set("core.worktree", workTree.Replace(Path.DirectorySeparatorChar, '/'));
-            GitFile.Write(plan.Path, plan.GitDirectory, relative: true);
+            LinkSubmodule(config, plan);
         }
 
         config.Save();
+    }
+
+    /// <summary>Both ways by relative paths, so that the superproject can be moved.</summary>
+    public static void LinkSubmodule(ConfigEditor config, ClonePlan plan)
+    {
+        var workTree = Path.GetRelativePath(plan.GitDirectory, plan.Path);
+        config.Set("core.worktree", workTree.Replace(Path.DirectorySeparatorChar, '/'));
+        GitFile.Write(plan.Path, plan.GitDirectory, relative: true);
     }
 
     private static void WriteSubmodules(ConfigEditor config, ClonePlan plan)

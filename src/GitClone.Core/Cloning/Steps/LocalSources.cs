@@ -95,7 +95,21 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
         }
 
         site.Objects.DropDamagedLooseObjects();
-        site.Survey(tips).EnsureComplete();
+        if (ObjectId.TryParse(plan.Options.Revision ?? "", out var id) && !site.Objects.Contains(id))
+        {
+            throw RevisionFetch.Absent(id.ToString());
+        }
+
+        var survey = site.Survey(tips);
+        if (survey.Missing.Count > 0 && IsPartial(_copied!))
+        {
+            throw new CloneException(
+                ErrorId.UnsupportedByServer,
+                "The source is a partial clone, and lacks objects that this clone needs. " +
+                "Give the -Filter that it was made with, or clone from its remote.");
+        }
+
+        survey.EnsureComplete();
     }
 
     /// <summary>Copies what the tips need from the alternates, and drops those.</summary>
@@ -119,6 +133,11 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
 
     private static bool IsShallow(Repository repository) =>
         File.Exists(Path.Join(repository.CommonDirectory, "shallow"));
+
+    private static bool IsPartial(Repository repository) =>
+        repository.Config.Get("extensions.partialClone") is not null ||
+        repository.Config.Subsections("remote")
+            .Any(name => repository.Config.GetBool($"remote.{name}.promisor") == true);
 
     private void AddReference(string path, bool isRequired)
     {

@@ -11,23 +11,23 @@ internal static class RefDescriptions
         branch is { } name && name.StartsWith(RefName.Branches) ? name.ToText()[RefName.Branches.Length..] : null;
 
     public static CloneOutcome Describe(
-        ClonePlan plan, Repository repository, IObjectSource objects, CloneStatus status)
+        Repository repository, IObjectSource objects, string origin, string url, string path, CloneStatus status)
     {
         var head = repository.Refs.Read(RefName.Head);
-        var isBare = repository.Config.GetBool("core.bare") == true;
+        var isBare = Updating.WorkTrees.IsBare(repository);
         return new CloneOutcome
         {
-            Url = plan.Url,
-            Path = plan.Path,
+            Url = url,
+            Path = path,
             GitDirectory = repository.GitDirectory,
             Status = status,
             Branch = ShortName(head?.Target),
             Commit = head is { Id.IsZero: false } ? head.Id : null,
             IsBare = isBare,
             IsShallow = File.Exists(Path.Join(repository.CommonDirectory, "shallow")),
-            Filter = repository.Config.Get($"remote.{plan.Origin}.partialCloneFilter"),
+            Filter = repository.Config.Get($"remote.{origin}.partialCloneFilter"),
             ObjectFormat = repository.Format,
-            Refs = DescribeRefs(repository, objects, plan.Origin, isBare),
+            Refs = DescribeRefs(repository, objects, origin, isBare),
             Transfer = new TransferOutcome(null, 0, 0, 0, 0),
         };
     }

@@ -81,6 +81,10 @@ internal sealed class RefSelection
         new List<string>([.. plan.Settings.GetAll($"remote.{plan.Origin}.fetch"), DefaultRefspec(plan)])
             .ConvertAll(Refspec.Parse);
 
+    /// <summary>Those with a name that can be written.</summary>
+    public static IEnumerable<RefEntry> TagsOf(Advertisement server) =>
+        Refspec.Map([AllTags], server.Refs).Select(tag => tag.Source);
+
     public bool IsSameAs(RefSelection other) =>
         Head == other.Head && Branch == other.Branch && Refs.SequenceEqual(other.Refs) &&
         FollowedTags.SequenceEqual(other.FollowedTags);
@@ -179,8 +183,7 @@ internal sealed class RefSelection
         Tips.AddRange(Refs.Where(entry => distinct.Add(entry.Id)).Select(entry => entry.Id));
         if (isSingle && TakesTags && Tips.Count > 0)
         {
-            FollowedTags.AddRange(
-                Refspec.Map([AllTags], _server.Refs).Select(tag => tag.Source).Where(tag => tag != chosen));
+            FollowedTags.AddRange(TagsOf(_server).Where(tag => tag != chosen));
         }
     }
 

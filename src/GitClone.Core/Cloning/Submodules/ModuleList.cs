@@ -1,6 +1,7 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
+using Fetch = System.Action<System.Collections.Generic.IReadOnlyList<GitClone.Core.Objects.ObjectId>>;
 
 namespace GitClone.Core.Cloning.Submodules;
 
@@ -26,35 +27,36 @@ internal sealed class ModuleList
     public static ModuleList Read(CloneSite site, ObjectId commit)
     {
         var list = new ModuleList();
+        Dictionary<string, Module> byPath = [];
         using var reader = site.Objects.OpenReader();
+        var fetch = site.CheckoutOf(commit).FetchMissing;
         var root = new CommitHeader(reader.Read(commit, ObjectKind.Commit), commit.Format).Tree;
-        if (Find(site, reader, root, FileName) is (var blob, EntryMode.File or EntryMode.Executable))
+        if (Find(fetch, reader, root, FileName) is (var blob, EntryMode.File or EntryMode.Executable))
         {
-            var settings = list.Parse(ReadFetched(site, reader, blob, ObjectKind.Blob));
+            var settings = list.Parse(ReadFetched(fetch, reader, blob, ObjectKind.Blob));
             foreach (var name in settings.Subsections("submodule"))
             {
                 var path = settings.Get($"submodule.{name}.path")?.TrimEnd('/') ?? "";
                 var module = new Module(name, path, default, settings);
                 Check(module);
-                if (path.Length > 0 && Find(site, reader, root, path) is (var pinned, EntryMode.Submodule))
+                if (path.Length > 0 && Find(fetch, reader, root, path) is (var pinned, EntryMode.Submodule))
                 {
                     // As in git, the last section that names a path has it.
-                    list.Modules.RemoveAll(earlier => earlier.Path == module.Path);
-                    list.Modules.Add(module with { Commit = pinned });
+                    byPath[path] = module with { Commit = pinned };
                 }
             }
         }
 
+        list.Modules.AddRange(byPath.Values.OrderBy(module => module.Path, StringComparer.Ordinal));
         list.CheckNesting();
-        list.Modules.Sort((left, right) => string.CompareOrdinal(left.Path, right.Path));
         return list;
     }
 
-    private static ReadOnlySpan<byte> ReadFetched(CloneSite site, IObjectReader reader, ObjectId id, ObjectKind kind)
+    private static ReadOnlySpan<byte> ReadFetched(Fetch? fetch, IObjectReader reader, ObjectId id, ObjectKind kind)
     {
-        if (site.Inbox.Filter is not null && !site.Objects.Contains(id))
+        if (fetch is not null && !reader.TryReadHeader(id, out _, out _))
         {
-            site.Source.FetchContent([id], site.Inbox);
+            fetch([id]);
         }
 
         return reader.TryReadHeader(id, out _, out var size) && size > LongestFile && kind == ObjectKind.Blob
@@ -62,7 +64,7 @@ internal sealed class ModuleList
             : reader.Read(id, kind);
     }
 
-    private static (ObjectId Id, EntryMode Mode)? Find(CloneSite site, IObjectReader reader, ObjectId root, string path)
+    private static (ObjectId Id, EntryMode Mode)? Find(Fetch? fetch, IObjectReader reader, ObjectId root, string path)
     {
         (ObjectId Id, EntryMode Mode)? found = (root, EntryMode.Tree);
         foreach (var name in path.Split('/').Select(ByteString.FromText))
@@ -73,7 +75,7 @@ internal sealed class ModuleList
             }
 
             found = null;
-            var content = ReadFetched(site, reader, tree, ObjectKind.Tree);
+            var content = ReadFetched(fetch, reader, tree, ObjectKind.Tree);
             for (var entries = new TreeReader(content, root.Format); entries.MoveNext();)
             {
                 found = entries.Name.SequenceEqual(name.Span) ? (entries.Id, entries.Mode) : found;

@@ -37,9 +37,8 @@ internal sealed class SubmoduleOptions(CloneSite site, CloneOutcome parent)
         return root + joint + url.TrimEnd('/');
     }
 
-    public ClonePlan Plan(Module module, string url)
+    public ClonePlan Plan(Module module, string url, bool isRehearsal)
     {
-        var level = (_parent.Submodule?.Level ?? 0) + 1;
         var isShallow = _parent.ShallowSubmodules == true ||
             GitConfig.ParseBool(module.Get("shallow") ?? "false") == true;
         var options = new CloneOptions
@@ -61,15 +60,20 @@ internal sealed class SubmoduleOptions(CloneSite site, CloneOutcome parent)
             RefFormat = site.Repository.RefFormat,
             AddressFamily = _parent.AddressFamily,
             SkipLfs = _parent.SkipLfs,
-            Config = site.Plan.SecretConfig,
-            Submodule = level <= Limits.SubmoduleDepth
-                ? new SubmoduleRole(
-                    module.Commit, level, _parent.RemoteSubmodules == true ? TrackedBranch(module) : null)
-                : throw Limits.Exceeded("The depth of nested submodules", Limits.SubmoduleDepth),
+            Config = [.. site.Plan.SecretConfig.Where(Planning.SecretSettings.IsSecret)],
+            Submodule = RoleOf(module) with { IsRehearsal = isRehearsal },
         };
         var address = RemoteAddress.Resolve(
             url, site.Services.Configs.Load(), site.Operation.Host, allowsBranch: false);
         return site.Services.Planner.Plan(WithReferences(options, module), address).WithPasswordOf(site.Plan.Source);
+    }
+
+    private SubmoduleRole RoleOf(Module module)
+    {
+        var level = (_parent.Submodule?.Level ?? 0) + 1;
+        return level <= Limits.SubmoduleDepth
+            ? new SubmoduleRole(module.Commit, level, _parent.RemoteSubmodules == true ? TrackedBranch(module) : null)
+            : throw Limits.Exceeded("The depth of nested submodules", Limits.SubmoduleDepth);
     }
 
     private string FolderOf(Module module)

@@ -1,5 +1,7 @@
 using GitClone.Core.Checkout;
 using GitClone.Core.Configuration;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Refs;
 using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Submodules;
@@ -11,6 +13,8 @@ namespace GitClone.Core.Cloning.Submodules;
 internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleList? list)
 {
     private const int DefaultJobs = 4;
+
+    private CloneException? _blocked;
 
     /// <summary>A submodule that fails is added to the failures, and the others go on.</summary>
     public List<CloneOutcome> Run(IReadOnlyList<SubmoduleEntry> inWorkTree, List<PathFailure> failures)
@@ -29,7 +33,28 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
             }
         }
 
-        var plans = Register(list.Modules, failures);
+        var config = OpenConfig();
+        var plans = Register(config, failures, isRehearsal: false);
+        config.Save();
+        return RunAll(plans, failures);
+    }
+
+    /// <summary>
+    /// Throws UpdateBlocked if local work keeps a submodule from its commit in the list, while the superproject can
+    /// still stay where it is. Other failures are left for <see cref="Run"/> to meet.
+    /// </summary>
+    public void Rehearse() => RunAll(Register(OpenConfig(), [], isRehearsal: true).FindAll(HasToMove), []);
+
+    private static bool HasToMove((Module Module, ClonePlan Plan) submodule) =>
+        Repository.TryOpen(submodule.Plan.Path) is { } repository &&
+        !Resume.StateFolder.HasState(repository.GitDirectory) &&
+        (submodule.Plan.Options.RemoteSubmodules == true ||
+            repository.Refs.Read(RefName.Head)?.Id != submodule.Module.Commit);
+
+    private ConfigEditor OpenConfig() => ConfigEditor.Open(Path.Join(site.Repository.CommonDirectory, "config"));
+
+    private List<CloneOutcome> RunAll(List<(Module Module, ClonePlan Plan)> plans, List<PathFailure> failures)
+    {
         var outcomes = new CloneOutcome?[plans.Count];
         var done = 0;
         SideBySide.Run(plans.Count, Jobs(), (number, stop) =>
@@ -41,14 +66,18 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
             Attempt(module, failures, () => outcomes[number] = CloneRun.Start(plan, site.Services, operation));
             Interlocked.Increment(ref done);
         }, site.Operation.Cancellation);
-        return [.. outcomes.OfType<CloneOutcome>()];
+        return _blocked is null ? [.. outcomes.OfType<CloneOutcome>()] : throw _blocked;
     }
 
-    private static void Attempt(Module module, List<PathFailure> failures, Action action)
+    private void Attempt(Module module, List<PathFailure> failures, Action action)
     {
         try
         {
             action();
+        }
+        catch (CloneException error) when (error.Id == ErrorId.UpdateBlocked)
+        {
+            _blocked = new CloneException(error.Id, $"Submodule '{module.Path}': {error.Message}");
         }
         catch (CloneException error) when (error.Id != ErrorId.LimitExceeded)
         {
@@ -67,13 +96,13 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
 
     private bool IsChosen(string path) => Pathspec.Selects(site.Settings.GetAll("submodule.active"), path);
 
-    // Writes what 'git submodule init' writes, and plans the clones.
-    private List<(Module Module, ClonePlan Plan)> Register(List<Module> modules, List<PathFailure> failures)
+    // Sets what 'git submodule init' sets, and plans the clones.
+    private List<(Module Module, ClonePlan Plan)> Register(
+        ConfigEditor config, List<PathFailure> failures, bool isRehearsal)
     {
-        var config = ConfigEditor.Open(Path.Join(site.Repository.CommonDirectory, "config"));
         var options = new SubmoduleOptions(site, parent);
         List<(Module, ClonePlan)> plans = [];
-        foreach (var module in modules.Where(IsActive))
+        foreach (var module in list!.Modules.Where(IsActive))
         {
             Attempt(module, failures, () =>
             {
@@ -84,12 +113,11 @@ internal sealed class SubmoduleStep(CloneSite site, CloneOutcome parent, ModuleL
                 }
                 else
                 {
-                    plans.Add((module, options.Plan(module, url)));
+                    plans.Add((module, options.Plan(module, url, isRehearsal)));
                 }
             });
         }
 
-        config.Save();
         return plans;
     }
 

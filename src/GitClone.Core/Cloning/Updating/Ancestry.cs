@@ -8,16 +8,27 @@ namespace GitClone.Core.Cloning.Updating;
 /// <summary>
 /// Tells whether a move is a fast-forward: by libgit2's merge base wherever that can open the repository.
 /// </summary>
-internal sealed class Ancestry(CloneSite site)
+internal sealed class Ancestry(CloneSite site, ShallowFetch shallow)
 {
+    // Many branches may make the same move.
+    private readonly Dictionary<(ObjectId, ObjectId), bool> _answers = [];
+
     private bool SuitsLibGit2 =>
         site.Repository is { Format: ObjectFormat.Sha1, RefFormat: RefFormat.Files } &&
         site.Inbox is { Filter: null, Shallow.Count: 0 };
 
-    public bool IsAncestor(ObjectId older, ObjectId newer) =>
-        older == newer ||
-        ((SuitsLibGit2 ? ByMergeBase(site.Repository.GitDirectory, older, newer) : null) ??
-            IsReachable(older, [newer]));
+    /// <summary>Where the shallow boundary may hide the way between the two, the remote is asked.</summary>
+    public bool IsAncestor(ObjectId ours, ObjectId remoteTip)
+    {
+        if (!_answers.TryGetValue((ours, remoteTip), out var answer))
+        {
+            var byLibGit2 = SuitsLibGit2 ? ByMergeBase(site.Repository.GitDirectory, ours, remoteTip) : null;
+            _answers[(ours, remoteTip)] = answer = byLibGit2 ??
+                (IsReachable(ours, [remoteTip]) || (shallow.Applies && shallow.DepthToReach(ours, remoteTip) > 0));
+        }
+
+        return answer;
+    }
 
     public bool IsReachable(ObjectId commit, IReadOnlyCollection<ObjectId> tips)
     {

@@ -21,6 +21,9 @@ internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestr
     private string? Pin =>
         _options.Revision ?? (_branch is null && _options.Branch is { } tag ? "refs/tags/" + tag : null);
 
+    /// <summary>The remote's branch whose new commits HEAD gets.</summary>
+    public string? FollowedBranch => _options.Bare ? head.Target?.ToText() : Upstream;
+
     /// <summary>The remote's refs that the choice depends on.</summary>
     public IEnumerable<ByteString> RemoteNames() =>
         new[] { Upstream, Pin, _options.Submodule?.TrackedBranch }.OfType<string>().Select(ByteString.FromText);
@@ -64,9 +67,9 @@ internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestr
             return null;
         }
 
-        tip = RevisionFetch.Ensure(site, tip, depth: null, upstream);
+        tip = RevisionFetch.Ensure(site, tip, head.Id.IsZero ? _options.Depth : null, upstream);
         return head.Id.IsZero || ancestry.IsAncestor(head.Id, tip) ? tip
-            : ancestry.IsAncestor(tip, head.Id) ? null
+            : ancestry.IsReachable(tip, [head.Id]) ? null
             : throw UpdateRun.Blocked($"The branch '{_branch}' has diverged from the remote's", "Merge or rebase it");
     }
 
@@ -83,14 +86,24 @@ internal sealed class HeadTarget(CloneSite site, RefEntry head, Ancestry ancestr
             return null;
         }
 
-        if (_branch is not null)
+        var isSubmodule = _options.Submodule is not null;
+        if (_branch is null ? IsKeptElsewhere(commit) : isSubmodule && ancestry.IsAncestor(head.Id, commit))
         {
-            throw UpdateRun.Blocked($"It is on the branch '{_branch}', not pinned to {name}", "Detach it");
+            return commit;
         }
 
-        List<ObjectId> kept = [commit, .. site.Repository.Refs.ReadAll().Select(entry => entry.Id)];
-        return ancestry.IsReachable(head.Id, kept) || site.Source.Has(head.Id, site.Inbox)
-            ? commit
-            : throw UpdateRun.Blocked($"Its HEAD {head.Id} is on no branch and not on the remote", "Give it a branch");
+        if (isSubmodule && ancestry.IsReachable(commit, [head.Id]))
+        {
+            site.Operation.Observer.Warning($"It is ahead of {name}, and stays where it is.");
+            return null;
+        }
+
+        throw _branch is null
+            ? UpdateRun.Blocked($"Its HEAD {head.Id} is on no branch and not on the remote", "Give it a branch")
+            : UpdateRun.Blocked($"It is on the branch '{_branch}', not pinned to {name}", "Detach it");
     }
+
+    private bool IsKeptElsewhere(ObjectId next) =>
+        ancestry.IsReachable(head.Id, [next, .. site.Repository.Refs.ReadAll().Select(entry => entry.Id)]) ||
+        site.Source.Has(head.Id, site.Inbox);
 }

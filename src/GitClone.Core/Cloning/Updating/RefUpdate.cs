@@ -1,139 +1,122 @@
 using GitClone.Core.Cloning.Acquiring;
 using GitClone.Core.Cloning.Steps;
 using GitClone.Core.Objects;
-using GitClone.Core.Protocol;
 using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Updating;
 
-/// <summary>
-/// Does 'git fetch' under the clone's own refspecs. Where nothing has changed it only lists the refs.
-/// </summary>
-internal sealed class RefUpdate(CloneSite site, Ancestry ancestry)
+/// <summary>Does 'git fetch'. Where nothing has changed, it asks for nothing and writes nothing.</summary>
+internal sealed class RefUpdate(CloneSite site, RefChanges changes, Ancestry ancestry, ShallowFetch shallow)
 {
-    private static readonly Refspec AllTags = Refspec.Parse("refs/tags/*:refs/tags/*");
+    private const int MostNamed = 10;
 
-    private readonly Dictionary<ByteString, RefEntry> _local =
-        site.Repository.Refs.ReadAll().ToDictionary(entry => entry.Name);
-
-    /// <summary>Refs that stayed, because moving them would lose commits.</summary>
-    public List<ByteString> Rejected { get; } = [];
-
-    public bool HasChanged { get; private set; }
-
-    /// <param name="alsoListed">Further refs that the caller will look for in the server's list.</param>
-    public void Run(IEnumerable<ByteString> alsoListed)
+    /// <summary>Returns whether a ref has changed. Those that can move do, also where others are blocked.</summary>
+    /// <param name="followed">The remote's branch that HEAD follows.</param>
+    public bool Run(string? followed)
     {
-        var refspecs = Refspecs();
-        var followsTags = refspecs.Count > 0 && !site.Plan.Options.Mirror && Setting("tagOpt") != "--no-tags";
-        List<ByteString> prefixes = [RefName.Head, .. refspecs.SelectMany(refspec => refspec.Prefixes), .. alsoListed];
-        var server = site.Source.ListRefs(followsTags ? [.. prefixes, RefName.Tags] : prefixes);
-        if (server.Format != site.Objects.Format && server.Refs.Count > 0)
-        {
-            throw new CloneException(ErrorId.UpdateBlocked, "The remote has changed its object format. Clone it anew.");
-        }
-
-        var mapped = Refspec.Map(refspecs, server.Refs);
-        var moved = mapped.Where(entry =>
-            !_local.TryGetValue(entry.Name, out var old) || (old.Id != entry.Source.Id && old.Target is null)).ToList();
-        var current = mapped.Select(entry => entry.Name).ToHashSet();
-        var newTags = Refspec.Map(followsTags ? [AllTags] : [], server.Refs).Select(tag => tag.Source)
-            .Where(tag => !_local.ContainsKey(tag.Name) && !current.Contains(tag.Name)).ToList();
-        Fetch([.. moved.Select(entry => entry.Source.Id)], newTags, server);
-
+        Fetch(followed);
+        var checkedOut = WorkTrees.Branches(site.Repository);
         List<RefEntry> written = [];
-        foreach (var (source, name, force) in moved)
+        List<ByteString> diverged = [];
+        List<ByteString> inUse = [];
+        foreach (var (name, old, source, isForced) in changes.Moved)
         {
-            if (force || _local.GetValueOrDefault(name) is not { } old || ancestry.IsAncestor(old.Id, source.Id))
+            if (!isForced && old is not null && !ancestry.IsAncestor(old.Id, source.Id))
+            {
+                var isAhead = ancestry.IsReachable(source.Id, [old.Id]);
+                diverged.AddRange(isAhead ? [] : [name]);
+            }
+            else if (checkedOut.Contains(name))
+            {
+                inUse.Add(name);
+            }
+            else
             {
                 written.Add(new RefEntry(name, source.Id));
             }
-            else if (!ancestry.IsAncestor(source.Id, old.Id))
-            {
-                Rejected.Add(name);
-            }
         }
 
-        written.AddRange(newTags.Where(tag => site.Objects.Contains(tag.Id)));
-        Write(written, Stale(refspecs, current, written), server);
+        written.AddRange(changes.NewTags.Where(tag => site.Objects.Contains(tag.Id)));
+        var hasChanged = Write(written, changes.Stale(written).FindAll(name => !checkedOut.Contains(name)));
+        BlockIfAny(diverged, "Following the remote would lose commits of", "Move or delete what is local");
+        BlockIfAny(inUse, "Fetching would leave behind the work tree that has checked out", "Pull there, or detach it");
+        return hasChanged;
     }
 
-    private static bool Clash(ByteString name, ByteString folder) => name.StartsWith((folder + "/"u8).Span);
-
-    private string? Setting(string name) => site.Settings.Get($"remote.{site.Plan.Origin}.{name}");
-
-    // A bare clone has no refspec. Its branches may have been pushed to, so they only move forward.
-    private List<Refspec> Refspecs()
+    private static void BlockIfAny(List<ByteString> refs, string cause, string remedy)
     {
-        List<Refspec> refspecs =
-            [.. site.Repository.Config.GetAll($"remote.{site.Plan.Origin}.fetch").Select(Refspec.Parse)];
-        if (refspecs.Count == 0 && site.Plan.Options is { Bare: true, Revision: null })
+        if (refs.Count > 0)
         {
-            var branches = _local.Keys.Where(name => name.StartsWith(RefName.Branches));
-            var isNarrow = site.Plan.IsSingleBranch || site.Inbox.Shallow.Count > 0;
-            refspecs.AddRange(isNarrow && _local.Count > 0
-                ? branches.Select(name => new Refspec(name, name, false, false))
-                : [Refspec.Parse("refs/heads/*:refs/heads/*")]);
+            var names = refs.Take(MostNamed).Select(name => ServerText.Clean(name.Span));
+            throw UpdateRun.Blocked($"{cause} {string.Join(", ", names)}", remedy);
         }
-
-        return refspecs;
     }
 
-    private void Fetch(List<ObjectId> tips, List<RefEntry> newTags, Advertisement server)
+    private void Fetch(string? followed)
     {
         // A new tag on a commit that we have must be asked for, since no pack would bring it along.
-        tips.AddRange(newTags.Where(tag => site.Objects.Owns(tag.Peeled ?? tag.Id)).Select(tag => tag.Id));
+        var tags = changes.NewTags.Where(tag => site.Objects.Owns(tag.Peeled ?? tag.Id));
+        var tips = changes.Moved.Select(move => move.Source).Concat(tags).Select(tip => tip.Id);
         var demand = new Demand([.. tips.Distinct()])
         {
             Filter = site.Inbox.Filter,
-            FollowedTags = newTags,
+            FollowedTags = changes.NewTags,
             FollowsIntoOldHistory = true,
         };
-        if (demand.Tips.Count > 0)
+        if (demand.Tips.Count == 0)
         {
-            site.Inbox.Shallow.UnionWith(server.Shallow.Where(commit => !site.Objects.Contains(commit)));
-            site.Inbox.Settle(site.Source.Acquire(demand, site.Inbox));
-            site.FinishChecks();
-            site.SaveShallow();
+            return;
         }
+
+        site.Inbox.Shallow.UnionWith(site.Source.Server.Shallow.Where(commit => !site.Objects.Contains(commit)));
+        var depth = site.Plan.Options.Depth ?? 1;
+        var current = shallow.Applies ? changes.Moved.Find(move => move.Source.Name.ToText() == followed) : null;
+        if (current is { Old: { } old, Source.Id: var tip })
+        {
+            // The current branch stays connected to its old commits, so that the user can merge and rebase.
+            shallow.Acquire(demand with { Tips = [tip] }, shallow.DepthToReach(old.Id, tip) ?? depth);
+        }
+
+        if (shallow.Applies && site.Plan.Limit.IsSet)
+        {
+            shallow.Acquire(demand, depth);
+        }
+        else
+        {
+            site.Inbox.Settle(site.Source.Acquire(demand, site.Inbox));
+        }
+
+        site.FinishChecks();
+        site.SaveShallow();
     }
 
-    // Without pruning, a tracking ref still goes where a new one needs its name as a folder, or the other way round.
-    private List<ByteString> Stale(List<Refspec> refspecs, HashSet<ByteString> current, List<RefEntry> written)
-    {
-        var prunes = site.Plan.Options.Mirror ||
-            (site.Settings.GetBool($"remote.{site.Plan.Origin}.prune") ?? site.Settings.GetBool("fetch.prune")) == true;
-        return [.. _local.Values
-            .Where(entry => entry.Target is null && !current.Contains(entry.Name))
-            .Select(entry => entry.Name)
-            .Where(name => refspecs.Exists(refspec => refspec.Force && refspec.Covers(name)))
-            .Where(name => prunes || written.Exists(entry => Clash(entry.Name, name) || Clash(name, entry.Name)))];
-    }
-
-    private void Write(List<RefEntry> written, List<ByteString> deleted, Advertisement server)
+    private bool Write(List<RefEntry> written, List<ByteString> deleted)
     {
         using var reader = site.Objects.OpenReader();
-        written = written.ConvertAll(entry => RefDescriptions.Peeled(new RefEntry(entry.Name, entry.Id), reader));
-        var isMirror = site.Plan.Options.Mirror;
-        List<RefEntry> logged = isMirror ? [] : written.FindAll(entry => entry.Name.StartsWith(RefName.Remotes));
-        if (isMirror && site.Plan.Options.Branch is null && server.Head is { Target: { } target } head &&
-            RefName.IsValid(target.Span) &&
-            target.StartsWith(RefName.Branches) && site.Repository.Refs.Read(RefName.Head)?.Target != target)
+        var isLogged = written.Select(entry => RefDescriptions.Peeled(new RefEntry(entry.Name, entry.Id), reader))
+            .ToLookup(entry => !site.Plan.Options.Mirror && entry.Name.StartsWith(RefName.Remotes));
+        var transaction = new RefTransaction
         {
-            logged.Add(head);
-        }
-
-        HasChanged = written.Count + deleted.Count + logged.Count > 0;
-        if (HasChanged)
+            Unlogged = [.. isLogged[false]],
+            Logged = MovedMirrorHead() is { } head ? [head] : [.. isLogged[true]],
+            Deleted = deleted,
+            Message = "fetch",
+        };
+        var hasChanged = written.Count + deleted.Count + transaction.Logged.Count > 0;
+        if (hasChanged)
         {
-            var transaction = new RefTransaction
-            {
-                Unlogged = [.. written.Except(logged)],
-                Logged = logged,
-                Deleted = deleted,
-                Message = "fetch",
-            };
             site.Repository.Refs.Commit(transaction, site.Reflog);
         }
+
+        return hasChanged;
     }
+
+    // A mirror follows the remote to another default branch.
+    private RefEntry? MovedMirrorHead() =>
+        site.Plan is { Options: { Mirror: true, Branch: null }, IsSingleBranch: false } &&
+        site.Source.Server.Head is { Target: { } target } head &&
+        RefName.IsValid(target.Span) && target.StartsWith(RefName.Branches) &&
+        site.Repository.Refs.Read(RefName.Head)?.Target != target
+            ? head
+            : null;
 }

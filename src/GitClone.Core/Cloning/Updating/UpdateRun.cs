@@ -11,56 +11,47 @@ namespace GitClone.Core.Cloning.Updating;
 /// <summary>Fetches, fast-forwards, and does the same for submodules. Nothing of the user's is ever lost.</summary>
 internal sealed class UpdateRun(CloneSite site, Repository repository)
 {
-    private static readonly string[] SignsOfWorkInProgress =
-        ["MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "BISECT_LOG", "rebase-merge", "rebase-apply"];
-
+    private readonly List<PathFailure> _failures = [];
     private readonly RefEntry _head =
         repository.Refs.Read(RefName.Head) ?? throw Blocked("Its HEAD cannot be read", "Repair it with git");
+
+    private bool HasCheckout => !site.Plan.Options.Bare &&
+        (_head.Id.IsZero ? !site.Plan.Options.NoCheckout : File.Exists(Path.Join(repository.GitDirectory, "index")));
+
+    private bool HasSubmodules => HasCheckout && (site.Plan.Options.RecurseSubmodules ||
+        repository.Config.Subsections("submodule").Count > 0 || repository.Config.Get("submodule.active") is not null);
 
     public static CloneException Blocked(string cause, string remedy) =>
         new(ErrorId.UpdateBlocked, $"The clone is not updated. {cause}. {remedy}, and run the update again.");
 
-    public CloneOutcome Run()
+    /// <param name="lacksWorkTree">The folder is empty, and gets the files of HEAD first.</param>
+    public CloneOutcome Run(bool lacksWorkTree)
     {
         site.Open(repository, _head.Target, Filter());
         site.Source.TrustedTips.AddRange(LocalSources.TipsOf(repository));
         site.Inbox.Salvage();
-        var ancestry = new Ancestry(site);
-        var refs = new RefUpdate(site, ancestry);
-        var head = new HeadTarget(site, _head, ancestry);
-        refs.Run(head.RemoteNames());
-        if (refs.Rejected.Count > 0)
+        _failures.AddRange(lacksWorkTree ? FirstCheckout.Run(site, _head.Id).Failures : []);
+        var (hasFetched, target) = Fetch();
+        var move = target is { } next ? new HeadMove(site, _head, next, HasCheckout) : null;
+        var outcome = site.Describe(CloneStatus.UpToDate);
+        var submodules = HasSubmodules && (target ?? outcome.Commit) is { } commit
+            ? new SubmoduleStep(site, outcome, ModuleList.Read(site, commit))
+            : null;
+        if (move is not null)
         {
-            var names = string.Join(", ", refs.Rejected.Take(10));
-            throw Blocked($"Following the remote would lose commits of {names}", "Move or delete what is local");
+            submodules?.Rehearse();
         }
 
-        var target = head.Choose();
-        site.Inbox.Settle([]);
-        var checkout = target is { } commit ? Move(commit) : null;
-        var hasChanged = refs.HasChanged || target is not null;
-        var outcome = site.Describe(hasChanged ? CloneStatus.Updated : CloneStatus.UpToDate);
-        var lacksLfs = hasChanged || site.State.IsMarked(MirrorLfs.Unfinished);
-        List<PathFailure> failures = [.. lacksLfs ? MirrorLfs.Fetch(site, outcome) : []];
-        var submodules = UpdateSubmodules(outcome, failures);
-        if (failures.Count > 0)
+        if (site.Plan.Options.Submodule is { IsRehearsal: true })
         {
-            throw FailureVerdict.CheckoutFailed(failures, "run the update again");
+            move?.Rehearse();
+            return outcome;
         }
 
-        hasChanged |= submodules.Exists(submodule => submodule.Status != CloneStatus.UpToDate);
-        var status = hasChanged ? CloneStatus.Updated : CloneStatus.UpToDate;
-        return outcome with
-        {
-            Status = status,
-            Checkout = checkout,
-            Submodules = submodules,
-            Transfer = site.Summarize(),
-        };
+        var written = move?.Run();
+        outcome = move is null ? outcome : site.Describe(CloneStatus.Updated);
+        return Finish(outcome, hasFetched || move is not null || lacksWorkTree, written, submodules);
     }
-
-    private bool HasCheckout => !site.Plan.Options.Bare &&
-        (_head.Id.IsZero ? !site.Plan.Options.NoCheckout : File.Exists(Path.Join(repository.GitDirectory, "index")));
 
     private ObjectFilter? Filter()
     {
@@ -72,40 +63,39 @@ internal sealed class UpdateRun(CloneSite site, Repository repository)
             : null;
     }
 
-    private CheckoutOutcome? Move(ObjectId commit)
+    // The target is where HEAD is to go, or null.
+    private (bool HasChanged, ObjectId? Target) Fetch()
     {
-        var gitDirectory = repository.GitDirectory;
-        if (Array.Find(SignsOfWorkInProgress, sign => Path.Exists(Path.Join(gitDirectory, sign))) is { } found)
-        {
-            throw Blocked($"A merge, rebase or the like is under way ({found})", "Finish or abort it");
-        }
-
-        if (HasCheckout && site.Plan.Options.RecurseSubmodules)
-        {
-            ModuleList.Read(site, commit);
-        }
-
-        var checkout = HasCheckout
-            ? WorkTreeUpdate.FastForward(site.CheckoutOf(commit), _head.Id, site.Objects, site.Operation)
-            : null;
-        if (checkout is { Failures.Count: > 0 })
-        {
-            throw FailureVerdict.CheckoutFailed(checkout.Failures, "run the update again");
-        }
-
-        List<RefEntry> moves = _head.Target is { } branch ? [new RefEntry(branch, commit)] : [];
-        moves.Add(_head with { Id = commit });
-        repository.Refs.Commit(new RefTransaction { Logged = moves, Message = "pull: Fast-forward" }, site.Reflog);
-        return checkout;
+        using var shallow = new ShallowFetch(site);
+        var ancestry = new Ancestry(site, shallow);
+        var head = new HeadTarget(site, _head, ancestry);
+        var changes = new RefChanges(site, head.RemoteNames());
+        var hasChanged = new RefUpdate(site, changes, ancestry, shallow).Run(head.FollowedBranch);
+        var target = head.Choose();
+        site.Inbox.Settle([]);
+        return (hasChanged, target);
     }
 
-    private List<CloneOutcome> UpdateSubmodules(CloneOutcome outcome, List<PathFailure> failures)
+    private CloneOutcome Finish(CloneOutcome outcome, bool hasChanged, CheckoutOutcome? written, SubmoduleStep? step)
     {
-        var hasSubmodules = site.Plan.Options.RecurseSubmodules ||
-            site.Repository.Config.Subsections("submodule").Count > 0 ||
-            site.Repository.Config.Get("submodule.active") is not null;
-        return hasSubmodules && HasCheckout && outcome.Commit is { } commit
-            ? new SubmoduleStep(site, outcome, ModuleList.Read(site, commit)).Run([], failures)
-            : [];
+        var lacksLfs = hasChanged || site.State.IsMarked(MirrorLfs.Unfinished);
+        _failures.AddRange(lacksLfs ? MirrorLfs.Fetch(site, outcome) : []);
+        var submodules = step?.Run([], _failures) ?? [];
+        if (_failures.Count > 0)
+        {
+            throw FailureVerdict.CheckoutFailed(_failures, "run the update again");
+        }
+
+        hasChanged |= submodules.Exists(submodule => submodule.Status != CloneStatus.UpToDate);
+        var status = hasChanged ? CloneStatus.Updated : CloneStatus.UpToDate;
+        var listsPointers = site.Plan.Options.SkipLfs || written is { LfsPointers.Count: > 0 };
+        var checkout = new StandingClone(status, listsPointers, site.Operation).DescribeCheckout(repository);
+        return outcome with
+        {
+            Status = status,
+            Checkout = checkout is null ? null : checkout with { Collisions = written?.Collisions ?? [] },
+            Submodules = submodules,
+            Transfer = site.Summarize(),
+        };
     }
 }

@@ -1,0 +1,88 @@
+using GitClone.Core.Cloning;
+
+namespace GitClone.Core.Tests.Cloning;
+
+/// <summary>A copy of a sample behind a server, and a folder to clone it to.</summary>
+public abstract class CloneBench : IDisposable
+{
+    private int _pushes;
+
+    protected CloneBench()
+    {
+        Server = new GitServer(Test.Scratch.PathOf("served"));
+        Remote = Serve("basic.git", "repo.git");
+    }
+
+    protected GitServer Server { get; }
+
+    protected RepoBuilder Remote { get; }
+
+    protected string Ours => Test.Scratch.PathOf("ours/clone");
+
+    protected CloneOptions Plain => new() { Url = Server.UrlOf("repo.git"), Path = Ours };
+
+    private protected TestOperation Test { get; } = new();
+
+    public void Dispose()
+    {
+        Server.Dispose();
+        Test.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    protected static string GitIn(string folder, params string[] arguments) =>
+        Git.Run(folder, ["-c", "user.name=Test", "-c", "user.email=test@example.com", .. arguments]);
+
+    protected static CloneException AssertFails(ErrorId id, Func<CloneOutcome> run)
+    {
+        var error = Assert.ThrowsAny<CloneException>(run);
+        Assert.True(error.Id == id, $"{error.Id}: {error.Message}");
+        return error;
+    }
+
+    /// <summary>Options from git's flags, with spaces between.</summary>
+    protected CloneOptions With(string flags) => flags.Split(' ', StringSplitOptions.RemoveEmptyEntries).Aggregate(
+        Plain,
+        (options, flag) => flag.Split('=', 2) switch
+        {
+            ["--bare"] => options with { Bare = true },
+            ["--mirror"] => options with { Mirror = true },
+            ["--sparse"] => options with { Sparse = true },
+            ["--shared"] => options with { Shared = true },
+            ["--dissociate"] => options with { Dissociate = true },
+            ["--no-tags"] => options with { NoTags = true },
+            ["--no-checkout"] => options with { NoCheckout = true },
+            ["--single-branch"] => options with { SingleBranch = true },
+            ["--no-single-branch"] => options with { SingleBranch = false },
+            ["--depth", var depth] => options with { Depth = int.Parse(depth, null) },
+            ["--branch", var branch] => options with { Branch = branch },
+            ["--revision", var revision] => options with { Revision = revision },
+            ["--filter", var filter] => options with { Filter = filter },
+            ["--config", var setting] when setting.Split('=', 2) is [var key, var value] =>
+                options with { Config = [.. options.Config, new(key, value)] },
+            _ => throw new ArgumentException(flag, nameof(flags)),
+        });
+
+    protected RepoBuilder Serve(string sample, string name) =>
+        Samples.Copy(Samples.PathOf(sample), Test.Scratch.PathOf("served/" + name));
+
+    protected string Push(string branch = "main", string path = "new.txt", RepoBuilder? to = null) =>
+        (to ?? Remote).Commit(branch, Change.Text(path, $"push {++_pushes}\n")).IdOf(branch);
+
+    protected CloneOutcome Clone(CloneOptions options)
+    {
+        using var session = new CloneSession(Test.Operation.Host, new() { RetryInterval = TimeSpan.Zero });
+        return session.Run(session.Plan(options), Test, CancellationToken.None);
+    }
+
+    protected CloneOutcome Update(CloneOptions options) => Clone(options with { IfExists = ExistingClone.Update });
+
+    protected void AssertSound(string? folder = null)
+    {
+        Assert.Empty(GitIn(folder ?? Ours, "fsck", "--no-dangling"));
+        if (GitIn(folder ?? Ours, "rev-parse", "--is-bare-repository") == "false")
+        {
+            Assert.Empty(GitIn(folder ?? Ours, "status", "--porcelain"));
+        }
+    }
+}

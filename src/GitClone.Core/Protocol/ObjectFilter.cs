@@ -29,14 +29,16 @@ public sealed record ObjectFilter
     public bool DependsOnDepth => _treeDepth is > 0 and < long.MaxValue;
 
     /// <summary>Throws InvalidArgument.</summary>
-    public static ObjectFilter Parse(string spec)
+    public static ObjectFilter Parse(string spec) => TryParse(spec) ?? throw CloneException.InvalidArgument(
+        $"-Filter '{ServerText.Clean(spec)}' is no filter. Use blob:none, blob:limit=<n>[kmg], tree:<depth>, " +
+        "object:type=<kind>, sparse:oid=<blob> or combine:<filter>+<filter>.");
+
+    public static ObjectFilter? TryParse(string spec)
     {
         var filter = new ObjectFilter { Spec = spec };
         if (spec.AsSpan().ContainsAnyInRange('\0', '\x1F') || !filter.Add(spec))
         {
-            throw CloneException.InvalidArgument(
-                $"-Filter '{ServerText.Clean(spec)}' is no filter. Use blob:none, blob:limit=<n>[kmg], tree:<depth>, " +
-                "object:type=<kind>, sparse:oid=<blob> or combine:<filter>+<filter>.");
+            return null;
         }
 
         return spec.StartsWith("blob:limit=", StringComparison.Ordinal)

@@ -23,6 +23,16 @@ internal sealed class LooseObjects(ObjectFormat format, CancellationToken cancel
     public static IEnumerable<string> Folders(string directory) =>
         Directory.Exists(directory) ? Directory.EnumerateDirectories(directory, "??") : [];
 
+    /// <summary>The id is null for a file that is not named like an object.</summary>
+    public static IEnumerable<(string Path, ObjectId? Id)> Files(string directory)
+    {
+        foreach (var path in Folders(directory).SelectMany(Directory.GetFiles))
+        {
+            var hex = Path.GetFileName(Path.GetDirectoryName(path)) + Path.GetFileName(path);
+            yield return (path, ObjectId.TryParse(hex, out var id) ? id : null);
+        }
+    }
+
     public bool Contains(in ObjectId id) => Find(id) is not null;
 
     public long PositionOf(in ObjectId id) => Contains(id) ? 0 : -1;

@@ -133,15 +133,21 @@ public sealed class ObjectStore : IObjectSource, IDisposable
     /// <summary>Removes the loose files of this folder that do not hold what their name says.</summary>
     public void DropDamagedLooseObjects()
     {
-        foreach (var path in LooseObjects.Folders(Location).SelectMany(Directory.GetFiles))
+        foreach (var (path, id) in LooseObjects.Files(Location))
         {
-            var hex = Path.GetFileName(Path.GetDirectoryName(path)) + Path.GetFileName(path);
-            if (!ObjectId.TryParse(hex, out var id) || !_loose.HasId(path, id))
+            if (id is null || !_loose.HasId(path, id.Value))
             {
                 Platform.Files.NativeFiles.DeleteTree(path);
             }
         }
     }
+
+    /// <summary>A pack, index or loose object that does not match its checksum or id; null if all do.</summary>
+    public string? FindDamagedFile() =>
+        _ownPacks.SelectMany(pack => new[] { pack.Path, PackFile.IndexPath(pack.Path) })
+            .FirstOrDefault(path => !ChecksummedFile.IsIntact(path, Format, _objects.Cancellation)) ??
+        _ownLoose.SelectMany(LooseObjects.Files)
+            .FirstOrDefault(file => file.Id is { } id && !_loose.HasId(file.Path, id)).Path;
 
     /// <summary>
     /// Writes a self-contained pack of these objects, reusing stored deltas, for IFetchTarget.AdoptPack.

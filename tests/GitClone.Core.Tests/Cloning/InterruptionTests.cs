@@ -108,6 +108,17 @@ public sealed class InterruptionTests
     }
 
     [Fact]
+    public void A_bundle_list_may_have_capitals_and_filters_of_the_future()
+    {
+        using var clone = new CutClone();
+        const string List = "[Bundle]\nversion=1\nmode=all\n[Bundle \"a\"]\nuri=repo.bundle\n" +
+            "[Bundle \"b\"]\nuri=other.bundle\nfilter=blob:future\n";
+        clone.Server.Intercept = request => request.Path == "/list" ? new(200, "text/plain", List) : null;
+        clone.Run(change: options => options with { BundleUri = clone.Server.UrlOf("list") });
+        Assert.DoesNotContain(clone.Server.Requests, request => request.IsFetch || request.Path == "/other.bundle");
+    }
+
+    [Fact]
     public void A_merge_that_was_killed_counts_once()
     {
         using var clone = new CutClone();

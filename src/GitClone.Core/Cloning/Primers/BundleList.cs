@@ -17,7 +17,7 @@ internal sealed record BundleList(bool NeedsAll, bool HasTokens, IReadOnlyList<(
         }
 
         var all = list.Subsections("bundle").Where(id => list.Get($"bundle.{id}.uri") is not null)
-            .ToLookup(id => list.Get($"bundle.{id}.filter") is { } spec ? ObjectFilter.Parse(spec).Spec : "");
+            .ToLookup(id => list.Get($"bundle.{id}.filter") is { } spec ? Expanded(spec) : "");
         var suitable = all.Contains(filter?.Spec ?? "") ? all[filter?.Spec ?? ""] : all[""];
         var bundles = suitable.Select(id => (
             Uri: list.Get($"bundle.{id}.uri")!,
@@ -26,4 +26,7 @@ internal sealed record BundleList(bool NeedsAll, bool HasTokens, IReadOnlyList<(
         var needsAll = list.Get("bundle.mode") != "any" || hasTokens;
         return new BundleList(needsAll, hasTokens, [.. bundles.OrderBy(bundle => bundle.Token)]);
     }
+
+    // A filter that we do not know suits no clone, and says nothing against the other bundles.
+    private static string Expanded(string spec) => ObjectFilter.TryParse(spec)?.Spec ?? spec;
 }

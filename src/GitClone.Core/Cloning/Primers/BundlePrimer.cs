@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using GitClone.Core.Cloning.Acquiring;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Configuration;
@@ -83,7 +84,7 @@ internal sealed class BundlePrimer(CloneSite site)
 
         var text = new byte[file.Length <= LongestList ? file.Length : 0];
         file.ReadExactly(text);
-        var list = text.AsSpan().IndexOf("[bundle"u8) >= 0
+        var list = Encoding.Latin1.GetString(text).Contains("[bundle", StringComparison.OrdinalIgnoreCase)
             ? GitConfig.Parse(text, "the bundle list")
             : throw CloneException.Corrupt("It is neither a bundle nor a bundle list.");
         VisitList(list, url.WebAddress ?? new Uri(url.LocalPath!), depth);

@@ -26,6 +26,7 @@ internal static class Seeds
         {
             SafeDirectory.Ensure(repository, site.Services.Configs.Load(), site.Operation.Host);
             Primer.EnsureFormat(site, repository.Format);
+            EnsureIntact(repository, site.Operation);
             site.Inbox.Borrow(repository.ObjectsDirectory, LocalSources.TipsOf(repository));
             return;
         }
@@ -38,5 +39,16 @@ internal static class Seeds
 
         var pack = site.Inbox.Borrow(file);
         site.Inbox.BytesReused += url.LocalPath is null ? 0 : pack.UsefulBytes;
+    }
+
+    // Damage that showed only when the objects are copied would end the clone.
+    private static void EnsureIntact(Repository repository, Operation operation)
+    {
+        operation.Observer.Progress(new ProgressReport(ClonePhase.Verifying));
+        using var objects = new ObjectStore(repository.ObjectsDirectory, repository.Format, operation.Cancellation);
+        if (objects.FindDamagedFile() is { } path)
+        {
+            throw CloneException.Corrupt($"The file '{path}' does not match its checksum.");
+        }
     }
 }

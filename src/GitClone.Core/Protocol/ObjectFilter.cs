@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using GitClone.Core.Objects;
 
@@ -6,7 +7,7 @@ namespace GitClone.Core.Protocol;
 /// <summary>A filter of git-rev-list(1): which objects a partial clone leaves on the server.</summary>
 public sealed record ObjectFilter
 {
-    private const string Reserved = "~`!@#$^&*()[]{}\\;'\",<>?";
+    private static readonly SearchValues<char> Reserved = SearchValues.Create(" ~`!@#$^&*()[]{}\\;'\",<>?");
 
     private long _blobLimit = long.MaxValue;
     private long _treeDepth = long.MaxValue;
@@ -99,8 +100,7 @@ public sealed record ObjectFilter
             default:
                 return spec.StartsWith("combine:", StringComparison.Ordinal) &&
                     spec[8..].Split('+', StringSplitOptions.RemoveEmptyEntries) is { Length: > 0 } parts &&
-                    parts.All(part => !part.Contains(' ') && part.AsSpan().IndexOfAny(Reserved) < 0 &&
-                        Add(Uri.UnescapeDataString(part)));
+                    parts.All(part => !part.AsSpan().ContainsAny(Reserved) && Add(Uri.UnescapeDataString(part)));
         }
     }
 }

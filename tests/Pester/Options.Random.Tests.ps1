@@ -29,6 +29,14 @@ Describe 'Options drawn at random' {
             # Older versions of git do not find a tag that -NoTags hides.
             $parameters.Remove('NoTags')
         }
+        if ($parameters.Filter) {
+            # git damages a partial clone that it dissociates, and a seed supplies blobs that git's clone lacks.
+            'Dissociate', 'Seed' | ForEach-Object { $parameters.Remove($_) }
+        }
+        if ($parameters.Mirror) {
+            # git refuses a refspec that fetches what the mirror's own does.
+            $parameters.Remove('Config')
+        }
         $name = ('basic.git', 'basic.git', 'basic.git', 'detached.git', 'dangling.git')[$random.Next(5)]
         $transport = ('v2', 'v2', 'v0', 'path', 'file')[$random.Next(5)]
         $dials = @{ V0Only = $transport -eq 'v0'; GitConfig = @('uploadpack.allowAnySHA1InWant=true') }

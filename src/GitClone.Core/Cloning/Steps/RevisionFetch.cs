@@ -99,7 +99,7 @@ internal static class RevisionFetch
     }
 
     // Where the server would have cut the history.
-    private static IReadOnlyList<ObjectId> Boundary(Demand demand, CloneSite site)
+    private static List<ObjectId> Boundary(Demand demand, CloneSite site)
     {
         using var reader = site.Objects.OpenReader();
         var id = demand.Tips[0];

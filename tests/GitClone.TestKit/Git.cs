@@ -40,6 +40,8 @@ public static class Git
         IReadOnlyDictionary<string, string>? variables = null)
     {
         using var process = Process.Start(StartInfo(folder, arguments, variables))!;
+        using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(5));
+        using var runaway = deadline.Token.Register(() => process.Kill(entireProcessTree: true));
         using var errors = new MemoryStream();
         Task[] readers = [Drain(process.StandardOutput, output), Drain(process.StandardError, errors)];
         try

@@ -32,9 +32,18 @@ Describe 'Partial and sparse clones' {
         Assert-CloneParity $url $Parameters
     }
 
-    It "are git's for <_>" -ForEach 'sha256.git', 'empty.git', 'shallow.git' {
+    It "are git's for <_>" -ForEach 'sha256.git', 'empty.git' {
         $server.GitConfig = [string[]] 'uploadpack.allowFilter=true'
         Assert-CloneParity $server.UrlOf($_) @{ Filter = 'blob:none'; Sparse = $true }
+    }
+
+    # git 2.39 is no oracle here: it starts one lazy fetch inside another without end.
+    It 'work from a shallow source' {
+        $server.GitConfig = [string[]] 'uploadpack.allowFilter=true'
+        $result = New-Clone $server.UrlOf('shallow.git') @{ Filter = 'blob:none'; Sparse = $true }
+        $result.IsShallow, $result.Filter | Should -Be $true, 'blob:none'
+        Invoke-Git clone status --porcelain | Should -BeNullOrEmpty
+        Invoke-Git clone fsck --no-dangling | Should -BeNullOrEmpty
     }
 
     It "are git's over v0, from a server that gives objects by id" {

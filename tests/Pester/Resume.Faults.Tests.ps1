@@ -34,6 +34,10 @@ Describe 'A clone with a fault drawn at random' {
         $url = $server.UrlOf($nested ? 'super.git' : 'repo.git')
         $server.Chunked = $random.Next(2)
         $parameters = $nested ? @{ RecurseSubmodules = $true } : (Get-RandomOption $random $alternatives 0.3)
+        if ($parameters['Mirror'] -and $parameters['Branch'] -eq 'v1') {
+            # git cannot make a single-branch mirror of a tag.
+            $parameters.Remove('Branch')
+        }
 
         # git goes first, which tells how much there is to send.
         $null = (Invoke-OracleClone $url (ConvertTo-GitFlag $parameters)).EnsureSuccess()

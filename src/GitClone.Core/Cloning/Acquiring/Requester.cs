@@ -84,8 +84,9 @@ internal sealed class Requester(
     }
 
     // A hosting front end may refuse a request with any status. A sign-in that failed is not tried in other words.
-    private static bool IsRefusal(CloneException error) => error is HttpStatusException { Status: 403 or 404 } or
-    { Id: ErrorId.ServerError or ErrorId.UnsupportedByServer };
+    private static bool IsRefusal(CloneException error) =>
+        error.Id is ErrorId.ServerError or ErrorId.UnsupportedByServer ||
+        error is HttpStatusException { Status: 403 or 404 };
 
     // Old servers just end their answer at an id that they do not allow, and gateways make a status 500 of that.
     private bool IsSilentRefusal(CloneException? failure, BoundaryNews? news)

@@ -18,8 +18,13 @@ public static class WorkTreeUpdate
     /// run again. The outcome counts the files that changed, and lists all submodules in the work tree.
     /// </summary>
     /// <param name="newState">Its sparse folders are not used; the clone's own config and patterns are.</param>
+    /// <param name="isRehearsal">Only looks for what is in the way, and writes nothing.</param>
     public static CheckoutOutcome FastForward(
-        CheckoutOptions newState, ObjectId oldCommit, IObjectSource objects, Operation operation)
+        CheckoutOptions newState,
+        ObjectId oldCommit,
+        IObjectSource objects,
+        Operation operation,
+        bool isRehearsal = false)
     {
         using var indexLock = new IndexLock(newState.GitDirectory, ErrorId.UpdateBlocked);
         var index = new IndexFile(newState.GitDirectory, objects.Format);
@@ -36,6 +41,11 @@ public static class WorkTreeUpdate
         var merge = new TwoTreeMerge(
             new WriteSite(ledger, workTree, staging, null), index, old, rules, newState, operation);
         merge.Inspect(oldCommit, objects);
+        if (isRehearsal)
+        {
+            return ledger.Summarize();
+        }
+
         merge.Stage(objects);
         merge.Apply();
         var outcome = ledger.Summarize();

@@ -111,8 +111,7 @@ internal sealed class Source : IDisposable
     /// <summary>Reads an address that the server or one of its files supplied. It may only lead to the web.</summary>
     public GitUrl ResolveSupplied(string address)
     {
-        var url = GitUrl.Parse(address, _operation.Host);
-        ProtocolPolicy.EnsureAllowed(url, fromUser: false, _request.Settings, _operation.Host);
+        var url = ProtocolPolicy.Resolve(address, fromUser: false, _request.Settings, _operation.Host).Effective;
         return url.WebAddress is not null ? url : throw new CloneException(
             ErrorId.ProtocolNotAllowed, $"The server named '{url}', which is not a web address. Tell its operator.");
     }

@@ -26,7 +26,14 @@ public sealed class HostEnvironment
 
     public IReadOnlyDictionary<string, string> Variables => _variables;
 
-    public string? Home => NonEmpty("HOME") ?? NonEmpty("USERPROFILE");
+    public string? Home => NonEmpty("HOME") ?? HomeDrive ?? NonEmpty("USERPROFILE");
+
+    // Git for Windows prefers it to the profile, where it exists.
+    private string? HomeDrive =>
+        NonEmpty("HOMEDRIVE") + NonEmpty("HOMEPATH") is { Length: > 3 } path && Directory.Exists(path) &&
+        !path.EndsWith(@"\system32", StringComparison.OrdinalIgnoreCase)
+            ? path
+            : null;
 
     public string? this[string name] => _variables.GetValueOrDefault(name);
 

@@ -145,7 +145,9 @@ internal sealed class HistoryStep(CloneSite site, LocalSources local, WorkTreeSt
                     return needed;
                 }
             }
-            catch (RequestRefusedException refusal) when (refusal.IsAboutAnObject && pass < MostPasses)
+            catch (CloneException failure) when (
+                pass < MostPasses && (failure is RequestRefusedException { IsAboutAnObject: true } ||
+                    (failure is AnswerEndedException && site.Source.Attempts > attempts)))
             {
                 if (!HasMoved())
                 {

@@ -1,6 +1,7 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
+using GitClone.Core.Urls;
 using Fetch = System.Action<System.Collections.Generic.IReadOnlyList<GitClone.Core.Objects.ObjectId>>;
 
 namespace GitClone.Core.Cloning.Submodules;
@@ -100,9 +101,11 @@ internal sealed class ModuleList
     }
 
     private static bool IsSafePath(string path) => !path.Any(char.IsControl) && !System.IO.Path.IsPathRooted(path) &&
-        !(OperatingSystem.IsWindows() && path.Contains(':')) &&
-        !path.Split('/', '\\').Any(name =>
-            name.AsSpan().TrimEnd(". ").IsEmpty || GitAlias.IsDotGit(ByteString.FromText(name).Span));
+        path.Split('/', '\\').All(name => IsSafeName(ByteString.FromText(name).Span));
+
+    private static bool IsSafeName(ReadOnlySpan<byte> name) =>
+        !name.TrimEnd(". "u8).IsEmpty && !GitAlias.IsDotGit(name) &&
+        !(OperatingSystem.IsWindows() && WindowsNames.IsMisleading(name));
 
     private static CloneException Unsafe(string name, string fault) => new(
         ErrorId.UnsafeContent,

@@ -1,7 +1,7 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
-using GitClone.Core.Urls;
+using GitClone.Core.Transports;
 
 namespace GitClone.Core.Cloning.Submodules;
 
@@ -63,8 +63,8 @@ internal sealed class SubmoduleOptions(CloneSite site, CloneOutcome parent)
             Config = [.. site.Plan.SecretConfig.Where(Planning.SecretSettings.IsSecret)],
             Submodule = RoleOf(module) with { IsRehearsal = isRehearsal },
         };
-        var address = RemoteAddress.Resolve(
-            url, site.Services.Configs.Load(), site.Operation.Host, allowsBranch: false);
+        var userSettings = site.Services.Configs.Load(new ConfigScope(options.SeparateGitDir, []));
+        var address = ProtocolPolicy.Resolve(url, fromUser: false, userSettings, site.Operation.Host);
         return site.Services.Planner.Plan(WithReferences(options, module), address).WithPasswordOf(site.Plan.Source);
     }
 

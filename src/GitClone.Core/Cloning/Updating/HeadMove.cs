@@ -1,10 +1,5 @@
 using GitClone.Core.Checkout;
-using GitClone.Core.Checkout.Indexes;
-using GitClone.Core.Checkout.Trees;
-using GitClone.Core.Checkout.Updating;
-using GitClone.Core.Checkout.Writing;
 using GitClone.Core.Objects;
-using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Updating;
@@ -20,22 +15,11 @@ internal sealed class HeadMove(CloneSite site, RefEntry head, ObjectId commit, b
     public void Rehearse()
     {
         EnsureAtRest();
-        if (!hasCheckout || head.Id.IsZero)
+        if (hasCheckout && !head.Id.IsZero)
         {
-            return;
+            WorkTreeUpdate.FastForward(
+                site.CheckoutOf(commit), head.Id, site.Objects, site.Operation, isRehearsal: true);
         }
-
-        var (options, operation) = (site.CheckoutOf(commit), site.Operation);
-        var rules = PathRules.Detect(options.SharedDirectory);
-        using var workTree = Folder.Open(options.WorkTree);
-        using var staging = new StagingArea(options);
-        var target = new WriteSite(new Ledger(List(commit)), workTree, staging, null);
-        var index = new IndexFile(options.GitDirectory, commit.Format);
-        new TwoTreeMerge(target, index, List(head.Id), rules, options, operation).Inspect(head.Id, site.Objects);
-
-        TreeListing List(ObjectId id) => new(
-            TreeGraph.Load(options with { Commit = id }, rules, site.Objects, operation.Cancellation),
-            operation.Cancellation);
     }
 
     /// <summary>Returns what was written; null without a checkout.</summary>

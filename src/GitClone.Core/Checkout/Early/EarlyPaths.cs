@@ -35,14 +35,14 @@ internal sealed class EarlyFile(byte[] path, EarlyFolder folder, EntryMode mode)
 /// <param name="avoidsAttributes">Folders with an attribute file are left out, as their files may be converted.</param>
 internal sealed class EarlyPaths(ObjectId commit, PathRules rules, bool avoidsAttributes)
 {
-    private const int MostUnplacedBytes = 16 << 20;
+    private const int MostUnplacedBytes = 8 << 20;
     private const int MostPaths = 500_000;
     private const int LongestPath = 1024;
 
     private readonly HashSet<ObjectId> _placedTrees = [];
     private readonly Dictionary<ObjectId, EarlyFolder> _awaited = [];
     private readonly Dictionary<ObjectId, byte[]> _unplaced = [];
-    private int _unplacedBytes;
+    private long _unplacedBytes;
 
     public Dictionary<ObjectId, EarlyFile> Files { get; } = [];
 
@@ -60,7 +60,7 @@ internal sealed class EarlyPaths(ObjectId commit, PathRules rules, bool avoidsAt
         {
             ready.Push((folder, content.ToArray()));
         }
-        else if (kind == ObjectKind.Tree && content.Length < MostUnplacedBytes - _unplacedBytes)
+        else if (kind == ObjectKind.Tree)
         {
             // As a delta's base, a tree may come before the one that names it.
             _unplacedBytes += content.Length;
@@ -72,7 +72,12 @@ internal sealed class EarlyPaths(ObjectId commit, PathRules rules, bool avoidsAt
             Expand(next.Folder, next.Tree, ready);
         }
 
-        AwaitsTrees = _placedTrees.Count == 0 || _awaited.Count > 0;
+        // Among that many other trees, waiting for ours would slow the download more than it could gain.
+        AwaitsTrees = (_placedTrees.Count == 0 || _awaited.Count > 0) && _unplacedBytes < MostUnplacedBytes;
+        if (!AwaitsTrees)
+        {
+            _unplaced.Clear();
+        }
     }
 
     private void Place(in ObjectId tree, EarlyFolder folder, Stack<(EarlyFolder, byte[])> ready)

@@ -110,7 +110,6 @@ internal sealed class ObjectInbox(ObjectStore objects, PackShelf shelf, Operatio
             var path = shelf.NextPath();
             objects.WritePack(ids, path, operation);
             var pack = PackIndexer.Index(null, path, Options(flushToDisk: true), operation);
-            pack.IsClosed((_, _) => true);
             if (ids.Find(id => pack.KindOf(id) == ObjectKind.None) is { IsZero: false } impostor)
             {
                 throw CloneException.Corrupt($"What is stored as the object {impostor} has another id.");

@@ -12,6 +12,12 @@ internal struct DeltaNode
     public int NextSibling;
     public int Weight;
 
+    /// <summary>How many deltas lead here from a whole object, counted up to the most that a branch may have.</summary>
+    public byte Depth;
+
+    /// <summary>Of the whole object that its chain begins with.</summary>
+    public bool IsBlob;
+
     /// <summary>
     /// Where the scanner left the inflated entry in the arena; None if it must be read from the file.
     /// </summary>
@@ -24,6 +30,10 @@ internal struct DeltaNode
 /// <summary>A run of entries to resolve, as trees from whole objects down to their deltas.</summary>
 internal sealed class DeltaForest(EntryTable table, int firstEntry)
 {
+    // One file's history may be most of a pack. A branch of this weight becomes a root, which builds its bases again.
+    private const int BranchWeight = 1024;
+    private const int DeepestBranch = 64;
+
     private readonly Dictionary<int, int> _earlierNodes = [];
     private readonly List<int> _roots = [];
     private readonly List<int> _blobRoots = [];
@@ -84,6 +94,12 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
             ref var node = ref _nodes[number];
             if (node.Parent == DeltaNode.None)
             {
+                continue;
+            }
+
+            if (node is { Weight: >= BranchWeight, Depth: < DeepestBranch })
+            {
+                (node.IsBlob ? _blobRoots : _roots).Insert(0, number);
                 continue;
             }
 
@@ -156,15 +172,18 @@ internal sealed class DeltaForest(EntryTable table, int firstEntry)
         node.Parent = parent;
         node.Weight = 1;
         node.FirstChild = node.NextSibling = node.ArenaOffset = DeltaNode.None;
+        node.IsBlob = parent == DeltaNode.None ? table[entry].Type == EntryType.Blob : _nodes[parent].IsBlob;
+        node.Depth = (byte)(parent == DeltaNode.None ? 0 : Math.Min(_nodes[parent].Depth + 1, DeepestBranch));
         if (table[entry].AwaitsBase)
         {
+            node.Depth = DeepestBranch;
             _awaiting ??= [];
             node.NextSibling = _awaiting.GetValueOrDefault(table[entry].Id, DeltaNode.None);
             _awaiting[table[entry].Id] = Count;
         }
         else if (parent == DeltaNode.None)
         {
-            (table[entry].Type == EntryType.Blob ? _blobRoots : _roots).Add(Count);
+            (node.IsBlob ? _blobRoots : _roots).Add(Count);
         }
 
         Remember(entry, Count);

@@ -15,9 +15,9 @@ internal sealed class EntryLookup
         _slots = new int[BitOperations.RoundUpToPowerOf2((uint)(table.Count + (table.Count / 2) + 2))];
         for (var number = 0; number < table.Count; number++)
         {
-            if (table[number].IsResolved && _slots[SlotOf(table[number].Id)] == 0)
+            if (table[number].IsResolved && SlotOf(table[number].Id) is var slot && _slots[slot] == 0)
             {
-                _slots[SlotOf(table[number].Id)] = number + 1;
+                _slots[slot] = number + 1;
             }
         }
     }

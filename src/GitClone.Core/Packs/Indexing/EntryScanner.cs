@@ -13,7 +13,7 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, ResolverCre
 {
     private const int LargestInArena = 4 << 20;
     private const int MostEntriesInRun = 32 << 10;
-    private const int BacklogLength = 12 << 20;
+    private const int BacklogLength = 8 << 20;
     private const int MostEntriesInBacklog = 256 << 10;
 
     // git's longest chain by default. A checkout that waits for a tree is worth building that much again.

@@ -90,35 +90,54 @@ internal sealed class ForestResolver : IHashSink, IDisposable
     private int Resolve(Built built, CancellationToken cancellation)
     {
         ref var node = ref _forest[built.Node];
+        var isBranch = built.Kind == ObjectKind.None && node.Parent != DeltaNode.None;
+        if ((isBranch && !TryRebuild(node.Parent, ref built)) || !TryBuild(node, ref built))
+        {
+            return 0;
+        }
+
+        Schedule(node.FirstChild, built);
+        if (!node.NeedsHash)
+        {
+            Release(built);
+            return built.Content.Length;
+        }
+
+        // The lanes finish in another order, which would part a tree from its relatives.
+        if (built.Kind == ObjectKind.Tree && !_job.IsSalvage)
+        {
+            _links.CollectTree(built.Content.Span);
+        }
+
+        Hash(built, cancellation);
+        return built.Content.Length;
+    }
+
+    // A branch lies only so deep, which bounds the recursion.
+    private bool TryRebuild(int number, ref Built built) =>
+        (_forest[number].Parent == DeltaNode.None || TryRebuild(_forest[number].Parent, ref built)) &&
+        TryBuild(_forest[number], ref built);
+
+    // Replaces the base, or nothing, with the node's object. False for a damaged delta in a salvage.
+    private bool TryBuild(in DeltaNode node, ref Built built)
+    {
         var stored = Load(node);
         if (built.Kind == ObjectKind.None)
         {
             built = stored with { Node = built.Node };
-        }
-        else
-        {
-            var result = Delta.Apply(built.Content.Span, stored.Content.Span, _pool);
-            Release(stored);
-            Release(built);
-            if (result is null)
-            {
-                return _job.IsSalvage ? 0 : throw Delta.Malformed();
-            }
-
-            (built.Owner, built.Content) = (result, result.Memory);
+            return true;
         }
 
-        Schedule(node.FirstChild, built);
-        if (node.NeedsHash)
+        var result = Delta.Apply(built.Content.Span, stored.Content.Span, _pool);
+        Release(stored);
+        Release(built);
+        if (result is null)
         {
-            Hash(built, cancellation);
-        }
-        else
-        {
-            Release(built);
+            return _job.IsSalvage ? false : throw Delta.Malformed();
         }
 
-        return built.Content.Length;
+        (built.Owner, built.Content) = (result, result.Memory);
+        return true;
     }
 
     private Built Load(in DeltaNode node)
@@ -193,7 +212,7 @@ internal sealed class ForestResolver : IHashSink, IDisposable
         _job.Options.Listener?.Arrived(id, built.Kind, built.Content.Span);
         if (built.Kind != ObjectKind.Blob && !_job.IsSalvage)
         {
-            _links.Collect(id, built.Kind, built.Content.Span);
+            _links.CollectHeader(id, built.Kind, built.Content.Span);
             _job.Options.Check?.Invoke(id, built.Kind, built.Content.Span);
         }
 

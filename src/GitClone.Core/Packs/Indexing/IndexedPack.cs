@@ -7,6 +7,7 @@ public sealed class IndexedPack
 {
     private readonly IndexingJob _job;
     private EntryLookup? _lookup;
+    private List<(ObjectKind Kind, ObjectId Id)>? _outsideLinks;
 
     internal IndexedPack(string path, IndexingJob job)
     {
@@ -36,15 +37,9 @@ public sealed class IndexedPack
             ? _job.Table[number].Kind
             : ObjectKind.None;
 
-    /// <summary>
-    /// Whether it holds all that its objects name but for what is excused. A wrong kind is CorruptData.
-    /// </summary>
-    public bool IsClosed(Func<ObjectKind, ObjectId, bool> isExcused) => Checksum is not null && _job.Links.All(
-        (kind, id) => KindOf(id) switch
-        {
-            ObjectKind.None => isExcused(kind, id),
-            var found => found == kind ? true : throw ObjectReading.WrongKind(id, found, kind),
-        });
+    /// <summary>Whether it holds all that its objects name, but for what is excused.</summary>
+    public bool IsClosed(Func<ObjectKind, ObjectId, bool> isExcused) =>
+        _outsideLinks is not null && _outsideLinks.TrueForAll(link => isExcused(link.Kind, link.Id));
 
     public IEnumerable<(ObjectId Id, ObjectKind Kind)> Objects()
     {
@@ -56,4 +51,7 @@ public sealed class IndexedPack
             }
         }
     }
+
+    /// <summary>Follows the links of a whole pack.</summary>
+    internal void CheckLinks() => _outsideLinks = Checksum is null ? null : _job.Links.Outside(id => KindOf(id));
 }

@@ -7,6 +7,11 @@ namespace GitClone.Core.Packs.Indexing;
 /// <param name="shallow">Commits whose parents are not expected.</param>
 internal sealed class LinkCollector(LinkSet links, ObjectFormat format, IReadOnlySet<ObjectId> shallow)
 {
+    private const int RecentSlots = 16 << 10;
+
+    private byte[]? _recent;
+    private int _added;
+
     // The previous tree and where its entries start. Deltas are resolved depth first, so it is usually a close
     // relative.
     private byte[] _previous = [];
@@ -15,13 +20,11 @@ internal sealed class LinkCollector(LinkSet links, ObjectFormat format, IReadOnl
     private int _previousCount;
     private int[] _starts = [0];
 
-    public void Collect(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content)
+    /// <summary>For a commit or a tag.</summary>
+    public void CollectHeader(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content)
     {
         switch (kind)
         {
-            case ObjectKind.Tree:
-                CollectTree(content);
-                break;
             case ObjectKind.Commit:
                 var commit = new CommitHeader(content, format);
                 Add(ObjectKind.Tree, commit.Tree);
@@ -38,11 +41,9 @@ internal sealed class LinkCollector(LinkSet links, ObjectFormat format, IReadOnl
         }
     }
 
-    private void Add(ObjectKind kind, ObjectId id) => links.Add(kind, id.Bytes);
-
     // Entries that repeat the previous tree's byte for byte have been collected, and are skipped a run at a time.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CollectTree(ReadOnlySpan<byte> tree)
+    public void CollectTree(ReadOnlySpan<byte> tree)
     {
         var mostEntries = (tree.Length / format.IdLength()) + 2;
         _starts = _starts.Length < mostEntries ? new int[mostEntries] : _starts;
@@ -67,7 +68,7 @@ internal sealed class LinkCollector(LinkSet links, ObjectFormat format, IReadOnl
 
             if (entry.Kind != ObjectKind.None)
             {
-                links.Add(entry.Kind, entry.RawId);
+                AddUnlessRecent(entry.Kind, entry.RawId);
             }
 
             _starts[count++] = at;
@@ -84,6 +85,28 @@ internal sealed class LinkCollector(LinkSet links, ObjectFormat format, IReadOnl
         _previous = _previous.Length < tree.Length ? new byte[tree.Length] : _previous;
         tree.CopyTo(_previous);
     }
+
+    // The set is shared and too large for the cache. Most entries that differ from the previous tree are not new.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddUnlessRecent(ObjectKind kind, ReadOnlySpan<byte> rawId)
+    {
+        if (_recent is null && ++_added < RecentSlots)
+        {
+            links.Add(kind, rawId);
+            return;
+        }
+
+        _recent ??= new byte[RecentSlots * (1 + rawId.Length)];
+        var slot = _recent.AsSpan((((rawId[0] << 8) | rawId[1]) % RecentSlots) * (1 + rawId.Length), 1 + rawId.Length);
+        if (slot[0] != (byte)kind || !slot[1..].SequenceEqual(rawId))
+        {
+            slot[0] = (byte)kind;
+            rawId.CopyTo(slot[1..]);
+            links.Add(kind, rawId);
+        }
+    }
+
+    private void Add(ObjectKind kind, ObjectId id) => links.Add(kind, id.Bytes);
 
     private ReadOnlySpan<byte> NameAt(ReadOnlySpan<byte> tree, ReadOnlySpan<int> starts, int number)
     {

@@ -7,7 +7,7 @@ namespace GitClone.Core.Packs.Indexing;
 /// The objects that a pack's commits, trees and tags name, each with the kind that it is named as. If all of them are
 /// there, history is complete, and nothing has to be read a second time to prove it.
 /// </summary>
-internal sealed class LinkSet(ObjectFormat format)
+internal sealed class LinkSet(ObjectFormat format) : IDisposable
 {
     private const int ShardBits = 6;
 
@@ -20,38 +20,43 @@ internal sealed class LinkSet(ObjectFormat format)
     public void Add(ObjectKind kind, ReadOnlySpan<byte> rawId)
     {
         var hash = Hash(rawId);
-        ref var place = ref _shards[hash >> (32 - ShardBits)];
-        if (place is null)
+        var shard = _shards[hash >> (32 - ShardBits)] ?? CreateShard(hash >> (32 - ShardBits));
+        lock (shard)
         {
-            Interlocked.CompareExchange(ref place, new Shard { Slots = new byte[8 * _slotLength] }, null);
-        }
-
-        lock (place)
-        {
-            if (Insert(place.Slots, hash, (byte)kind, rawId) &&
-                ++place.Count * 4L * _slotLength > place.Slots.Length * 3L)
+            if (Insert(shard.Slots.Span, hash, (byte)kind, rawId) &&
+                ++shard.Count * 4L * _slotLength > shard.Slots.Length * 3L)
             {
-                Grow(place);
+                Grow(shard);
             }
         }
     }
 
-    public bool All(Func<ObjectKind, ObjectId, bool> holds)
+    /// <summary>Lists the links that lead out of the pack. One to an object of another kind is CorruptData.</summary>
+    public List<(ObjectKind Kind, ObjectId Id)> Outside(Func<ObjectId, ObjectKind> kindInPack)
     {
+        List<(ObjectKind, ObjectId)> outside = [];
         foreach (var shard in _shards)
         {
-            for (var at = 0; shard is not null && at < shard.Slots.Length; at += _slotLength)
+            var slots = shard is null ? default : shard.Slots.Span;
+            for (var at = 0; at < slots.Length; at += _slotLength)
             {
-                var slot = shard.Slots.AsSpan(at, _slotLength);
-                if (slot[0] != 0 && !holds((ObjectKind)slot[0], new ObjectId(slot[1..])))
+                if (slots[at] == 0)
                 {
-                    return false;
+                    continue;
+                }
+
+                var (kind, id) = ((ObjectKind)slots[at], new ObjectId(slots.Slice(at + 1, _slotLength - 1)));
+                if (kindInPack(id) is var found && found != kind)
+                {
+                    outside.Add(found == ObjectKind.None ? (kind, id) : throw ObjectReading.WrongKind(id, found, kind));
                 }
             }
         }
 
-        return true;
+        return outside;
     }
+
+    public void Dispose() => Array.ForEach(_shards, shard => shard?.Slots.Free());
 
     private uint Hash(ReadOnlySpan<byte> rawId)
     {
@@ -65,12 +70,12 @@ internal sealed class LinkSet(ObjectFormat format)
     }
 
     // A slot is the kind, 0 while it is free, and the id.
-    private bool Insert(byte[] slots, uint hash, byte kind, ReadOnlySpan<byte> rawId)
+    private bool Insert(Span<byte> slots, uint hash, byte kind, ReadOnlySpan<byte> rawId)
     {
         var mask = (slots.Length / _slotLength) - 1;
         for (var number = (int)hash & mask; ; number = (number + 1) & mask)
         {
-            var slot = slots.AsSpan(number * _slotLength, _slotLength);
+            var slot = slots.Slice(number * _slotLength, _slotLength);
             if (slot[0] == 0)
             {
                 slot[0] = kind;
@@ -85,24 +90,41 @@ internal sealed class LinkSet(ObjectFormat format)
         }
     }
 
+    private Shard CreateShard(uint number)
+    {
+        lock (_shards)
+        {
+            return _shards[number] ??= new Shard { Slots = Cleared(8 * _slotLength) };
+        }
+    }
+
     private void Grow(Shard shard)
     {
-        var larger = new byte[2 * shard.Slots.Length];
-        for (var at = 0; at < shard.Slots.Length; at += _slotLength)
+        var larger = Cleared(2 * shard.Slots.Length);
+        var slots = shard.Slots.Span;
+        for (var at = 0; at < slots.Length; at += _slotLength)
         {
-            var slot = shard.Slots.AsSpan(at, _slotLength);
+            var slot = slots.Slice(at, _slotLength);
             if (slot[0] != 0)
             {
-                Insert(larger, Hash(slot[1..]), slot[0], slot[1..]);
+                Insert(larger.Span, Hash(slot[1..]), slot[0], slot[1..]);
             }
         }
 
+        shard.Slots.Free();
         shard.Slots = larger;
+    }
+
+    private static NativeBuffer Cleared(int length)
+    {
+        var buffer = new NativeBuffer(length);
+        buffer.Span.Clear();
+        return buffer;
     }
 
     private sealed class Shard
     {
-        public required byte[] Slots { get; set; }
+        public required NativeBuffer Slots { get; set; }
 
         public int Count { get; set; }
     }

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Collections.Concurrent;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs.Compression;
 using Microsoft.Win32.SafeHandles;
@@ -59,6 +60,7 @@ public sealed class PackIndexer : IDisposable
     public void Dispose()
     {
         _crew.Dispose();
+        _job.Links.Dispose();
         _flush?.Dispose();
         _input.Dispose();
         _file.Dispose();
@@ -171,9 +173,19 @@ public sealed class PackIndexer : IDisposable
         };
         var trailer = checksum ?? ObjectId.Zero(_job.Options.Format);
         var isFinal = _flush is not null && pack.IsSelfContained;
-        PackIndexWriter.Write(_job.Table, trailer, PackFile.IndexPath(_path), flushToDisk: isFinal);
+        var chores = new ConcurrentStack<Action>(
+            [pack.CheckLinks, () => PackIndexWriter.Write(_job.Table, trailer, PackFile.IndexPath(_path), isFinal)]);
+        _job.Operation.Workers.Spread(chores.Count, _ => DoChores(chores), _job.Operation.Cancellation);
         _flush?.Wait();
         return pack;
+    }
+
+    private static void DoChores(ConcurrentStack<Action> chores)
+    {
+        while (chores.TryPop(out var chore))
+        {
+            chore();
+        }
     }
 
     private void BeforeRead()

@@ -112,8 +112,8 @@ public sealed class PackIndexerTests : IDisposable
     public void A_tree_that_names_a_blob_as_a_tree_is_corrupt()
     {
         byte[] tree = [.. "40000 d\0"u8, .. IdOf([]).Bytes];
-        var pack = Index(PackBytes.Pack([PackBytes.Entry(2, tree), PackBytes.Entry(Blob, [])]));
-        Assert.Equal(ErrorId.CorruptData, Assert.Throws<CloneException>(() => pack.IsClosed((_, _) => true)).Id);
+        var pack = PackBytes.Pack([PackBytes.Entry(2, tree), PackBytes.Entry(Blob, [])]);
+        Assert.Equal(ErrorId.CorruptData, Assert.Throws<CloneException>(() => Index(pack)).Id);
     }
 
     [Fact]
@@ -154,20 +154,20 @@ public sealed class PackIndexerTests : IDisposable
         entry.List[0, 12].List[1, 8].Sample(
             trees =>
             {
-                var links = new LinkSet(ObjectFormat.Sha1);
+                using var links = new LinkSet(ObjectFormat.Sha1);
                 var collector = new LinkCollector(links, ObjectFormat.Sha1, new HashSet<ObjectId>());
                 foreach (var tree in trees)
                 {
                     byte[] content = [.. tree.OrderBy(item => item.Item2).SelectMany(item =>
                         Encoding.ASCII.GetBytes($"{item.Item1} {item.Item2}\0")
                             .Concat(IdOf([item.Item3]).Bytes.ToArray()))];
-                    collector.Collect(default, ObjectKind.Tree, content);
+                    collector.CollectTree(content);
                 }
 
                 var expected = trees.SelectMany(tree => tree)
                     .Select(item => (item.Item1 == "40000" ? ObjectKind.Tree : ObjectKind.Blob, IdOf([item.Item3])))
                     .ToHashSet();
-                return links.All((kind, id) => expected.Remove((kind, id))) && expected.Count == 0;
+                return expected.SetEquals(links.Outside(_ => ObjectKind.None));
             },
             seed: "0000000000003",
             iter: 2000);

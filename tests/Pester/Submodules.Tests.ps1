@@ -37,7 +37,8 @@ Describe 'Submodules' {
     It 'are chosen by the pathspecs <_>' -ForEach 'libs', '*/lib', ':!outer', ':(glob)*', '. :(exclude)libs/*', 'none' {
         $pathspecs = -split $_
         $url = (Start-GitServer).UrlOf('super.git')
-        $null = Assert-CloneParity $url @{ SubmodulePath = $pathspecs } ($pathspecs -replace '^', '--recurse-submodules=')
+        $flags = $pathspecs -replace '^', '--recurse-submodules='
+        $null = Assert-CloneParity $url @{ SubmodulePath = $pathspecs } $flags
     }
 
     It 'nest in the result' {

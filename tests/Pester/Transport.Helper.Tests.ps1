@@ -40,7 +40,7 @@ import) refs=$argument; while read command ref && [ -n "$ref" ]; do refs="$refs 
 
     It 'connects for <_>' -ForEach 'test::', 'test://' {
         Install-Helper connect $connects
-        Assert-CloneParity "$_$basic" @{ Depth = 2; NoTags = $true }
+        Assert-CloneParity "$_$basic" @{ Depth = 2 }
         (Get-CloneUrlInfo "$_$basic" -Probe).DefaultBranch | Should -Be main
     }
 
@@ -102,7 +102,7 @@ import) refs=$argument; while read command ref && [ -n "$ref" ]; do refs="$refs 
         Install-Helper ''
         $null = New-SandboxFile 'bin/git-remote-test' "#!/bin/sh`nexec git remote-http `"`$@`"" -Executable
         Add-UserConfig "protocol.version=$Version"
-        Assert-CloneParity "test::$((Start-GitServer).UrlOf('basic.git'))" @{ Depth = 2; NoTags = $true }
+        Assert-CloneParity "test::$((Start-GitServer).UrlOf('basic.git'))" @{ Depth = 2 }
     }
 
     It 'is <Id> when <Title>' -ForEach @(

@@ -58,7 +58,7 @@ Describe '-IfExists Update' {
         Invoke-Git . clone --quiet $url clone
         Set-Content clone/empty stashed
         $null = Invoke-Git clone stash
-        'changed', 'staged', 'untracked' | ForEach-Object { Set-Content "clone/$($_ -eq 'changed' ? 'README.md' : $_)" $_ }
+        Set-Content clone/README.md, clone/staged, clone/untracked mine
         Invoke-Git clone add staged
         $before = Invoke-Git clone status --porcelain
         (Update-Clone).Commit | Should -Not -Be ($tip = Push-File)
@@ -146,7 +146,8 @@ Describe '-IfExists Update' {
         $link = {
             $sections = $args | ForEach-Object { "[submodule `"$_`"]`npath = $_`nurl = ../lib.git`n" }
             $changes = @($args | ForEach-Object { [GitClone.TestKit.Change]::Gitlink($_, $library.IdOf('main')) })
-            $null = $remote.Commit('main', $changes + [GitClone.TestKit.Change]::Text('.gitmodules', "$sections")).Build()
+            $changes += [GitClone.TestKit.Change]::Text('.gitmodules', "$sections")
+            $null = $remote.Commit('main', $changes).Build()
         }
         & $link one
         $null = New-Clone $url @{ RecurseSubmodules = $true }
@@ -173,10 +174,11 @@ Describe '-IfExists Update' {
 
     It 'like Skip, refuses <Title>: <Mode>' -ForEach @(
         @{ Title = 'another repository'; Mode = 'Skip'; Other = 'other.git'; Parameters = @{} }
-        @{ Title = 'a work tree where a mirror is asked for'; Mode = 'Update'; Other = 'repo.git'; Parameters = @{ Mirror = $true } }
+        @{ Title = 'no mirror for -Mirror'; Mode = 'Update'; Other = 'repo.git'; Parameters = @{ Mirror = $true } }
     ) {
         $null = New-Clone $url
-        $null = Assert-CloneError DestinationNotEmpty { Invoke-GitClone $server.UrlOf($Other) clone -IfExists $Mode @Parameters }
+        $otherUrl = $server.UrlOf($Other)
+        $null = Assert-CloneError DestinationNotEmpty { Invoke-GitClone $otherUrl clone -IfExists $Mode @Parameters }
         Assert-SameAsGit $url
     }
 }

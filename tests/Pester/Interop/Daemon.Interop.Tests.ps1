@@ -10,7 +10,7 @@ Describe 'git daemon' -Tag Interop {
     It 'leaves what git leaves in protocol version <_>' -ForEach 0, 1, 2 {
         $port = Start-GitDaemon $sandbox ([GitClone.TestKit.Samples]::Root)
         Add-UserConfig "protocol.version=$_"
-        Assert-CloneParity "git://127.0.0.1:$port/basic.git" @{ Depth = 2; NoTags = $true }
+        Assert-CloneParity "git://127.0.0.1:$port/basic.git" @{ Depth = 2 }
     }
 
     It 'probes and clones a list' {

@@ -6,6 +6,10 @@ function Invoke-Xunit([string] $Filter) {
     Remove-Folder $report
     Invoke-Dotnet build $project --configuration Release --verbosity quiet
     $selection = @($Filter ? "--filter=FullyQualifiedName~$Filter" : @())
+    if ($env:GITCLONE_FUZZ_SECONDS) {
+        # This shows each test's seed and number of inputs.
+        $selection += '--logger=console;verbosity=normal'
+    }
     dotnet test $project --configuration Release --no-build --logger "trx;LogFileName=$report" @selection | Out-Host
     $exitCode = $LASTEXITCODE
     $outcomes = @(Select-Xml -LiteralPath $report -XPath '//*[local-name()="UnitTestResult"]' | ForEach-Object {

@@ -6,9 +6,11 @@ namespace GitClone.Core.Storage;
 /// <summary>The commits whose parents a repository does not have.</summary>
 public static class ShallowFile
 {
+    public static bool Exists(string gitDirectory) => File.Exists(PathIn(gitDirectory));
+
     public static HashSet<ObjectId> Read(string gitDirectory)
     {
-        var text = new ByteString(PlainFile.Read(Path.Combine(gitDirectory, "shallow"))).ToString();
+        var text = new ByteString(PlainFile.Read(PathIn(gitDirectory))).ToString();
         return text.Length == 0
             ? []
             : [.. text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(ObjectId.Parse)];
@@ -16,7 +18,7 @@ public static class ShallowFile
 
     public static void Write(string gitDirectory, IReadOnlyCollection<ObjectId> commits)
     {
-        var path = Path.Combine(gitDirectory, "shallow");
+        var path = PathIn(gitDirectory);
         if (commits.Count == 0)
         {
             File.Delete(path);
@@ -26,4 +28,6 @@ public static class ShallowFile
         var lines = commits.Select(id => $"{id}\n").Order(StringComparer.Ordinal);
         AtomicFile.Write(path, ByteString.FromText(string.Concat(lines)).Span);
     }
+
+    private static string PathIn(string gitDirectory) => Path.Combine(gitDirectory, "shallow");
 }

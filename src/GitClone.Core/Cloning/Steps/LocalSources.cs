@@ -131,8 +131,7 @@ internal sealed class LocalSources(ClonePlan plan, Operation operation)
         site.Inbox.Settle(survey.EnsureComplete().Held.Select(found => found.Id));
     }
 
-    private static bool IsShallow(Repository repository) =>
-        File.Exists(Path.Join(repository.CommonDirectory, "shallow"));
+    private static bool IsShallow(Repository repository) => ShallowFile.Exists(repository.CommonDirectory);
 
     private static bool IsPartial(Repository repository) =>
         repository.Config.Get("extensions.partialClone") is not null ||

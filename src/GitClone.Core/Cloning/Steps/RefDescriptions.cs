@@ -24,7 +24,7 @@ internal static class RefDescriptions
             Branch = ShortName(head?.Target),
             Commit = head is { Id.IsZero: false } ? head.Id : null,
             IsBare = isBare,
-            IsShallow = File.Exists(Path.Join(repository.CommonDirectory, "shallow")),
+            IsShallow = ShallowFile.Exists(repository.CommonDirectory),
             Filter = repository.Config.Get($"remote.{origin}.partialCloneFilter"),
             ObjectFormat = repository.Format,
             Refs = DescribeRefs(repository, objects, origin, isBare),

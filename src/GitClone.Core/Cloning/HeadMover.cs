@@ -57,7 +57,7 @@ internal sealed class HeadMover(
         }
         catch (CloneException error) when (policy.Fetches)
         {
-            workTree.Dispose();
+            workTree.DropFirstCheckout();
             _replacesFirstCheckout = policy.Resets && IsFirstCheckoutDue();
             return policy.Resets ? null : error;
         }
@@ -192,11 +192,14 @@ internal sealed class HeadMover(
         // A work tree that has files and no index has lost it. Moving HEAD alone would leave the files behind.
         var hasLostIndex = repository.WorkTree is not null && (move.IsReset || move.ChangesHead) &&
             workTree.HasFilesOf(move.From.Id);
-        return !hasLostIndex || move.IsReset
-            ? hasLostIndex
-            : throw Policy.Blocked(
+        if (hasLostIndex && !move.IsReset)
+        {
+            throw Policy.Blocked(
                 "It has files but no index",
                 "Run 'git reset', or use -IfExists Reset, which saves changed files first");
+        }
+
+        return hasLostIndex;
     }
 
     // If HEAD or its branch can't be replaced, the files must not change either.

@@ -8,16 +8,21 @@ internal static class GitFile
     private const string Label = "gitdir: ";
     private const int MaxFileLength = 1 << 20;
 
+    /// <summary>A file that is right already stays, so that the work tree is never without it for a moment.</summary>
     public static void Write(string workTree, string gitDirectory, bool relative)
     {
-        var target = relative ? Path.GetRelativePath(workTree, gitDirectory) : gitDirectory;
-        var line = $"{Label}{target.Replace(Path.DirectorySeparatorChar, '/')}\n";
+        var target = relative ? Path.GetRelativePath(workTree, gitDirectory) : NativeFiles.RealPath(gitDirectory);
+        var line = ByteString.FromText($"{Label}{target.Replace(Path.DirectorySeparatorChar, '/')}\n");
         var path = Path.Join(workTree, ".git");
+        if (File.Exists(path) && line.Span.SequenceEqual(PlainFile.Read(path, MaxFileLength)))
+        {
+            return;
+        }
 
         // The file is written in place, because a leftover temporary file would look like one of the user's.
         NativeFiles.DeleteFile(path);
         using var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write);
-        RandomAccess.Write(file, ByteString.FromText(line).Span, 0);
+        RandomAccess.Write(file, line.Span, 0);
     }
 
     /// <summary>The absolute path that the file names, or null if it is no gitfile.</summary>

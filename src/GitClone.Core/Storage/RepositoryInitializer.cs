@@ -12,7 +12,10 @@ namespace GitClone.Core.Storage;
 /// an empty one means none.
 /// </param>
 internal sealed record InitOptions(
-    string GitDirectory, string? WorkTree, ObjectFormat Format, RefFormat RefFormat, string? Template);
+    string GitDirectory, string? WorkTree, ObjectFormat Format, RefFormat RefFormat, string? Template)
+{
+    public bool HasRelativeGitFile { get; init; }
+}
 
 /// <summary>
 /// Does what 'git init' does for a clone. If it is killed at any point it can run again, even with other options, as
@@ -40,7 +43,7 @@ internal static class RepositoryInitializer
         if (options.WorkTree is { } workTree && Path.Join(workTree, ".git") != root)
         {
             Directory.CreateDirectory(workTree);
-            GitFile.Write(workTree, NativeFiles.RealPath(root), relative: false);
+            GitFile.Write(workTree, root, options.HasRelativeGitFile);
         }
 
         if (OperatingSystem.IsWindows() && options.WorkTree is not null &&

@@ -98,6 +98,20 @@ public sealed class ConversionTests : IDisposable
         Assert.Equal(["x\r\n", "x\n"], [_rig.Read("f"), _rig.Read("g")]);
     }
 
+    [Theory]
+    [InlineData("f builtin_x=1 eol=crlf", "x\n")]
+    [InlineData("f eol=crlf -builtin_", "x\n")]
+    [InlineData("[attr]builtin_m eol=crlf\nf builtin_m", "x\n")]
+    [InlineData("f builtin Builtin_x eol=crlf", "x\r\n")]
+    public void A_line_with_a_reserved_attribute_is_dropped_as_since_git_2_44(string text, string expected)
+    {
+        _rig.Commit(Change.Text(".gitattributes", text), Change.Text("f", "x\n"));
+
+        _rig.Checkout();
+
+        Assert.Equal(expected, _rig.Read("f"));
+    }
+
     [Fact]
     public void The_attributes_in_the_users_config_folder_apply()
     {

@@ -1,4 +1,5 @@
 using GitClone.Core.Cloning;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Tests.Cloning;
 
@@ -31,6 +32,25 @@ public sealed class SubmoduleChangeTests : CloneBench
         Assert.Equal(pin, GitIn(Library, "rev-parse", "HEAD"));
         Assert.Equal(Server.UrlOf("fork.git"), GitIn(Ours, "config", "submodule.lib.url"));
         Assert.Equal(Server.UrlOf("fork.git"), GitIn(Library, "config", "remote.origin.url"));
+    }
+
+    [Fact]
+    public void Into_a_new_folder_whose_gitfile_is_never_taken_away_again()
+    {
+        var gitFile = Path.Join(Ours, "second", ".git");
+        var removals = 0;
+        Remote.Commit(
+            "main",
+            Change.Text(".gitmodules", "[submodule \"second\"]\npath = second\nurl = ../lib.git\n"),
+            Change.Delete("lib"),
+            Change.Gitlink("second", _library.IdOf("main"))).Build();
+
+        DiskChanges.Listener.Value = path => removals += path == gitFile && File.Exists(path) ? 1 : 0;
+        Reset(With(Flags));
+        DiskChanges.Listener.Value = null;
+
+        Assert.Equal(0, removals);
+        Assert.Equal("gitdir: ../.git/modules/second\n", File.ReadAllText(gitFile));
     }
 
     [Theory]

@@ -118,7 +118,9 @@ internal static class AttributeFile
             }
         }
 
-        return name is [] or [(byte)'-', ..] ? null : System.Text.Encoding.ASCII.GetString(name);
+        // git reserves the prefix builtin_ for attributes that it computes itself.
+        var isValid = name is not ([] or [(byte)'-', ..]) && !name.StartsWith("builtin_"u8);
+        return isValid ? System.Text.Encoding.ASCII.GetString(name) : null;
     }
 
     private static ReadOnlySpan<byte> Take(scoped ref ReadOnlySpan<byte> text, ReadOnlySpan<byte> separators)

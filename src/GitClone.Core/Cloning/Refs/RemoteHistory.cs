@@ -33,23 +33,21 @@ internal sealed class RemoteHistory(ClonePlan plan, Repository repository, RefSn
         var named = selection.Pin ?? (selection.Head is { IsRevision: true } ? selection.Head.Id : null);
 
         // A commit that is named by its id is not fetched if it is here, so it may never have been pushed.
-        UnpushedTarget = named;
-        Forget();
-        if (named is { } commit && !before.IsEmpty && !Contains(commit) && WasHere(commit) && !IsOnServer(commit))
+        if (named is { } commit && !before.IsEmpty && !Reach(Tips(except: commit), commit) &&
+            Reach(LocalTips(), commit) && !IsOnServer(commit))
         {
+            UnpushedTarget = commit;
             observer.Warning($"The commit {commit} is in this clone, but the remote does not offer it. Push it.");
-            return;
         }
 
-        UnpushedTarget = null;
-        Forget();
+        _walk?.Dispose();
+        _walk = null;
     }
-
 
     public bool IsTracking(ByteString name) => name.StartsWith(_trackingPrefix.Span);
 
     public bool Contains(ObjectId commit) =>
-        (_walk ??= new CommitWalk(fetcher.Objects, Tips(), fetcher.Shallow)).Contains(commit);
+        (_walk ??= new CommitWalk(fetcher.Objects, Tips(except: UnpushedTarget), fetcher.Shallow)).Contains(commit);
 
     /// <summary>Whether deleting or overwriting the ref would lose something that only the user has.</summary>
     public bool IsLocalWork(RefEntry entry) =>
@@ -71,33 +69,28 @@ internal sealed class RemoteHistory(ClonePlan plan, Repository repository, RefSn
     /// <summary>Whether the remote itself still has the commit, on a ref or not.</summary>
     public bool IsOnServer(ObjectId commit) => fetcher.RemoteHas(commit);
 
-    public void Dispose() => Forget();
+    public void Dispose() => _walk?.Dispose();
 
-    private void Forget()
+    private bool Reach(List<ObjectId> tips, ObjectId commit)
     {
-        _walk?.Dispose();
-        _walk = null;
+        using var walk = new CommitWalk(fetcher.Objects, tips, fetcher.Shallow);
+        return walk.Contains(commit);
     }
 
-    private bool WasHere(ObjectId commit)
-    {
-        var tips = before.Refs.Append(before.Head).Select(entry => entry.Id).Where(id => !id.IsZero).Distinct();
-        using var local = new CommitWalk(fetcher.Objects, [.. tips], fetcher.Shallow);
-        return local.Contains(commit);
-    }
-
+    private List<ObjectId> LocalTips() =>
+        [.. before.Refs.Append(before.Head).Select(entry => entry.Id).Where(id => !id.IsZero).Distinct()];
 
     // Like 'git merge-base --fork-point', this counts every place where the upstream branch has been.
     private IReadOnlyList<ObjectId> UpstreamReflog() => BranchName.Short(before.Head.Target) is { } branch
         ? repository.Refs.ReadReflog(_trackingPrefix + ByteString.FromText(branch))
         : [];
 
-    private List<ObjectId> Tips() =>
+    private List<ObjectId> Tips(ObjectId? except) =>
     [
         .. _recorded ?? Fetched.Ids,
         .. UpstreamReflog(),
         .. before.Refs.Where(entry => IsTracking(entry.Name)).Select(entry => entry.Id).Distinct(),
         .. _selection?.Tips.Distinct() ?? [],
-        .. new[] { _selection?.Head?.Id, _selection?.Pin }.OfType<ObjectId>().Where(id => id != UnpushedTarget),
+        .. new[] { _selection?.Head?.Id, _selection?.Pin }.OfType<ObjectId>().Where(id => id != except),
     ];
 }

@@ -91,7 +91,10 @@ internal static class RepositorySetup
             plan.WorkTree,
             format ?? ObjectFormat.Sha1,
             plan.Options.RefFormat!.Value,
-            plan.Options.Template);
+            plan.Options.Template)
+        {
+            HasRelativeGitFile = plan.Options.Submodule is not null,
+        };
         var config = RepositoryInitializer.Create(
             options, configs.Load(new ConfigScope(plan.GitDirectory, [])), operation);
         CloneConfig.WriteInitial(config, plan);

@@ -211,7 +211,8 @@ internal sealed class FolderClaim : IDisposable
         State.WriteOptions(_plan.Options);
         if (_plan.Options.SeparateGitDir is not null)
         {
-            GitFile.Write(Directory.CreateDirectory(_plan.Path).FullName, _plan.GitDirectory, relative: false);
+            Directory.CreateDirectory(_plan.Path);
+            GitFile.Write(_plan.Path, _plan.GitDirectory, relative: _plan.Options.Submodule is not null);
         }
     }
 

@@ -53,10 +53,10 @@ internal sealed class StateFolder : IDisposable
     public QuarantineFolder Quarantine { get; }
 
     /// <summary>The folder belongs to a first clone that is not finished.</summary>
-    public bool HasOptions => File.Exists(Path.Join(Location, OptionsName));
+    public bool HasOptions => IsMarked(OptionsName);
 
     /// <summary>The next run needs something that is in the folder.</summary>
-    public bool HasUnfinishedWork => HasOptions || !Quarantine.IsEmpty || File.Exists(Path.Join(Location, MoveName)) ||
+    public bool HasUnfinishedWork => HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) ||
         IsMarked(Milestone.FilesMissing) || IsMarked(Milestone.LfsUnfinished);
 
     /// <summary>The git directory at or in the path, if it has a state folder.</summary>
@@ -67,7 +67,7 @@ internal sealed class StateFolder : IDisposable
         return Directory.Exists(In(gitDirectory)) ? gitDirectory : null;
     }
 
-    public static bool HasOptionsIn(string gitDirectory) => File.Exists(Path.Join(In(gitDirectory), OptionsName));
+    public static bool HasOptionsIn(string gitDirectory) => IsMarkedIn(gitDirectory, OptionsName);
 
     public static bool IsMarkedIn(string gitDirectory, string milestone) =>
         File.Exists(Path.Join(In(gitDirectory), milestone));

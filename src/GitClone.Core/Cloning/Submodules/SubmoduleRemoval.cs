@@ -68,7 +68,7 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
         LockFile.RemoveAbandoned(repository.GitDirectory);
         if (RepositoryLayout.HasIndex(repository))
         {
-            RemoveFiles(module, folder, repository, leavesHead: true);
+            RemoveCheckout(module, folder, repository, leavesHead: true);
         }
 
         // git refuses to work in a repository whose core.worktree is absent.
@@ -99,7 +99,7 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
             RepositoryLayout.HasIndex(repository) && !RefSnapshot.ReadHead(repository).Id.IsZero)
         {
             using var state = StateFolder.Lock(gitDirectory);
-            RemoveFiles(module, Directory.CreateDirectory(folder).FullName, repository, leavesHead: false);
+            RemoveCheckout(module, Directory.CreateDirectory(folder).FullName, repository, leavesHead: false);
         }
     }
 
@@ -144,6 +144,13 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
             operation);
     }
 
+    // The index goes last, so that a kill never leaves the staging area in a folder that nothing marks as ours.
+    private void RemoveCheckout(Module module, string folder, Repository repository, bool leavesHead)
+    {
+        RemoveFiles(module, folder, repository, leavesHead);
+        NativeFiles.DeleteFile(Path.Join(repository.GitDirectory, "index"));
+    }
+
     private void RemoveFiles(Module module, string folder, Repository repository, bool leavesHead)
     {
         var refs = RefSnapshot.Read(repository);
@@ -176,9 +183,5 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
         {
             throw Failures.CheckoutFailed(failures, isResumable: false);
         }
-
-        // A kill must not leave the staging area in the folder once nothing says that it is ours.
-        removal.Dispose();
-        NativeFiles.DeleteFile(Path.Join(repository.GitDirectory, "index"));
     }
 }

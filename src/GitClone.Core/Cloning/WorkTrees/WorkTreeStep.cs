@@ -29,7 +29,7 @@ internal sealed class WorkTreeStep(
     /// </summary>
     public IPackListener? StartCheckout(ObjectId commit)
     {
-        Dispose();
+        DropFirstCheckout();
         return _streaming = policy.IsClone && plan.ChecksOut && fetcher.Filter is null
             ? StreamingCheckout.Start(OptionsFor(commit))
             : null;
@@ -44,7 +44,7 @@ internal sealed class WorkTreeStep(
         {
             if (_streaming?.Commit != commit)
             {
-                Dispose();
+                DropFirstCheckout();
             }
 
             // Once the history is complete, the cone is in the repository's own patterns.
@@ -60,7 +60,7 @@ internal sealed class WorkTreeStep(
     {
         PlanFirstCheckout(commit);
         var outcome = _first!.Finish(fetcher.Objects);
-        Dispose();
+        DropFirstCheckout();
         return outcome;
     }
 
@@ -80,7 +80,10 @@ internal sealed class WorkTreeStep(
     public Action<IReadOnlyList<ObjectId>>? FetchMissing(ObjectId commit) =>
         fetcher.Filter is null ? null : ids => fetcher.Fetch(new FetchSpec(ids) { PromisedBy = commit });
 
-    public void Dispose()
+    public void Dispose() => DropFirstCheckout();
+
+    /// <summary>Deletes what was staged for a first checkout.</summary>
+    public void DropFirstCheckout()
     {
         _first?.Dispose();
         _streaming?.Dispose();

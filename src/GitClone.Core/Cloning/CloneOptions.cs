@@ -115,6 +115,8 @@ internal sealed record CloneOptions
 
     public IReadOnlyList<string> Seed { get; init; } = [];
 
+    public string? Cache { get; init; }
+
     /// <summary>Empty means no template, whatever the config says.</summary>
     public string? Template { get; init; }
 

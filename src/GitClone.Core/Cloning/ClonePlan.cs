@@ -59,6 +59,10 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
 
     public bool ChecksOut => !Options.Bare && !Options.NoCheckout;
 
+    /// <summary>A path or a bundle has nothing to download, and a remote helper stores objects by itself.</summary>
+    public bool UsesCache => Options.Cache is not null &&
+        Source.Transport is not (TransportKind.Local or TransportKind.Bundle or TransportKind.Helper);
+
     public static string GitDirectoryOf(CloneOptions options) =>
         options.Bare ? options.Path! : options.SeparateGitDir ?? System.IO.Path.Join(options.Path, ".git");
 

@@ -1,8 +1,10 @@
+using System.Collections.Concurrent;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Smart;
+using GitClone.Core.Storage.Caching;
 using GitClone.Core.Transports;
 
 namespace GitClone.Core.Cloning;
@@ -13,6 +15,8 @@ namespace GitClone.Core.Cloning;
 internal sealed record CloneServices(
     ConfigLoader Configs, Planner Planner, TransportSession Transports, CapabilityCache Capabilities)
 {
+    private readonly ConcurrentDictionary<string, CacheFolder> _caches = [];
+
     public RemoteConnection Connect(ClonePlan plan, GitConfig settings, Operation operation)
     {
         // Filters, bundle lists and packfile URIs are capabilities that can differ between one host's repositories.
@@ -26,6 +30,14 @@ internal sealed record CloneServices(
             CapabilityCache = needsOwnCapabilities ? null : Capabilities,
         };
         var network = Transports.For(settings, plan.Options.AddressFamily, operation, plan.Origin);
-        return new RemoteConnection(request, network, Transports.Options, operation);
+        return new RemoteConnection(request, network, Transports.Options, operation, CacheOf(plan));
     }
+
+    private RepositoryCache? CacheOf(ClonePlan plan) => plan is { Options.Cache: { } folder, UsesCache: true }
+        ? new RepositoryCache(
+            _caches.GetOrAdd(folder, root => new CacheFolder(root)),
+            plan.Source.Identity,
+            RepositoryCache.MaxBytes(plan.Settings),
+            Configs.Load())
+        : null;
 }

@@ -28,6 +28,9 @@ internal sealed class Fetcher : IDisposable
     // Tips whose history is known to be complete. Null until a fetch needs them.
     private List<ObjectId>? _completeTips;
 
+    // Null until the current fetch finds that it needs objects.
+    private CachedFetch? _cached;
+
     /// <param name="filter">The filter of a partial clone, which makes the fetched packs promisor packs.</param>
     public Fetcher(
         Repository repository,
@@ -62,10 +65,9 @@ internal sealed class Fetcher : IDisposable
     {
         try
         {
-            return spec.PromisedBy is { } commit ? FetchPromised(spec, commit) : FetchHistory(spec);
+            return FetchDespiteCache(spec);
         }
-        catch (CloneException error)
-            when (error.Id is ErrorId.CorruptData or ErrorId.UnsafeContent or ErrorId.LimitExceeded)
+        catch (CloneException error) when (IsAboutObjects(error))
         {
             // Refused objects must not wait for the next run, which would find them and refuse them again.
             _quarantine.Discard();
@@ -74,6 +76,8 @@ internal sealed class Fetcher : IDisposable
         finally
         {
             _quarantine.Boundary.Revert();
+            _cached?.Dispose();
+            _cached = null;
         }
     }
 
@@ -96,6 +100,34 @@ internal sealed class Fetcher : IDisposable
 
     public void Dispose() => _quarantine.Dispose();
 
+    private static bool IsAboutObjects(CloneException error) =>
+        error.Id is ErrorId.CorruptData or ErrorId.UnsafeContent or ErrorId.LimitExceeded;
+
+    // Damage in the cache shows when its objects are read, and costs another attempt.
+    private FetchOutcome FetchDespiteCache(FetchSpec spec)
+    {
+        while (true)
+        {
+            try
+            {
+                return spec.PromisedBy is { } commit ? FetchPromised(spec, commit) : FetchHistory(spec);
+            }
+            catch (CloneException error) when (IsAboutObjects(error) && _cached?.IsLent == true)
+            {
+                _cached.Recover();
+                _quarantine.Boundary.Revert();
+            }
+        }
+    }
+
+    // The cache comes first, because a thin pack that an earlier run left may have its bases there.
+    private void FillQuarantine(FetchSpec spec)
+    {
+        _cached ??= CachedFetch.Start(_remote.Cache, _quarantine, _operation);
+        _cached?.Lend();
+        _quarantine.Salvage(dropsDamagedLooseObjects: spec.IsClone);
+    }
+
     private T Query<T>(Func<RequestSender, T> ask)
     {
         var answer = ask(new RequestSender(_remote, _quarantine));
@@ -105,7 +137,7 @@ internal sealed class Fetcher : IDisposable
 
     private FetchOutcome FetchHistory(FetchSpec spec)
     {
-        var lenders = LocalRepositories.Attach(spec, _quarantine, _operation);
+        var lenders = LocalRepositories.Attach(spec, _quarantine, _operation, out var isLinked);
         if (spec.Tips.Count + spec.FollowedTags.Count == 0)
         {
             return new FetchOutcome([]);
@@ -116,13 +148,13 @@ internal sealed class Fetcher : IDisposable
         ObjectId? revision = null;
         if (spec.AbbreviatedRevision is { } prefix)
         {
-            revision = NewRevisionFetch().Expand(prefix, spec, _completeTips);
+            revision = Expand(prefix, spec);
             spec = spec with { Tips = [revision.Value], IsRevision = true };
         }
 
         if (spec is { IsClone: true, Seeds.LocalSource: { } source })
         {
-            LocalRepositories.Verify(source, spec, _completeTips, _quarantine, _operation);
+            LocalRepositories.Verify(source, isLinked, spec, _completeTips, _quarantine, _operation);
             _completeTips.AddRange(spec.Tips);
             return new FetchOutcome([.. spec.FollowedTags.Where(tag => Objects.Contains(tag.Id))], revision);
         }
@@ -132,7 +164,7 @@ internal sealed class Fetcher : IDisposable
         var tags = NewHistoryFetch(spec).TryCompleteLocally();
         if (tags is null)
         {
-            _quarantine.Salvage(dropsDamagedLooseObjects: spec.IsClone);
+            FillQuarantine(spec);
             bundles.Unbundle();
             Seeds.Add(spec, _remote, _quarantine, _operation);
             foreach (var step in new ShallowFetch(_remote, _quarantine, _completeTips).Split(spec))
@@ -148,6 +180,18 @@ internal sealed class Fetcher : IDisposable
         };
     }
 
+    private ObjectId Expand(string prefix, FetchSpec spec)
+    {
+        var matches = NewRevisionFetch().Find(prefix, [.. spec.Tips, .. _completeTips!]);
+        if (matches.Count == 0 && spec.Seeds?.LocalSource is null)
+        {
+            FillQuarantine(spec);
+            matches = NewRevisionFetch().FetchAndFind(prefix, spec);
+        }
+
+        return RevisionFetch.Choose(prefix, matches);
+    }
+
     private FetchSpec WithEffectiveLimit(FetchSpec spec) => spec switch
     {
         _ when _remote.Server.Kind == RemoteKind.Bundle => spec with { Limit = default },
@@ -158,10 +202,14 @@ internal sealed class Fetcher : IDisposable
 
     private IReadOnlyList<RefEntry> FetchAndMigrate(FetchSpec spec, BundleUris bundles)
     {
+        _cached?.Lend();
         (spec, var fetched) = FetchUntilRefsRest(spec);
-        _quarantine.Migrate(fetched.Needed.Concat(bundles.NeededObjects()));
+        var isWholeHistory = _cached?.IsWholeHistory(spec) == true && bundles.Refs.Count == 0;
+        var installed = _quarantine.Migrate(fetched.Needed.Concat(bundles.NeededObjects()));
         _completeTips!.AddRange(spec.Tips);
-        return [.. fetched.Tags.Where(tag => Objects.Contains(tag.Id))];
+        List<RefEntry> tags = [.. fetched.Tags.Where(tag => Objects.Contains(tag.Id))];
+        _cached?.Store(installed, [.. spec.Tips, .. tags.Select(tag => tag.Id)], isWholeHistory);
+        return tags;
     }
 
     // The remote may have moved or been force-pushed while a transfer was broken, so its refs are listed again.
@@ -206,31 +254,35 @@ internal sealed class Fetcher : IDisposable
     }
 
     private RevisionFetch NewRevisionFetch() =>
-        new(step => NewHistoryFetch(step).Run(), _remote, _quarantine, _operation);
+        new(step => NewHistoryFetch(step).Run(), _remote, _quarantine, _cached, _operation);
 
     private HistoryFetch NewHistoryFetch(FetchSpec spec) =>
-        new(spec, _remote, _quarantine, spec.IsLazy ? [] : _completeTips!, _operation);
+        new(spec, _remote, _quarantine, spec.IsLazy ? [] : _completeTips!, _cached, _operation);
 
     private FetchOutcome FetchPromised(FetchSpec spec, ObjectId commit)
     {
-        _quarantine.Salvage(dropsDamagedLooseObjects: false);
+        FillQuarantine(spec);
         try
         {
-            var fetched = NewHistoryFetch(spec with { Filter = ObjectFilter.NoBlobs }).Run();
-            _quarantine.Migrate(fetched.Needed, savesBoundary: false);
+            FetchLazily(spec with { Filter = ObjectFilter.NoBlobs });
         }
         catch (RequestRefusedException refusal) when (refusal.IsAboutAnObject)
         {
             // A server may allow filters and yet refuse objects by id. git fails there; we take the whole commit.
             // The commit counts as shallow during that fetch only, so that its parents are not expected.
             _quarantine.Boundary.Add([commit]);
-            var snapshot = spec with { Tips = [commit], Limit = new HistoryLimit(1, null, null), Filter = null };
-            _quarantine.Migrate(NewHistoryFetch(snapshot).Run().Needed, savesBoundary: false);
+            FetchLazily(spec with { Tips = [commit], Limit = new HistoryLimit(1, null, null), Filter = null });
             _operation.Observer.Warning(
                 "The server gives out no object by id, so all files of the commit were fetched. " +
                 "git will not be able to fetch those of other commits.");
         }
 
         return new FetchOutcome([]);
+    }
+
+    private void FetchLazily(FetchSpec spec)
+    {
+        var installed = _quarantine.Migrate(NewHistoryFetch(spec).Run().Needed, savesBoundary: false);
+        _cached?.Store(installed, [], isWholeHistory: false);
     }
 }

@@ -1,6 +1,7 @@
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
 using GitClone.Core.Fetching.Resuming;
+using GitClone.Core.Fetching.Seeding;
 using GitClone.Core.Fetching.Walking;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
@@ -12,7 +13,7 @@ namespace GitClone.Core.Fetching;
 
 /// <param name="Needed">The objects in quarantine that must be kept. Others may be among them.</param>
 /// <param name="Tags">The followed tags that may be written, provided that their objects are there.</param>
-internal sealed record FetchedHistory(IEnumerable<ObjectId> Needed, IReadOnlyList<RefEntry> Tags);
+internal sealed record FetchedHistory(IEnumerable<(ObjectId Id, ObjectKind Kind)> Needed, IReadOnlyList<RefEntry> Tags);
 
 /// <summary>
 /// Brings what one spec needs into quarantine, and proves that nothing is missing. It sends git's own request until
@@ -24,6 +25,7 @@ internal sealed class HistoryFetch(
     RemoteConnection remote,
     Quarantine quarantine,
     IReadOnlyCollection<ObjectId> completeTips,
+    CachedFetch? cache,
     Operation operation)
 {
     private const int MaxPlainHaves = 15_000;
@@ -31,6 +33,8 @@ internal sealed class HistoryFetch(
     private readonly ObjectStore _objects = quarantine.Objects;
     private readonly ShallowBoundary _boundary = quarantine.Boundary;
     private FetchSpec _spec = spec;
+    private IEnumerable<(ObjectId Id, ObjectKind Kind)>? _proven;
+    private bool _hasSelectedBlobs;
     private bool _knowsBoundary = spec.IsLazy;
 
     // A clone takes the tags that come with its pack. After a cut, or in a later fetch, they must be asked for.
@@ -44,7 +48,7 @@ internal sealed class HistoryFetch(
             return null;
         }
 
-        using var complete = CompleteHistory();
+        using var complete = CompleteHistory([]);
         if (_spec is { KeptBoundary: null, Limit.IsSet: true } && !TryCutLocally())
         {
             return null;
@@ -65,18 +69,13 @@ internal sealed class HistoryFetch(
     public FetchedHistory Run()
     {
         remote.EnsureSupports(_spec.Limit);
-        using var complete = CompleteHistory();
         var sender = new RequestSender(remote, quarantine);
+        using var complete = CompleteHistory(_spec.IsLazy ? [] : Start(sender));
         var haves = new Haves(quarantine, complete);
-        if (!_spec.IsLazy)
-        {
-            _boundary.StartFetch(remote.Server.Shallow.Where(commit => !IsComplete(commit, complete)));
-        }
-
         var walk = FetchTips(sender, haves, complete);
-        if (walk is null && !_asksForTags)
+        if (walk is null && (!_asksForTags || _spec.FollowedTags.Count == 0))
         {
-            return new FetchedHistory(_objects.QuarantinedPackObjects(), _spec.FollowedTags);
+            return new FetchedHistory(_proven!, _spec.FollowedTags);
         }
 
         walk ??= Walk(complete);
@@ -90,13 +89,48 @@ internal sealed class HistoryFetch(
             walk = NewResumedFetch(sender, haves, complete).Complete(walk.Walk(ids));
         }
 
-        return new FetchedHistory(walk.Present.Where(found => found.IsWanted).Select(found => found.Id), tags);
+        return new FetchedHistory(cache?.IsLent == true ? WithoutFilteredOut(walk) : walk.Needed, tags);
+    }
+
+    // With a cache, what its history lacks is fetched first. Only then is it known which of its packs the tips reach.
+    // Returns the tips of those.
+    private List<ObjectId> Start(RequestSender sender)
+    {
+        using var stored = CompleteHistory([]);
+        _boundary.StartFetch(remote.Server.Shallow.Where(commit => !IsComplete(commit, stored)));
+        if (cache?.CompleteTips is not [_, ..] cachedTips || !remote.Supports(RemoteFeatures.Negotiation))
+        {
+            return [];
+        }
+
+        LearnBoundary(sender, stored);
+        using var cached = CompleteHistory(cachedTips);
+        var resumed = NewResumedFetch(sender, new Haves(quarantine, cached), cached);
+        resumed.FetchSelectedBlobs(resumed.Complete(Walk(cached)));
+        _hasSelectedBlobs = true;
+        return cache.TakeLayers(_spec);
+    }
+
+    // The cache may have objects that the filter leaves out, and git's clone would not have those.
+    private IEnumerable<(ObjectId Id, ObjectKind Kind)> WithoutFilteredOut(ConnectivityWalk walk)
+    {
+        var applies = _spec.Filter is not null && (_spec.IsLazy || remote.Supports(RemoteFeatures.Filter));
+        var tips = applies ? _spec.Tips.ToHashSet() : [];
+        using var reader = _objects.OpenReader();
+        foreach (var found in walk.Wanted)
+        {
+            if (!applies || tips.Contains(found.Id) || !walk.IsFilteredOut(found, reader))
+            {
+                yield return (found.Id, found.Kind);
+            }
+        }
     }
 
     // Returns null where the packs themselves proved that nothing is missing, so that no walk was needed.
     private ConnectivityWalk? FetchTips(RequestSender sender, Haves haves, CommitWalk complete)
     {
         var negotiates = remote.Supports(RemoteFeatures.Negotiation);
+        var startsEmpty = _objects.IsEmpty;
         while (!negotiates || !quarantine.HasFragments)
         {
             var walk = _spec.Tips.Count == 0 || (negotiates && !_objects.IsEmpty) ? Walk(complete) : null;
@@ -107,8 +141,7 @@ internal sealed class HistoryFetch(
 
             if (sender.TrySend(PlainRequest(walk, haves), update => Accept(update, complete)))
             {
-                var isProven = quarantine.IsClosed && _spec.Tips.All(tip => _objects.Contains(tip));
-                return isProven ? null : Walk(complete).EnsureComplete();
+                return TryProve() ? null : Walk(complete).EnsureComplete();
             }
         }
 
@@ -121,8 +154,24 @@ internal sealed class HistoryFetch(
         _asksForTags = true;
         LearnBoundary(sender, complete);
         var resumed = NewResumedFetch(sender, haves, complete);
-        return resumed.FetchSelectedBlobs(resumed.Complete(Walk(complete)));
+
+        // If the cut came after the last tree, the indexer has seen which blobs are missing.
+        if (startsEmpty && _spec.Filter is null && quarantine.Fragments.Packs is [{ NamedBlobs: { } blobs }] &&
+            _spec.Tips.All(tip => _objects.Contains(tip)))
+        {
+            resumed.FetchBlobsById(NewWalk(null).TakeBlobs(blobs));
+            if (TryProve())
+            {
+                return null;
+            }
+        }
+
+        var completed = resumed.Complete(Walk(complete));
+        return _hasSelectedBlobs ? completed : resumed.FetchSelectedBlobs(completed);
     }
+
+    private bool TryProve() =>
+        (_proven = _spec.Tips.All(tip => _objects.Contains(tip)) ? quarantine.ClosedSet() : null) is not null;
 
     private FetchRequest PlainRequest(ConnectivityWalk? walk, Haves haves)
     {
@@ -141,7 +190,9 @@ internal sealed class HistoryFetch(
     // Sending the tips as both wants and haves makes the server report the shallow boundary without the history.
     private void LearnBoundary(RequestSender sender, CommitWalk complete)
     {
-        _knowsBoundary |= _spec.Tips.Count == 0 || (!_spec.Limit.IsSet && remote.Server.Version is 0 or 1);
+        // The question also shows that the server would give this caller a revision that the cache has.
+        var mustAsk = _spec.Limit.IsSet || (_spec.IsRevision && cache?.IsLent == true);
+        _knowsBoundary |= _spec.Tips.Count == 0 || (!mustAsk && remote.Server.Version is 0 or 1);
         var query = new FetchRequest(_spec.Tips)
         {
             Haves = _spec.Tips,
@@ -153,6 +204,7 @@ internal sealed class HistoryFetch(
             var attempt = sender.Send(query, update => Accept(update, complete));
             if (attempt is not { Failure: { } failure, ShallowUpdate: null })
             {
+                _knowsBoundary = true;
                 return;
             }
 
@@ -223,7 +275,7 @@ internal sealed class HistoryFetch(
     {
         var target = tag.Peeled ?? tag.Id;
         return (_asksForTags || _objects.Contains(tag.Id)) &&
-            (_objects.IsStored(target) || (walk.Reaches(target) && _objects.Contains(target)));
+            (quarantine.IsKept(target) || (walk.Reaches(target) && _objects.Contains(target)));
     }
 
     // A stored commit that no ref reaches may lack its parents, so being present is not enough for a tag's target.
@@ -246,16 +298,21 @@ internal sealed class HistoryFetch(
     private bool IsComplete(ObjectId commit, CommitWalk complete) =>
         _objects.IsStored(commit) && complete.Contains(commit);
 
-    private CommitWalk CompleteHistory() => new(_objects, completeTips, _boundary.Stored);
+    private CommitWalk CompleteHistory(List<ObjectId> moreTips) =>
+        new(_objects, moreTips.Count == 0 ? completeTips : [.. completeTips, .. moreTips], _boundary.Stored);
 
     private ConnectivityWalk NewWalk(CommitWalk? complete) =>
         new(_objects, _boundary.Commits, _spec.Filter, complete, operation);
 
     // The walk stops at history that was complete before, so the parents of unshallowed commits are tips of their own.
-    private ConnectivityWalk Walk(CommitWalk complete) => NewWalk(complete)
-        .Walk(_spec.Tips)
-        .Walk(_spec.IsLazy ? [] : _boundary.UnshallowedParents())
-        .Walk(_spec.IsLazy ? [] : quarantine.FragmentCommits, areWanted: false);
+    // What no tip reaches is walked only to find haves.
+    private ConnectivityWalk Walk(CommitWalk complete)
+    {
+        var walk = NewWalk(complete).Walk(_spec.Tips).Walk(_spec.IsLazy ? [] : _boundary.UnshallowedParents());
+        return _spec.IsLazy || walk.Missing.Count == 0
+            ? walk
+            : walk.Walk(quarantine.Fragments.Commits, areWanted: false);
+    }
 
     private ResumedFetch NewResumedFetch(RequestSender sender, Haves haves, CommitWalk complete) =>
         new(_spec, sender, haves, () => Walk(complete), tips => NewWalk(complete).Walk(tips), operation);

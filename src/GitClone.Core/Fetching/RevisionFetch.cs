@@ -1,5 +1,6 @@
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
+using GitClone.Core.Fetching.Seeding;
 using GitClone.Core.Fetching.Walking;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
@@ -10,10 +11,24 @@ namespace GitClone.Core.Fetching;
 
 /// <summary>Fetches a commit by its id. If the server refuses that, the history of all its refs is searched.</summary>
 internal sealed class RevisionFetch(
-    Func<FetchSpec, FetchedHistory> fetch, RemoteConnection remote, Quarantine quarantine, Operation operation)
+    Func<FetchSpec, FetchedHistory> fetch,
+    RemoteConnection remote,
+    Quarantine quarantine,
+    CachedFetch? cache,
+    Operation operation)
 {
     /// <summary>The depth that git's protocol uses for --unshallow.</summary>
     public static HistoryLimit WholeHistory => new(int.MaxValue, null, null);
+
+    /// <summary>The one commit that a prefix stands for. Throws RefNotFound.</summary>
+    public static ObjectId Choose(string prefix, List<ObjectId> matches) => matches switch
+    {
+        [var commit] => commit,
+        [] => throw new CloneException(
+            ErrorId.RefNotFound, $"No branch, tag or commit of the remote is named {prefix}. Check -Ref."),
+        _ => throw new CloneException(
+            ErrorId.RefNotFound, $"The ids of {matches.Count} commits start with {prefix}. Give more digits."),
+    };
 
     public FetchedHistory Run(FetchSpec spec)
     {
@@ -43,35 +58,20 @@ internal sealed class RevisionFetch(
         }
     }
 
-    /// <summary>
-    /// Finds the commit whose id starts with the prefix. No protocol can ask for that, so unless the repository has
-    /// such a commit already, the history of the spec's tips is fetched into quarantine and searched.
-    /// </summary>
-    public ObjectId Expand(string prefix, FetchSpec spec, IReadOnlyCollection<ObjectId> completeTips)
+    /// <summary>The commits in the history of the tips whose ids start with the prefix.</summary>
+    public List<ObjectId> Find(string prefix, IReadOnlyCollection<ObjectId> tips)
     {
-        var matches = Matches([.. spec.Tips, .. completeTips]);
-        if (matches.Count == 0 && spec.Seeds?.LocalSource is null)
-        {
-            quarantine.Salvage(dropsDamagedLooseObjects: spec.IsClone);
-            FetchAllHistory(spec);
-            matches = Matches(spec.Tips);
-            quarantine.Boundary.Revert();
-        }
+        using var history = new CommitWalk(quarantine.Objects, tips, quarantine.Boundary.Commits);
+        return [.. history.All().Where(id => id.ToString().StartsWith(prefix, StringComparison.OrdinalIgnoreCase))];
+    }
 
-        return matches switch
-        {
-            [var commit] => commit,
-            [] => throw new CloneException(
-                ErrorId.RefNotFound, $"No branch, tag or commit of the remote is named {prefix}. Check -Ref."),
-            _ => throw new CloneException(
-                ErrorId.RefNotFound, $"The ids of {matches.Count} commits start with {prefix}. Give more digits."),
-        };
-
-        List<ObjectId> Matches(IReadOnlyCollection<ObjectId> tips)
-        {
-            using var history = new CommitWalk(quarantine.Objects, tips, quarantine.Boundary.Commits);
-            return [.. history.All().Where(id => id.ToString().StartsWith(prefix, StringComparison.OrdinalIgnoreCase))];
-        }
+    /// <summary>No protocol can ask for a prefix, so the history of the spec's tips is fetched and searched.</summary>
+    public List<ObjectId> FetchAndFind(string prefix, FetchSpec spec)
+    {
+        FetchAllHistory(spec);
+        var matches = Find(prefix, spec.Tips);
+        quarantine.Boundary.Revert();
+        return matches;
     }
 
     private void FetchAllHistory(FetchSpec spec)
@@ -86,8 +86,12 @@ internal sealed class RevisionFetch(
         var id = spec.Tips[0];
         var boundary = quarantine.Boundary;
         operation.Observer.Verbose($"The server does not give out {id} by its id. Searching the history of its refs.");
-        FetchAllHistory(spec with { Tips = [.. remote.ListRefs([]).WithHead().Select(entry => entry.Id).Distinct()] });
-        if (!quarantine.Objects.Contains(id))
+        List<ObjectId> tips = [.. remote.ListRefs([]).WithHead().Select(entry => entry.Id).Distinct()];
+        FetchAllHistory(spec with { Tips = tips });
+
+        // The cache may have a commit that the server has withdrawn, or shows only to other callers.
+        var isThere = cache?.IsLent == true ? Find(id.ToString(), tips).Count > 0 : quarantine.Objects.Contains(id);
+        if (!isThere)
         {
             quarantine.Discard();
             throw refusal is null ? FetchSpec.RevisionNotFound(id.ToString()) : new CloneException(
@@ -99,7 +103,7 @@ internal sealed class RevisionFetch(
         boundary.Add([.. FindBoundary(spec), .. spec.KeptBoundary is null ? [] : boundary.Stored.AsEnumerable()]);
         var walk = new ConnectivityWalk(quarantine.Objects, boundary.Commits, quarantine.Filter, null, operation)
             .Walk([id, .. boundary.UnshallowedParents()]);
-        return new FetchedHistory(walk.EnsureComplete().Present.Select(found => found.Id), []);
+        return new FetchedHistory(walk.EnsureComplete().Needed, []);
     }
 
     // Where the server would have cut the revision's history.

@@ -42,6 +42,21 @@ internal ref struct TreeReader(ReadOnlySpan<byte> tree, ObjectFormat format)
 
     public readonly ObjectId Id => new(RawId);
 
+    /// <summary>Sorts files by the end of their names, which puts likely delta bases together.</summary>
+    public readonly uint NameHash
+    {
+        get
+        {
+            uint key = 0;
+            foreach (var symbol in Name)
+            {
+                key = (key / 3) + ((uint)symbol << 23);
+            }
+
+            return key;
+        }
+    }
+
     /// <summary>How many bytes follow the current entry.</summary>
     public readonly int Remaining => _rest.Length;
 

@@ -62,15 +62,19 @@ internal sealed class ChecksummedFile(string path, ObjectFormat format) : IDispo
         Write(word);
     }
 
-    public void Finish(bool flushToDisk)
+    /// <summary>Returns the checksum.</summary>
+    public ObjectId Finish(bool flushToDisk)
     {
         _checksum.AppendData(_buffer, 0, _held);
         RandomAccess.Write(_file, _buffer.AsSpan(0, _held), _written);
-        RandomAccess.Write(_file, _checksum.GetHashAndReset(), Position);
+        var checksum = _checksum.GetHashAndReset();
+        RandomAccess.Write(_file, checksum, Position);
         if (flushToDisk)
         {
             RandomAccess.FlushToDisk(_file);
         }
+
+        return new ObjectId(checksum);
     }
 
     public void Dispose()

@@ -81,6 +81,9 @@ internal sealed unsafe class PackIndex : IDisposable
 
     public ObjectId IdAt(int position) => new(RawId(position));
 
+    /// <summary>Null in version 1.</summary>
+    public uint? CrcAt(int position) => _isVersion1 ? null : Word(Table + ((long)Count * _idLength) + (4L * position));
+
     public long OffsetAt(int position)
     {
         if (_isVersion1)

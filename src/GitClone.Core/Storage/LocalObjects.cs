@@ -8,7 +8,8 @@ internal static class LocalObjects
     /// <summary>
     /// It can run again after an interruption. The source's alternates are added to those already there.
     /// </summary>
-    public static void Copy(Repository source, string objectsDirectory, bool hardLinks, Operation operation)
+    /// <returns>Whether every file was linked.</returns>
+    public static bool Copy(Repository source, string objectsDirectory, bool hardLinks, Operation operation)
     {
         var root = new DirectoryInfo(source.ObjectsDirectory);
         var files = new List<FileInfo>();
@@ -18,6 +19,7 @@ internal static class LocalObjects
         files = [.. files.Where(file => !IsIndex(file)), .. files.Where(IsIndex)];
         var progress = new ProgressReport(ClonePhase.Copying, 0, files.Count, 0, files.Sum(file => file.Length));
         string? folder = null;
+        var areAllLinked = hardLinks;
         foreach (var file in files)
         {
             operation.Cancellation.ThrowIfCancellationRequested();
@@ -29,7 +31,9 @@ internal static class LocalObjects
             }
 
             var bytesAfter = progress.Bytes + file.Length;
-            if (!(hardLinks && NativeFiles.TryHardLink(file.FullName, destination)) && !IsThere(file, destination))
+            var isLinked = hardLinks && NativeFiles.TryHardLink(file.FullName, destination);
+            areAllLinked &= isLinked;
+            if (!isLinked && !IsThere(file, destination))
             {
                 FileCopy.Run(file, destination, FileCopy.ReadOnly, operation.Cancellation, count =>
                     operation.Observer.Progress(progress = progress with { Bytes = progress.Bytes + count }));
@@ -42,6 +46,8 @@ internal static class LocalObjects
         {
             Alternates.Write(objectsDirectory, [.. Alternates.Read(objectsDirectory), .. borrowed]);
         }
+
+        return areAllLinked;
     }
 
     private static bool IsIndex(FileInfo file) => file.Extension == ".idx" || file.Name == "multi-pack-index";

@@ -23,7 +23,7 @@ internal static class Maintenance
 
             if (IsEnabled(repository, settings))
             {
-                ConsolidateAll(repository, settings, new Consolidation(repository, scratchDirectory, operation));
+                ConsolidateAll(repository, settings, scratchDirectory, operation);
             }
 
             PackFolder.UpdateInfo(packDirectory);
@@ -42,10 +42,13 @@ internal static class Maintenance
         settings.GetBool("maintenance.auto") != false &&
         repository.Config.GetBool("extensions.preciousObjects") != true;
 
-    private static void ConsolidateAll(Repository repository, GitConfig settings, Consolidation consolidation)
+    private static void ConsolidateAll(
+        Repository repository, GitConfig settings, string scratchDirectory, Operation operation)
     {
-        var listing = PackListing.Read(repository);
-        if ((listing.Orphans.Count == 0 && listing.Packs.Count < 2) || GitActivity.IsRepacking(repository))
+        var directory = repository.CommonDirectory;
+        var consolidation = new Consolidation(directory, repository.Format, scratchDirectory, operation);
+        var listing = PackListing.Read(directory);
+        if ((listing.Orphans.Count == 0 && listing.Packs.Count < 2) || GitActivity.IsRepacking(directory))
         {
             return;
         }
@@ -65,6 +68,9 @@ internal static class Maintenance
             while (GeometricPlan.Choose(packs) is { Count: > 1 } chosen && consolidation.Run(chosen) is [_, ..] damaged)
             {
                 packs.RemoveAll(damaged.Contains);
+                damaged.ForEach(pack => operation.Observer.Warning(
+                    $"The pack '{pack.Path}' or its index is damaged, so it was left as it is. " +
+                    "Check the repository with 'git fsck', or clone it again."));
             }
         }
     }

@@ -61,8 +61,14 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
     public bool HasQuarantine => _quarantinedDirectories.Count + _quarantinedPacks.Count > 0;
 
     /// <summary>The objects in the packs that are in this folder itself.</summary>
-    public long PackedCount => _ownPacks.Where(pack => pack.Path.StartsWith(PackDirectory, StringComparison.Ordinal))
-        .Sum(pack => (long)pack.Index.Count);
+    public long PackedCount => CountIn(PackDirectory);
+
+    /// <summary>The repository or its alternates have objects, apart from those in quarantine.</summary>
+    public bool HasStoredObjects => _ownPacks.Length + _ownLoose.Length > 0;
+
+    /// <summary>The objects in those of the store's packs that are in this folder.</summary>
+    public long CountIn(string packDirectory) => _objects.Packs
+        .Where(pack => Path.GetDirectoryName(pack.Path) == packDirectory).Sum(pack => (long)pack.Index.Count);
 
     /// <summary>Picks up packs, loose objects and alternates that were added, and closes packs that are gone.</summary>
     public void Refresh()
@@ -98,11 +104,6 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
         }
     }
 
-    /// <summary>Every object of the quarantined packs, in the order of their arrival.</summary>
-    public IEnumerable<ObjectId> QuarantinedPackObjects() => _quarantinedPacks
-        .Select(path => _catalog.Open(path).Index)
-        .SelectMany(index => Enumerable.Range(0, index.Count).Select(index.IdAt));
-
     public void ClearQuarantine()
     {
         _quarantinedDirectories.Clear();
@@ -132,15 +133,20 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
     }
 
     /// <summary>Removes the loose files of this folder that do not hold what their name says.</summary>
-    public void DropDamagedLooseObjects(string objectsDirectory)
+    /// <returns>Whether there were any.</returns>
+    public bool DropDamagedLooseObjects(string objectsDirectory)
     {
+        var hasDropped = false;
         foreach (var (path, id) in LooseObjects.Files(objectsDirectory))
         {
             if (id is null || !_loose.HasId(path, id.Value))
             {
                 NativeFiles.DeleteTree(path);
+                hasDropped = true;
             }
         }
+
+        return hasDropped;
     }
 
     /// <summary>A pack, index or loose object that does not match its checksum or id; null if all do.</summary>
@@ -150,10 +156,8 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
         _ownLoose.SelectMany(LooseObjects.Files)
             .FirstOrDefault(file => file.Id is { } id && !_loose.HasId(file.Path, id)).Path;
 
-    /// <summary>
-    /// Writes a self-contained pack of these objects, reusing stored deltas, for IFetchTarget.AdoptPack.
-    /// </summary>
-    public void WritePack(IReadOnlyCollection<ObjectId> ids, string path, Operation operation) =>
+    /// <summary>Writes a self-contained pack of these objects, reusing stored deltas.</summary>
+    public WrittenPack WritePack(IEnumerable<ObjectId> ids, string path, Operation operation) =>
         PackWriter.Write(_objects, ids, path, operation);
 
     public void Dispose()

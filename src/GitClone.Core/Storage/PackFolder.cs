@@ -1,9 +1,11 @@
 using System.Text;
+using GitClone.Core.Objects;
 using GitClone.Core.Packs;
-using GitClone.Core.Packs.Indexing;
 using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage;
+
+internal sealed record InstalledPack(string Path, ObjectId Checksum);
 
 /// <summary>
 /// Adds packs to objects/pack and deletes them. The index is the first file to come and the last to go. So a kill can
@@ -13,18 +15,33 @@ internal static class PackFolder
 {
     private static readonly string[] CompanionExtensions = [".bitmap", ".rev", ".mtimes", ".promisor", ".idx"];
 
-    /// <summary>Moves a pack and its index to where git finds them, and returns the pack's new path.</summary>
-    public static string Install(IndexedPack pack, string packDirectory, bool isPromisor)
+    public static string PathOf(string packDirectory, ObjectId checksum) =>
+        Path.Join(packDirectory, $"pack-{checksum}.pack");
+
+    /// <summary>Gives a pack and its index second names, or copies them where that is not possible.</summary>
+    public static void LinkOrCopy(string from, string to, CancellationToken cancellation)
     {
-        var path = Path.Join(Directory.CreateDirectory(packDirectory).FullName, $"pack-{pack.Checksum}.pack");
+        foreach (var (source, destination) in new[] { (PackFile.IndexPath(from), PackFile.IndexPath(to)), (from, to) })
+        {
+            if (!NativeFiles.TryHardLink(source, destination))
+            {
+                FileCopy.Run(new FileInfo(source), destination, FileCopy.ReadOnly, cancellation);
+            }
+        }
+    }
+
+    /// <summary>Moves a pack and its index to where git finds them, and returns the pack's new path.</summary>
+    public static string Install(string packPath, ObjectId checksum, string packDirectory, bool isPromisor)
+    {
+        var path = PathOf(Directory.CreateDirectory(packDirectory).FullName, checksum);
         var isThere = File.Exists(path) && File.Exists(PackFile.IndexPath(path));
-        MoveIn(PackFile.IndexPath(pack.Path), PackFile.IndexPath(path));
+        MoveIn(PackFile.IndexPath(packPath), PackFile.IndexPath(path));
         if (isPromisor && Path.ChangeExtension(path, ".promisor") is var marker && !File.Exists(marker))
         {
             File.WriteAllBytes(marker, []);
         }
 
-        MoveIn(pack.Path, path);
+        MoveIn(packPath, path);
         return path;
 
         // The name is the checksum of the content, so a pack that is there already is the same.

@@ -55,6 +55,21 @@ internal sealed record GitUrl
     /// <summary>The folder that git would make for a work tree, percent-decoded: one safe path component.</summary>
     public string? Name { get; init; }
 
+    /// <summary>
+    /// The same for every spelling of a repository's URL, and over every transport at its default port. Another port
+    /// may be another server, and a path that starts in a user's home is another repository for each user.
+    /// </summary>
+    public string Identity
+    {
+        get
+        {
+            var port = Port == DefaultPort(Scheme) ? null : Port;
+            var isInHome = Transport == TransportKind.Ssh && RepositoryPath is not ['/', not '~', ..];
+            var user = isInHome && UserName != "git" ? UserName : null;
+            return $"{HostName?.ToLowerInvariant()}\n{port}\n{user}\n{Stem(LocalPath ?? RepositoryPath)}";
+        }
+    }
+
     /// <summary>Throws InvalidUrl. A relative path is resolved against the host's location.</summary>
     public static GitUrl Parse(string text, HostEnvironment host) => Parse(text, host, PathStyle.Native);
 

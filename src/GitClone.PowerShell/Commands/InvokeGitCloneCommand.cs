@@ -109,6 +109,9 @@ public sealed class InvokeGitCloneCommand : UrlCommand
     public string[]? Seed { get; set; }
 
     [Parameter, PerItem, PathValue, CommandLineOnly]
+    public string? Cache { get; set; }
+
+    [Parameter, PerItem, PathValue, CommandLineOnly]
     public string? Template { get; set; }
 
     [Parameter, PerItem, PathValue]

@@ -23,6 +23,9 @@ public sealed class UpdateGitCloneCommand : FolderCommand
     [Parameter]
     public SwitchParameter SkipLfs { get; set; }
 
+    [Parameter]
+    public string? Cache { get; set; }
+
     private protected override CloneException NoClone(string message) => new(ErrorId.UpdateBlocked, message);
 
     private protected override ClonePlan? Plan(CommandRun run, string folder, bool isListed)
@@ -42,6 +45,7 @@ public sealed class UpdateGitCloneCommand : FolderCommand
             KeepReplacedRefs = KeepReplacedRefs,
             RecurseSubmodules = RecurseSubmodules,
             SkipLfs = SkipLfs,
+            Cache = Cache is null ? null : run.Paths.ResolvePath(Cache),
         });
         if (plan is not null)
         {

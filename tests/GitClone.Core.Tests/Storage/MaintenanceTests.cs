@@ -37,7 +37,7 @@ public sealed class MaintenanceTests(ITestOutputHelper output) : IDisposable
                 var path = ours.Test.Scratch.PathOf("update.pack");
                 store.WritePack(ids.ConvertAll(ObjectId.Parse), path, ours.Test.Operation);
                 var pack = PackIndexer.Index(null, path, new IndexingOptions(format), ours.Test.Operation);
-                PackFolder.Install(pack, ours.PackDirectory, isPromisor: false);
+                PackFolder.Install(pack.Path, pack.Checksum!.Value, ours.PackDirectory, isPromisor: false);
                 ours.Maintain();
                 Assert.InRange(ours.Files("*.pack").Length, 1, 20);
             }

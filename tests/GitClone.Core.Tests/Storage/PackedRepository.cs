@@ -48,7 +48,7 @@ internal sealed class PackedRepository : IDisposable
         var options = new IndexingOptions(ObjectFormat.Sha1) { ChecksLinks = false };
         var path = Test.Scratch.PathOf("new.pack");
         var indexed = PackIndexer.Index(new MemoryStream(pack), path, options, Test.Operation);
-        return PackFolder.Install(indexed, PackDirectory, isPromisor);
+        return PackFolder.Install(indexed.Path, indexed.Checksum!.Value, PackDirectory, isPromisor);
     }
 
     public void Maintain()

@@ -25,8 +25,17 @@ internal sealed class CrlfWriter
     {
         for (int end; (end = piece.IndexOf((byte)'\n')) >= 0; piece = piece[(end + 1)..])
         {
-            Append(piece[..end]);
-            Append(_previous == '\r' ? "\n"u8 : "\r\n"u8);
+            if (end + 2 > _buffer.Length - _length || (end > 0 ? piece[end - 1] : _previous) == '\r')
+            {
+                Append(piece[..end]);
+                Append(_previous == '\r' ? "\n"u8 : "\r\n"u8);
+                continue;
+            }
+
+            var line = _buffer.AsSpan(_length, end + 2);
+            piece[..end].CopyTo(line);
+            (line[end], line[end + 1], _previous) = ((byte)'\r', (byte)'\n', (byte)'\n');
+            _length += line.Length;
         }
 
         Append(piece);

@@ -1,3 +1,4 @@
+using GitClone.Core.Checkout.Conversions;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Checkout.Streaming;
@@ -22,7 +23,7 @@ internal sealed class StreamedFile(byte[] path, StreamedFolder folder, EntryMode
     /// <summary>It has been created, and the checkout has not adopted it.</summary>
     public bool IsInStaging { get; set; }
 
-    public bool HasCrlf { get; set; }
+    public StreamedContent Content { get; set; }
 
     /// <summary>Absent until the file is whole.</summary>
     public Platform.Files.FileStatus Status { get; set; }

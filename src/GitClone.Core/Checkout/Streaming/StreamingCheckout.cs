@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using GitClone.Core.Checkout.Conversions;
 using GitClone.Core.Checkout.Writing;
 using GitClone.Core.Objects;
@@ -8,17 +9,23 @@ namespace GitClone.Core.Checkout.Streaming;
 
 /// <summary>
 /// Writes a commit's files into the staging area while its pack is still arriving, so that their blobs are inflated
-/// only once. It applies no conversion, and the checkout later adopts the files that need none.
+/// only once. Attributes are not known yet, so it applies only core.autocrlf. The checkout later adopts the files
+/// for which that was right.
 /// </summary>
 internal sealed class StreamingCheckout : IPackListener, IDisposable
 {
     private readonly BlobPaths _paths;
     private readonly long _modifiedSeconds = WriteJob.NonRacyTime();
+    private readonly bool _convertsText;
+    private readonly ConcurrentStack<LineEndTools> _idleTools = new();
     private volatile bool _hasStopped;
 
-    private StreamingCheckout(CheckoutOptions options, bool avoidsAttributes)
+    private StreamingCheckout(CheckoutOptions options, ConversionPolicy policy)
     {
-        Commit = options.Commit;
+        (Commit, _convertsText) = (options.Commit, policy.AutoCrlf);
+
+        // Without core.autocrlf, files under a 'text' attribute may be the only ones that are converted.
+        var avoidsAttributes = policy is { TextIsCrlf: true, AutoCrlf: false };
         _paths = new BlobPaths(Commit, options.Rules ?? PathRules.Detect(options.SharedDirectory), avoidsAttributes);
         Staging = new StagingArea(options);
     }
@@ -29,12 +36,11 @@ internal sealed class StreamingCheckout : IPackListener, IDisposable
 
     internal StagingArea Staging { get; }
 
-    /// <summary>Null where the settings leave most files out, or convert them.</summary>
+    /// <summary>Null where the settings leave most files out.</summary>
     public static StreamingCheckout? Start(CheckoutOptions options)
     {
-        var policy = new ConversionPolicy(options.Config);
         var isSparse = options.SparseFolders is not null || options.Config.GetBool("core.sparseCheckout") == true;
-        return isSparse || policy.AutoCrlf ? null : new StreamingCheckout(options, avoidsAttributes: policy.TextIsCrlf);
+        return isSparse ? null : new StreamingCheckout(options, new ConversionPolicy(options.Config));
     }
 
     public void Arrived(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content)
@@ -67,8 +73,7 @@ internal sealed class StreamingCheckout : IPackListener, IDisposable
     }
 
     /// <summary>Marks the entries whose file is right as staged, and deletes the other files.</summary>
-    /// <param name="needsNoConversion">Takes an entry, and whether its blob has a CRLF.</param>
-    internal void Adopt(EntryStates states, Func<int, bool, bool> needsNoConversion)
+    internal void Adopt(EntryStates states, Func<int, StreamedContent, bool> isRight)
     {
         // The checkout owns the staging area from here on, so blobs of later packs are not written.
         _hasStopped = true;
@@ -80,7 +85,7 @@ internal sealed class StreamingCheckout : IPackListener, IDisposable
             if (states[entry] == EntryState.Pending && states.StatusOf(entry).Kind == FileKind.Absent &&
                 _paths.Files.GetValueOrDefault(listing.IdOf(entry)) is { Status.Kind: FileKind.File } file &&
                 file.Mode == listing.ModeOf(entry) && listing.PathOf(entry, buffer).SequenceEqual(file.Path) &&
-                needsNoConversion(entry, file.HasCrlf))
+                isRight(entry, file.Content))
             {
                 Staging.MakeParents(states, entry, file.Path);
                 states.Set(entry, EntryState.Staged, file.Status);
@@ -128,9 +133,27 @@ internal sealed class StreamingCheckout : IPackListener, IDisposable
             return;
         }
 
-        writer.Write(content);
-        file.HasCrlf = content.IndexOf("\r\n"u8) >= 0;
+        var isText = _convertsText ? TryWriteAsText(new Blob(default, content), writer) : (bool?)null;
+        if (isText != true)
+        {
+            writer.Write(content);
+        }
+
+        file.Content = new StreamedContent(HasCrlf: isText != true && content.IndexOf("\r\n"u8) >= 0, isText);
         file.Status = writer.Close(_modifiedSeconds);
+    }
+
+    private bool TryWriteAsText(Blob blob, FileWriter writer)
+    {
+        var tools = _idleTools.TryPop(out var idle) ? idle : new(new(CancellationToken.None), new());
+        var isText = tools.Sniffer.IsPlainText(blob);
+        if (isText)
+        {
+            tools.Writer.Copy(blob, writer.Write);
+        }
+
+        _idleTools.Push(tools);
+        return isText;
     }
 
     // The recursion is shallow, because the length of paths is limited.
@@ -143,4 +166,6 @@ internal sealed class StreamingCheckout : IPackListener, IDisposable
             folder.IsMade = true;
         }
     }
+
+    private sealed record LineEndTools(TextSniffer Sniffer, CrlfWriter Writer);
 }

@@ -54,12 +54,11 @@ internal sealed class EntryWriter(WriteContext context, Operation operation) : I
         }
     }
 
-    /// <summary>Whether the file is its blob byte for byte, and git will find it unmodified.</summary>
-    public bool WritesBlobUnchanged(int entry, bool hasCrlf)
+    /// <summary>Whether a file that was written during the download is what this entry needs.</summary>
+    public bool Accepts(int entry, StreamedContent content)
     {
         Output.MoveTo(entry);
-        var conversion = ConversionOf(entry);
-        return conversion.WritesBlobUnchanged && !(conversion.IsDeclaredText && hasCrlf);
+        return content.IsResultOf(ConversionOf(entry));
     }
 
     public void WriteFiltered(int entry, IObjectReader reader, FilterPrograms programs, ObjectId commit)

@@ -35,7 +35,7 @@ internal sealed class TreeWriter
         var pending = PrepareBlobs(objects);
         using var writer = NewWriter();
         _fileCount = pending.Length;
-        streaming?.Adopt(_states, writer.WritesBlobUnchanged);
+        streaming?.Adopt(_states, writer.Accepts);
         WriteBlobs(objects, Array.FindAll(pending, entry => _states[entry] == EntryState.Pending));
         if (_context.LfsPointers.Count > 0)
         {

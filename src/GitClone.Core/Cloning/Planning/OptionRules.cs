@@ -1,6 +1,8 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Protocol;
+using GitClone.Core.Storage.Caching;
 using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Planning;
@@ -42,6 +44,25 @@ internal static class OptionRules
         !IsRefName($"refs/remotes/{name}/x"),
         $"{setBy} '{ServerText.Clean(name)}' cannot name a remote. Choose a name that would do for a branch.");
 
+    /// <param name="options">With absolute paths.</param>
+    public static void CheckCache(CloneOptions options, GitConfig settings)
+    {
+        if (options.Cache is not { } cache)
+        {
+            return;
+        }
+
+        RepositoryCache.MaxBytes(settings);
+        Refuse(File.Exists(cache), $"-Cache '{cache}' is a file. Name a folder, which need not exist yet.");
+        Refuse(
+            IsWithin(options.Path!) || IsWithin(ClonePlan.GitDirectoryOf(options)),
+            $"-Cache '{cache}' lies inside the clone '{options.Path}'. Choose a folder outside it.");
+
+        bool IsWithin(string folder) =>
+            Path.GetRelativePath(NativeFiles.RealPath(folder), NativeFiles.RealPath(cache)) is var relative &&
+            !Path.IsPathRooted(relative) && relative.Split(Path.DirectorySeparatorChar)[0] != "..";
+    }
+
     public static void CheckRefspecs(GitConfig settings, string key)
     {
         try
@@ -75,6 +96,7 @@ internal static class OptionRules
         CheckText("-Path", options.Path);
         CheckText("-DestinationRoot", options.DestinationRoot);
         CheckText("-SeparateGitDir", options.SeparateGitDir);
+        CheckText("-Cache", options.Cache);
         CheckText("-Branch", options.Branch);
         CheckText("-BundleUri", options.BundleUri);
         CheckText("-UploadPack", options.UploadPack);

@@ -42,6 +42,7 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
         var source = RemoteAddress.Resolve(asked.Url, settings, host, allowsBranch).Effective;
         ProtocolPolicy.EnsureAllowed(source, fromUser: options.Submodule is null, settings, host);
         OptionRules.CheckRefspecs(settings, $"remote.{origin}.fetch");
+        OptionRules.CheckCache(options, settings);
         var entries = new List<ConfigEntry>(options.Config);
         options = WithDefaults(options, settings) with
         {
@@ -92,6 +93,7 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
             ReferenceIfAble = new List<string>(options.ReferenceIfAble).ConvertAll(host.FullPath),
             Seed = new List<string>(options.Seed).ConvertAll(Located),
             BundleUri = options.BundleUri is null ? null : Located(options.BundleUri),
+            Cache = options.Cache is null ? null : host.FullPath(options.Cache),
             SeparateGitDir = options.SeparateGitDir is null ? null : host.FullPath(options.SeparateGitDir),
             Template = TemplateFolder(options),
         };

@@ -32,6 +32,12 @@ internal sealed class UnusedOptions(ClonePlan plan, Policy policy, ICloneObserve
         Say(selection is { IsAsCloned: true, Pin: null, Head.Id: null }, selection.Refs.Count == 0
             ? "The repository is empty."
             : "The remote's HEAD names an absent branch, so nothing is checked out. Name one with -Branch.");
+        Say(
+            _options is { Cache: not null, Submodule: null, RecurseSubmodules: false } && !plan.UsesCache,
+            "-Cache is not used for a local path, a bundle or a remote helper.");
+        Say(
+            plan.UsesCache && fetcher.Filter?.SparseBlob is not null,
+            "-Cache saves no download under a sparse:oid filter, since only the server knows what that keeps.");
         if (policy.FollowsCommand)
         {
             WarnAsGitWould(seeds.IsLocalCopy, server);

@@ -22,7 +22,12 @@ internal sealed class FolderPlans(Planner planner, ConfigLoader configs, HostEnv
     /// <summary>Null where the folder is no clone. An interrupted one goes on with the options that it has.</summary>
     public ClonePlan? ForUpdate(CloneOptions options) =>
         FromRemote(options) ?? (StoredOptions(options.Path!) is { } stored
-            ? planner.PlanStored(stored with { IfExists = ExistingClone.Update, SkipLfs = options.SkipLfs })
+            ? planner.PlanStored(stored with
+            {
+                IfExists = ExistingClone.Update,
+                SkipLfs = options.SkipLfs,
+                Cache = options.Cache ?? stored.Cache,
+            })
             : null);
 
     private CloneOptions? StoredOptions(string path) =>

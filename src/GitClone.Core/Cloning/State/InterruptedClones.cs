@@ -7,14 +7,15 @@ namespace GitClone.Core.Cloning.State;
 internal static class InterruptedClones
 {
     /// <summary>
-    /// The same options always resume it, and -SkipLfs may differ. Beyond that, Reset follows the command, Update
-    /// follows the clone, and any other run is refused.
+    /// The same options always resume it, and -SkipLfs and -Cache may differ. Beyond that, Reset follows the command,
+    /// Update follows the clone, and any other run is refused.
     /// </summary>
     public static ClonePlan Adopt(
         ClonePlan plan, CloneOptions stored, Planner planner, ExistingClones clones, Operation operation)
     {
         var options = plan.Options;
-        var changed = ResumeState.Differences(stored with { SkipLfs = options.SkipLfs }, options);
+        stored = stored with { SkipLfs = options.SkipLfs, Cache = options.Cache };
+        var changed = ResumeState.Differences(stored, options);
         var isSamePlace = RepositoryLayout.IsSameFolder(ClonePlan.GitDirectoryOf(stored), plan.GitDirectory);
         if (changed.Count == 0 && isSamePlace)
         {
@@ -46,7 +47,7 @@ internal static class InterruptedClones
                 "Use -IfExists Reset to apply those of this command.");
         }
 
-        var earlier = stored with { Url = plan.Url, SkipLfs = options.SkipLfs, IfExists = options.IfExists };
+        var earlier = stored with { Url = plan.Url, IfExists = options.IfExists };
         return planner.PlanStored(earlier) with { Source = plan.Source, SecretConfig = plan.SecretConfig };
     }
 }

@@ -73,6 +73,7 @@ internal sealed class SubmodulePlanner(
             Jobs = inherited.Jobs,
             RefFormat = settings.Repository.RefFormat,
             AddressFamily = inherited.AddressFamily,
+            Cache = inherited.Cache,
             SkipLfs = inherited.SkipLfs,
             Config = parent.SecretConfig,
             Submodule = role,

@@ -32,7 +32,7 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
     {
         var names = wanted.Select(found => found.NameHash).ToHashSet();
         return present.Where(found => found.Kind == ObjectKind.Blob && names.Contains(found.NameHash))
-            .Select(found => found.Id).Concat(quarantine.FragmentBlobs.TakeLast(RecentBlobs));
+            .Select(found => found.Id).Concat(quarantine.Fragments.Blobs.TakeLast(RecentBlobs));
     }
 
     /// <summary>
@@ -53,7 +53,7 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
         var roots = walk.CompleteRoots(level, besideCommits).ToLookup(found => found.Kind, found => found.Id);
 
         // A blob that is a delta base often arrives long before any tree that names it.
-        var blobs = roots[ObjectKind.Blob].Concat(quarantine.FragmentBlobs.Where(id => !walk.HasSeen(id)));
+        var blobs = roots[ObjectKind.Blob].Concat(quarantine.Fragments.Blobs.Where(id => !walk.HasSeen(id)));
         return level == Completeness.Everything ? blobs.Concat(roots[ObjectKind.Tree]) : roots[ObjectKind.Tree];
     }
 
@@ -61,7 +61,7 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
     public IEnumerable<ObjectId> TreesAndBlobs(ConnectivityWalk part, ConnectivityWalk whole) =>
         part.CompleteRoots(Completeness.Everything, throughCommits: true)
             .Where(found => found.Kind is ObjectKind.Tree or ObjectKind.Blob).Select(found => found.Id)
-            .Concat(quarantine.FragmentBlobs.Where(id => !whole.HasSeen(id)));
+            .Concat(quarantine.Fragments.Blobs.Where(id => !whole.HasSeen(id)));
 
     /// <summary>A request for tips, with everything that we have complete as its haves.</summary>
     public FetchRequest RequestFor(

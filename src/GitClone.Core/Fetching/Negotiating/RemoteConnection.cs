@@ -3,6 +3,7 @@ using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Receiving;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Lfs;
+using GitClone.Core.Storage.Caching;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Transports;
 using GitClone.Core.Urls;
@@ -17,11 +18,16 @@ internal sealed class RemoteConnection : IDisposable
     private IRemote? _remote;
     private Advertisement? _server;
 
-    public RemoteConnection(RemoteRequest request, Network network, ConnectionOptions options, Operation operation)
+    public RemoteConnection(
+        RemoteRequest request,
+        Network network,
+        ConnectionOptions options,
+        Operation operation,
+        RepositoryCache? cache = null)
     {
         (_request, Network, _operation) = (request, network, operation);
         Retries = new RetrySchedule(options, operation);
-        Lfs = new LfsRemote(request.Url, request.Name, network, options);
+        Lfs = new LfsRemote(request.Url, request.Name, network, options) { Cache = cache };
     }
 
     public GitUrl Url => _request.Url;
@@ -31,6 +37,8 @@ internal sealed class RemoteConnection : IDisposable
     public Network Network { get; }
 
     public LfsRemote Lfs { get; }
+
+    public RepositoryCache? Cache => Lfs.Cache;
 
     public RetrySchedule Retries { get; }
 

@@ -11,7 +11,7 @@ namespace GitClone.Core.Fetching.Receiving;
 /// <summary>
 /// Receives objects and keeps them out of the object store until <see cref="Migrate"/>. Meanwhile they can be read
 /// through <see cref="Objects"/>, but git does not see them. A whole pack that needs no other is migrated as it is.
-/// Everything else is a fragment: cut packs, thin packs and seeds. What is needed of those becomes one new pack.
+/// Everything else is among the <see cref="Fragments"/>.
 /// </summary>
 internal sealed class Quarantine : IFetchTarget, IDisposable
 {
@@ -19,9 +19,9 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     private readonly GitConfig _settings;
     private readonly Operation _operation;
     private readonly List<IndexedPack> _wholePacks = [];
-    private readonly List<ObjectId> _fragmentCommits = [];
-    private readonly List<ObjectId> _fragmentBlobs = [];
+    private readonly List<(string Path, PackIndex Index)> _lentPacks = [];
     private FsckObjects? _fsck;
+    private bool _storeIsEmpty;
     private bool _hasSalvaged;
     private bool _hasLooseObjects;
 
@@ -37,7 +37,8 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             SpillFolder = folder.Location,
         };
         Boundary = new ShallowBoundary(repository.CommonDirectory, Objects);
-        IsClosed = Objects.IsEmpty;
+        Fragments = new Fragments(Objects);
+        _storeIsEmpty = Objects.IsEmpty;
     }
 
     public string GitDirectory { get; }
@@ -63,10 +64,12 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     /// <summary>The packfile URIs that the server named for the current request.</summary>
     public List<(string Checksum, string Url)> ExpectedPacks { get; } = [];
 
-    /// <summary>Every object has all the objects that it names, so a tip that is present is complete.</summary>
-    public bool IsClosed { get; private set; }
+    public Fragments Fragments { get; private set; }
 
-    public bool HasFragments { get; private set; }
+    public bool HasFragments => !Fragments.IsEmpty;
+
+    /// <summary>transfer.fsckObjects is on.</summary>
+    public bool ChecksObjects => _fsck is not null;
 
     /// <summary>
     /// Until the next migration, whole packs count as fragments too, since they hold more than is needed.
@@ -79,11 +82,6 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     public bool LastPackWasThin { get; private set; }
 
     public long BytesReused { get; private set; }
-
-    /// <summary>The commits in fragments, and the tips of seed repositories.</summary>
-    public IReadOnlyList<ObjectId> FragmentCommits => _fragmentCommits;
-
-    public IReadOnlyList<ObjectId> FragmentBlobs => _fragmentBlobs;
 
     public void UpdateShallow(IReadOnlyList<ObjectId> shallow, IReadOnlyList<ObjectId> unshallow) =>
         OnShallowUpdate?.Invoke(new ShallowUpdate(shallow, unshallow));
@@ -113,18 +111,48 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     public IndexedPack AddSeed(Stream pack) => Receive(pack, _folder.NextPackPath(), isSeed: true);
 
     /// <summary>Adds another repository, of which only the needed objects are kept.</summary>
-    public void AddSeed(string objectsDirectory, IEnumerable<ObjectId> tips)
+    public void AddSeed(string objectsDirectory, IEnumerable<ObjectId> tips) =>
+        Fragments.Add(objectsDirectory, tips, vouches: _ => false);
+
+    /// <summary>
+    /// All received objects, if the indexer has proven that they name none but each other. A tip among them is then
+    /// complete without a walk. Otherwise null.
+    /// </summary>
+    public IEnumerable<(ObjectId Id, ObjectKind Kind)>? ClosedSet()
     {
-        Objects.AddQuarantinedDirectory(objectsDirectory);
-        _fragmentCommits.AddRange(tips);
-        (HasFragments, IsClosed) = (true, false);
+        List<IndexedPack> packs = [.. _wholePacks, .. Fragments.Packs];
+        var isClosed = _storeIsEmpty && !Fragments.HasLenders && packs.TrueForAll(pack =>
+            pack.IsClosed(link => IsPromised(link) || link.Matches(IndexedPack.KindIn(packs, link.Id))));
+        return isClosed ? packs.SelectMany(pack => pack.Objects()) : null;
+    }
+
+    /// <summary>Migrates these packs of a lender as they are, in place of any that were named before.</summary>
+    public void KeepLentPacks(List<string> paths)
+    {
+        _lentPacks.ForEach(pack => pack.Index.Dispose());
+        _lentPacks.Clear();
+        paths.ForEach(path => _lentPacks.Add((path, PackIndex.Open(PackFile.IndexPath(path), Objects.Format))));
+    }
+
+    /// <summary>Whether the repository has the object, or gets it with a pack that is migrated as it is.</summary>
+    public bool IsKept(ObjectId id)
+    {
+        foreach (var (_, index) in _lentPacks)
+        {
+            if (index.Find(id) >= 0)
+            {
+                return true;
+            }
+        }
+
+        return Objects.IsStored(id) || IndexedPack.KindIn(_wholePacks, id) != ObjectKind.None;
     }
 
     /// <summary>Notices objects that were put straight into the store, by a remote helper or a local copy.</summary>
     public void Refresh()
     {
         Objects.Refresh();
-        IsClosed = Objects.IsEmpty;
+        _storeIsEmpty = Objects.IsEmpty;
     }
 
     /// <summary>A number that grows while a remote that does its own downloading makes progress.</summary>
@@ -160,7 +188,6 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             var pack = PackIndexer.Salvage(path, new IndexingOptions(Objects.Format) { Bases = Objects }, _operation);
             var isUseful = CountNew(pack) > 0;
             BytesReused += isUseful ? pack.UsefulBytes : 0;
-            IsClosed &= !isUseful;
             AddFragment(pack, isUseful);
         }
     }
@@ -169,9 +196,25 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     /// Runs the last checks, moves the whole packs and the needed objects of the fragments into the object store, and
     /// empties the quarantine. The caller has proven that their history is complete.
     /// </summary>
-    public void Migrate(IEnumerable<ObjectId> needed, bool savesBoundary = true)
+    public List<InstalledPack> Migrate(IEnumerable<(ObjectId Id, ObjectKind Kind)> needed, bool savesBoundary = true)
     {
-        List<IndexedPack> packs = [.. _wholePacks, .. HasFragments ? PackFragments(needed) : []];
+        var packs = _wholePacks.ConvertAll(pack => (pack.Path, Checksum: pack.Checksum!.Value));
+        needed = needed.Where(found => !IsKept(found.Id));
+        if (HasFragments && needed.Any())
+        {
+            var path = _folder.NextPackPath();
+            packs.Add((path, Fragments.Merge(needed, path, Options(flushToDisk: true), _operation)));
+        }
+
+        foreach (var (source, index) in _lentPacks)
+        {
+            var path = _folder.NextPackPath();
+            PackFolder.LinkOrCopy(source, path, _operation.Cancellation);
+            packs.Add((path, new ObjectId(index.PackChecksum)));
+            BytesReused += new FileInfo(path).Length;
+        }
+
+        List<InstalledPack> installed = [];
         _fsck?.Finish(Objects, isPartial: Filter is not null);
         if (savesBoundary)
         {
@@ -182,11 +225,16 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             Install();
         }
 
+        return installed;
+
         void Install()
         {
             // Windows cannot move a file that is mapped.
+            KeepLentPacks([]);
             Objects.ClearQuarantine();
-            packs.ForEach(pack => PackFolder.Install(pack, Objects.PackDirectory, isPromisor: Filter is not null));
+            installed = packs.ConvertAll(pack => new InstalledPack(
+                PackFolder.Install(pack.Path, pack.Checksum, Objects.PackDirectory, isPromisor: Filter is not null),
+                pack.Checksum));
             Discard();
         }
     }
@@ -194,32 +242,20 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     /// <summary>Deletes all that is in quarantine.</summary>
     public void Discard()
     {
+        KeepLentPacks([]);
         Objects.ClearQuarantine();
         _folder.Clear();
         _wholePacks.Clear();
-        _fragmentCommits.Clear();
-        _fragmentBlobs.Clear();
-        (HasFragments, KeepsOnlyNeeded, _hasLooseObjects) = (false, false, false);
+        Fragments = new Fragments(Objects);
+        _storeIsEmpty &= Objects.IsEmpty;
+        (KeepsOnlyNeeded, _hasLooseObjects) = (false, false);
         _fsck = _fsck is null ? null : FsckObjects.From(_settings, _operation);
     }
 
-    public void Dispose() => Objects.Dispose();
-
-    private IndexedPack[] PackFragments(IEnumerable<ObjectId> needed)
+    public void Dispose()
     {
-        List<ObjectId> ids = [.. needed.Where(id =>
-            !Objects.IsStored(id) && !_wholePacks.Exists(pack => pack.KindOf(id) != ObjectKind.None))];
-        if (ids.Count == 0)
-        {
-            return [];
-        }
-
-        var path = _folder.NextPackPath();
-        Objects.WritePack(ids, path, _operation);
-        var merged = PackIndexer.Index(null, path, Options(flushToDisk: true), _operation);
-        return ids.Find(id => merged.KindOf(id) == ObjectKind.None) is { IsZero: false } impostor
-            ? throw CloneException.Corrupt($"What is stored as the object {impostor} has another id.")
-            : [merged];
+        KeepLentPacks([]);
+        Objects.Dispose();
     }
 
     private IndexingOptions Options(bool flushToDisk) => new(Objects.Format)
@@ -236,17 +272,16 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         var options = Options(flushToDisk: mayStayWhole) with { Listener = Listener };
         Listener = null;
         var pack = Index(source, path, options);
-        var isClosed = pack.Count == 0 || pack.IsClosed(IsPromisedOrPresent);
         var fresh = CountNew(pack);
         Received = (Received.All + pack.Count, Received.New + fresh);
         LastPackWasThin = !pack.IsSelfContained;
-        IsClosed &= isClosed;
         if (fresh > 0)
         {
             _folder.NoteReceivedObjects();
         }
 
-        if (mayStayWhole && isClosed && pack.IsSelfContained && fresh > 0)
+        if (mayStayWhole && pack.IsSelfContained && fresh > 0 &&
+            pack.IsClosed(link => IsPromised(link) || Objects.Contains(link.Id)))
         {
             Objects.AddQuarantinedPack(pack.Path);
             _wholePacks.Add(pack);
@@ -277,8 +312,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         }
     }
 
-    private bool IsPromisedOrPresent(ObjectKind kind, ObjectId id) =>
-        Filter?.MayOmit(kind, int.MaxValue) == true || Objects.Contains(id);
+    private bool IsPromised(Link link) => Filter?.MayOmit(link.Kind, int.MaxValue) == true;
 
     private int CountNew(IndexedPack pack) =>
         Objects.IsEmpty ? pack.Count : pack.Objects().Count(found => !Objects.Contains(found.Id));
@@ -295,17 +329,13 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     // A pack with nothing new is deleted. Every run unpacks its bundles again, so such copies would fill the disk.
     private void AddFragment(IndexedPack pack, bool isUseful)
     {
-        if (!isUseful)
+        if (isUseful)
+        {
+            Fragments.Add(pack);
+        }
+        else
         {
             QuarantineFolder.DeletePack(pack.Path);
-            return;
-        }
-
-        Objects.AddQuarantinedPack(pack.Path);
-        HasFragments = true;
-        foreach (var (id, kind) in pack.Objects())
-        {
-            (kind == ObjectKind.Commit ? _fragmentCommits : kind == ObjectKind.Blob ? _fragmentBlobs : null)?.Add(id);
         }
     }
 }

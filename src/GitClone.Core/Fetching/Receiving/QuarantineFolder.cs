@@ -93,7 +93,7 @@ internal sealed class QuarantineFolder
         {
             using var file = File.OpenHandle(path, share: PackFile.Sharing);
             RandomAccess.Read(file, checksum, Math.Max(0, RandomAccess.GetLength(file) - checksum.Length));
-            var installed = Path.Join(packDirectory, $"pack-{new ObjectId(checksum)}.pack");
+            var installed = PackFolder.PathOf(packDirectory, new ObjectId(checksum));
             if (Directory.Exists(packDirectory) && !File.Exists(installed))
             {
                 PackFolder.Delete(installed);

@@ -20,6 +20,9 @@ internal sealed class ResumedFetch(
     private readonly TransferMeter _meter = new(operation.Observer);
     private CloneException? _lastFailure;
 
+    // It is kept so that a server that has refused blobs is not asked for them again at once.
+    private ByIdStrategy? _firstById;
+
     public ConnectivityWalk Complete(ConnectivityWalk walk)
     {
         // An apparent refusal may have been a passing fault, so after any gain the best strategy is tried again.
@@ -36,6 +39,9 @@ internal sealed class ResumedFetch(
 
         return walk.Missing.Count > 0 && _lastFailure is not null ? throw _lastFailure : walk.EnsureComplete();
     }
+
+    /// <summary>Asks for the blobs that the walk lacks by id, for as long as the server gives them out.</summary>
+    public void FetchBlobsById(ConnectivityWalk walk) => Apply(walk, _firstById = NewByIdStrategy());
 
     /// <summary>
     /// Fetches the blobs that a size limit or sparse filter keeps. Only the server knows which those are, so the walk
@@ -55,7 +61,7 @@ internal sealed class ResumedFetch(
         {
             var blobs = walk.Present.Where(found => found.Kind == ObjectKind.Blob).Select(found => found.Id);
             var request = new FetchRequest(spec.Tips) { Shallow = haves.Shallow, Filter = choice };
-            var attempt = Send(_limits.WithHaves(request, [], blobs));
+            var attempt = Send(_limits.WithHaves(request, haves.Stored, blobs));
             walk = attempt.BroughtNew ? walkAgain() : walk;
             if (attempt.Failure is not { } failure)
             {
@@ -86,10 +92,8 @@ internal sealed class ResumedFetch(
     private IEnumerable<IResumeStrategy> Strategies()
     {
         var hasFilters = sender.Remote.Supports(RemoteFeatures.Filter);
-        var byId = new ByIdStrategy(haves, spec, _limits, _meter, sender.Remote)
-        {
-            PausesAfterCut = !hasFilters && !spec.IsLazy,
-        };
+        var byId = _firstById ?? NewByIdStrategy();
+        _firstById = null;
         yield return byId;
         if (byId.HasPaused)
         {
@@ -110,6 +114,11 @@ internal sealed class ResumedFetch(
             yield return new DeepeningStrategy(haves, spec, _limits);
         }
     }
+
+    private ByIdStrategy NewByIdStrategy() => new(haves, spec, _limits, _meter, sender.Remote)
+    {
+        PausesAfterCut = !sender.Remote.Supports(RemoteFeatures.Filter) && !spec.IsLazy,
+    };
 
     private OldestFirstStrategy OldestFirst(bool needsThinPacks) =>
         new(haves, spec, _limits, _meter, ReadHistory, walkFrom)

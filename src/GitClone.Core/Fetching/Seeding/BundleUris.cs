@@ -52,8 +52,8 @@ internal sealed class BundleUris(
     }
 
     /// <summary>What the bundles' refs need of the fragments in quarantine.</summary>
-    public IEnumerable<ObjectId> NeededObjects() =>
-        _refs.Count == 0 || !quarantine.HasFragments ? [] : Walk(Refs).Present.Select(found => found.Id);
+    public IEnumerable<(ObjectId Id, ObjectKind Kind)> NeededObjects() =>
+        _refs.Count == 0 || !quarantine.HasFragments ? [] : Walk(Refs).Needed;
 
     private void VisitAdvertised()
     {
@@ -154,14 +154,14 @@ internal sealed class BundleUris(
         // Migrating empties the quarantine, so it has to wait while that holds fragments of an earlier run.
         var mayMigrate = !quarantine.HasFragments;
         quarantine.ReceivePack(file);
-        if (!quarantine.IsClosed || !refs.TrueForAll(entry => quarantine.Objects.Contains(entry.Id)))
+        if (quarantine.ClosedSet() is null || !refs.TrueForAll(entry => quarantine.Objects.Contains(entry.Id)))
         {
             Walk(refs).EnsureComplete();
         }
 
         if (mayMigrate)
         {
-            quarantine.Migrate(quarantine.HasFragments ? Walk(refs).Present.Select(found => found.Id) : []);
+            quarantine.Migrate(quarantine.HasFragments ? Walk(refs).Needed : []);
             completeTips.AddRange(refs.Select(entry => entry.Id));
         }
 

@@ -29,8 +29,10 @@ internal static class LocalRepositories
     /// <summary>
     /// Writes the alternates and copies a local source's files. Returns the tips that this makes complete.
     /// </summary>
-    public static List<ObjectId> Attach(FetchSpec spec, Quarantine quarantine, Operation operation)
+    /// <param name="isLinked">The local source's files were all linked, and none was copied.</param>
+    public static List<ObjectId> Attach(FetchSpec spec, Quarantine quarantine, Operation operation, out bool isLinked)
     {
+        isLinked = false;
         var store = quarantine.Objects;
         if (spec.Seeds is not { } sources || (sources.References.Count == 0 && sources.LocalSource is null))
         {
@@ -59,7 +61,7 @@ internal static class LocalRepositories
 
         if (sources is { LocalSource: { } copied, SharesLocalSource: false })
         {
-            LocalObjects.Copy(copied, store.Location, sources.HardLinks, operation);
+            isLinked = LocalObjects.Copy(copied, store.Location, sources.HardLinks, operation);
         }
 
         if (sources.Dissociate)
@@ -72,29 +74,34 @@ internal static class LocalRepositories
     }
 
     /// <summary>
-    /// git trusts a local source. We check that its files are intact and that its history is complete.
+    /// Checks that the source's files are intact and its history is complete. Linked packs are trusted as git trusts
+    /// them, and only the object of each ref is read.
     /// </summary>
     public static void Verify(
         Repository source,
+        bool isLinked,
         FetchSpec spec,
         IReadOnlyCollection<ObjectId> completeTips,
         Quarantine quarantine,
         Operation operation)
     {
         var store = quarantine.Objects;
-        if (StoredPacks.FindDamaged(store.Location, store.Format, operation)
+        var hadDamage = store.DropDamagedLooseObjects(store.Location);
+        var isTrusted = isLinked && !hadDamage && !quarantine.ChecksObjects && !quarantine.HasFragments &&
+            !IsPartial(source);
+        if (!isTrusted && StoredPacks.FindDamaged(store.Location, store.Format, operation)
             .FirstOrDefault(pack => File.Exists(PackFile.IndexPath(pack))) is { } damaged)
         {
             throw CloneException.Corrupt($"The source's {Path.GetFileName(damaged)} does not match its checksum.");
         }
 
-        store.DropDamagedLooseObjects(store.Location);
         if (spec.IsRevision && !store.Contains(spec.Tips[0]))
         {
             throw FetchSpec.RevisionNotFound(spec.Tips[0].ToString());
         }
 
-        using var complete = new CommitWalk(store, completeTips, quarantine.Boundary.Stored);
+        List<ObjectId> trusted = [.. completeTips, .. isTrusted ? TipsOf(source) : []];
+        using var complete = new CommitWalk(store, trusted, quarantine.Boundary.Stored);
         var walk = new ConnectivityWalk(store, quarantine.Boundary.Stored, quarantine.Filter, complete, operation)
             .Walk(spec.Tips)
             .Walk(spec.FollowedTags.Select(tag => tag.Id).Where(id => store.Contains(id)));
@@ -106,7 +113,7 @@ internal static class LocalRepositories
                 "Give the -Filter that it was made with, or clone from its remote.");
         }
 
-        quarantine.Migrate(walk.EnsureComplete().Present.Select(found => found.Id));
+        quarantine.Migrate(walk.EnsureComplete().Needed);
     }
 
     // The lenders become seeds. A new clone treats the alternates that it copied from its source in the same way.

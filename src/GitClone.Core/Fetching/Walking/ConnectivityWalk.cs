@@ -1,35 +1,17 @@
-using System.Runtime.InteropServices;
 using GitClone.Core.Objects;
+using GitClone.Core.Packs.Indexing;
 using GitClone.Core.Protocol;
 
 namespace GitClone.Core.Fetching.Walking;
 
-/// <summary>How much of what an object reaches is there. Each level includes those before it.</summary>
-internal enum Completeness : byte
-{
-    Nothing,
-    Commits,
-    Trees,
-    Everything,
-}
-
-/// <param name="NameHash">Sorts files by the end of their names, which puts likely delta bases together.</param>
-internal record struct WalkedObject(ObjectId Id, ObjectKind Kind, uint NameHash, int Depth, int Referrer)
-{
-    public bool IsPresent { get; set; }
-
-    public bool IsWanted { get; set; }
-
-    public Completeness Level { get; set; } = Completeness.Everything;
-}
-
 /// <summary>The connectivity check: walks from tips to find which objects are missing and which are complete.</summary>
-internal sealed class ConnectivityWalk
+internal sealed class ConnectivityWalk : ITreeVisitor
 {
     private const int NoReferrer = -1;
+    private const int ReportInterval = 256;
 
-    private readonly List<WalkedObject> _objects = [];
-    private readonly Dictionary<ObjectId, int> _numbers = [];
+    private readonly ObjectTable<WalkedObject> _objects = new();
+    private readonly FolderHistories _folders;
     private readonly Stack<(int Number, bool IsLeaving)> _stack = new();
     private readonly Stack<WalkedObject> _links = new();
     private readonly IObjectSource _source;
@@ -38,6 +20,7 @@ internal sealed class ConnectivityWalk
     private readonly CommitWalk? _complete;
     private readonly Operation _operation;
     private bool _isWanted;
+    private int _tree;
 
     public ConnectivityWalk(
         IObjectSource source,
@@ -47,6 +30,7 @@ internal sealed class ConnectivityWalk
         Operation operation)
     {
         (_source, _shallow, _filter, _complete, _operation) = (source, shallow, filter, complete, operation);
+        _folders = new FolderHistories(source.Format);
     }
 
     /// <summary>The objects that the wanted tips reach and that are absent.</summary>
@@ -55,16 +39,28 @@ internal sealed class ConnectivityWalk
     /// <summary>An object that is present names one that is absent, as after a cut transfer.</summary>
     public bool HasIncompleteObjects { get; private set; }
 
-    public IEnumerable<WalkedObject> Present => _objects.Where(found => found.IsPresent);
+    public IEnumerable<WalkedObject> Present => _objects.All().Where(found => found.IsPresent);
 
-    public int WantedPresentCount => _objects.Count(found => found is { IsPresent: true, IsWanted: true });
+    /// <summary>What a repository must keep of the walked objects.</summary>
+    public IEnumerable<(ObjectId Id, ObjectKind Kind)> Needed => Wanted.Select(found => (found.Id, found.Kind));
+
+    public IEnumerable<WalkedObject> Wanted => Present.Where(found => found.IsWanted);
+
+    public int WantedPresentCount => Wanted.Count();
 
     public bool IsComplete(in ObjectId id) =>
-        _numbers.TryGetValue(id, out var number) && _objects[number].Level == Completeness.Everything;
+        _objects.NumberOf(id) is >= 0 and var number && _objects[number].Level == Completeness.Everything;
 
-    public bool HasSeen(in ObjectId id) => _numbers.ContainsKey(id);
+    /// <summary>Whether a server that applies the filter would have left the object out.</summary>
+    public bool IsFilteredOut(in WalkedObject found, IObjectReader reader) =>
+        found.Kind is ObjectKind.Tree or ObjectKind.Blob && MayBeOmitted(found) &&
+        (_filter!.Omits(found.Kind, found.Depth, 0) ||
+            (reader.TryReadHeader(found.Id, out _, out var size) && _filter.Omits(found.Kind, found.Depth, size)));
 
-    public bool Reaches(in ObjectId id) => _numbers.TryGetValue(id, out var number) && _objects[number].IsWanted;
+    public bool HasSeen(in ObjectId id) => _objects.NumberOf(id) >= 0;
+
+    public bool Reaches(in ObjectId id) =>
+        _objects.NumberOf(id) is >= 0 and var number && _objects[number].IsWanted;
 
     /// <summary>
     /// The objects that are complete to the level while the one that names them is not.
@@ -80,6 +76,7 @@ internal sealed class ConnectivityWalk
     {
         using var reader = _source.OpenReader();
         _isWanted = areWanted;
+        _folders.Clear();
         foreach (var tip in tips)
         {
             Visit(new WalkedObject(tip, ObjectKind.None, 0, 0, NoReferrer), reader);
@@ -95,6 +92,23 @@ internal sealed class ConnectivityWalk
                     Visit(_links.Pop(), reader);
                 }
             }
+        }
+
+        return this;
+    }
+
+    /// <summary>
+    /// Takes the blobs that the indexer has seen named in place of a walk. The result knows no commit and no tree.
+    /// </summary>
+    public ConnectivityWalk TakeBlobs(List<Link> blobs)
+    {
+        // The order is fixed, so that the same cut leads to the same requests.
+        blobs.Sort((left, right) => ObjectId.Compare(left.Id, right.Id));
+        _isWanted = true;
+        foreach (var link in blobs)
+        {
+            var blob = new WalkedObject(link.Id, link.Kind, link.NameHash, 0, NoReferrer) { IsWanted = true };
+            _objects.Add(_source.Contains(blob.Id) ? blob with { IsPresent = true } : NoteAbsent(blob));
         }
 
         return this;
@@ -121,32 +135,40 @@ internal sealed class ConnectivityWalk
 
         foreach (var blob in Missing.Where(found => _source.Contains(found.Id)))
         {
-            _objects[_numbers[blob.Id]] = blob with { IsPresent = true, Level = Completeness.Everything };
+            _objects[_objects.NumberOf(blob.Id)] = blob with { IsPresent = true, Level = Completeness.Everything };
         }
 
-        Missing.RemoveAll(blob => _objects[_numbers[blob.Id]].IsPresent);
+        Missing.RemoveAll(blob => _objects[_objects.NumberOf(blob.Id)].IsPresent);
         return true;
     }
 
-    private static uint HashName(ReadOnlySpan<byte> name)
+    /// <summary>The mark is one more than the level, or VisitAgain while the level is not known yet.</summary>
+    byte ITreeVisitor.Visit(in TreeReader entry)
     {
-        uint key = 0;
-        foreach (var symbol in name)
+        if (entry.Kind == ObjectKind.None)
         {
-            key = (key / 3) + ((uint)symbol << 23);
+            return MarkOf(Completeness.Everything);
         }
 
-        return key;
+        var link = new WalkedObject(entry.Id, entry.Kind, 0, _objects[_tree].Depth + 1, _tree);
+        if (KnownLevel(link) is { } level)
+        {
+            return MarkOf(level);
+        }
+
+        Follow(link with { NameHash = entry.NameHash });
+        return TreeDiff.VisitAgain;
     }
+
+    private static byte MarkOf(Completeness level) => (byte)(level + 1);
 
     private void Visit(WalkedObject link, IObjectReader reader)
     {
-        if (IsKnown(link.Id, link.Depth, link.Referrer))
+        if (KnownLevel(link) is not null)
         {
             return;
         }
 
-        var number = _numbers[link.Id] = _objects.Count;
         var kind = link.Kind;
         var content = ReadOnlySpan<byte>.Empty;
         link.IsWanted = _isWanted;
@@ -158,19 +180,25 @@ internal sealed class ConnectivityWalk
             content = reader.Read(link.Id, link.Kind = kind);
         }
 
-        _objects.Add(link.IsPresent ? link with { Kind = kind } : NoteAbsent(link));
+        var number = _objects.Add(link.IsPresent ? link with { Kind = kind } : NoteAbsent(link));
         _stack.Push((number, true));
         if (link.IsPresent && kind != ObjectKind.Blob)
         {
             Expand(number, link, content);
+        }
+
+        if (number % ReportInterval == 0)
+        {
             _operation.Observer.Progress(new ProgressReport(ClonePhase.Verifying, _objects.Count));
         }
     }
 
+    private bool MayBeOmitted(in WalkedObject link) => link.Referrer != NoReferrer &&
+        _filter?.MayOmit(link.Kind, link.Depth) == true && _objects[link.Referrer].Kind != ObjectKind.Tag;
+
     private WalkedObject NoteAbsent(WalkedObject link)
     {
-        if (link.Referrer != NoReferrer && _filter?.MayOmit(link.Kind, link.Depth) == true &&
-            _objects[link.Referrer].Kind != ObjectKind.Tag)
+        if (MayBeOmitted(link))
         {
             return link;
         }
@@ -195,14 +223,7 @@ internal sealed class ConnectivityWalk
         switch (found.Kind)
         {
             case ObjectKind.Tree:
-                for (var entries = new TreeReader(content, _source.Format); entries.MoveNext();)
-                {
-                    if (entries.Kind != ObjectKind.None && !IsKnown(entries.Id, found.Depth + 1, number))
-                    {
-                        Follow(new(entries.Id, entries.Kind, HashName(entries.Name), found.Depth + 1, number));
-                    }
-                }
-
+                ExpandTree(number, found, content);
                 break;
             case ObjectKind.Commit:
                 var commit = new CommitHeader(content, _source.Format);
@@ -225,6 +246,18 @@ internal sealed class ConnectivityWalk
         }
     }
 
+    private void ExpandTree(int number, in WalkedObject found, ReadOnlySpan<byte> content)
+    {
+        // Marks hold only for one depth, so that is a part of the place.
+        var names = found.NameHash + (found.Referrer == NoReferrer ? 0 : 31 * _objects[found.Referrer].NameHash);
+        _tree = number;
+        var marks = _folders.Read(((ulong)found.Depth << 32) | names, content, this);
+        for (var level = Completeness.Nothing; level < Completeness.Everything; level++)
+        {
+            LowerLevel(number, marks.Contains(MarkOf(level)) ? level : Completeness.Everything);
+        }
+    }
+
     private void Follow(in WalkedObject link)
     {
         _links.Push(link);
@@ -232,30 +265,35 @@ internal sealed class ConnectivityWalk
     }
 
     // An object is visited again if it turns out to be wanted, or to lie nearer the root under a tree:N filter.
-    private bool IsKnown(in ObjectId id, int depth, int referrer)
+    private Completeness? KnownLevel(in WalkedObject link)
     {
-        if (!_numbers.TryGetValue(id, out var number))
+        if (_objects.NumberOf(link.Id) is not (>= 0 and var number))
         {
-            return false;
+            return null;
         }
 
-        ref var known = ref CollectionsMarshal.AsSpan(_objects)[number];
-        var wasPromised = referrer == NoReferrer && known is { IsPresent: false, Level: Completeness.Everything };
-        var isNearer = depth < known.Depth && _filter is { DependsOnDepth: true };
+        ref var known = ref _objects[number];
+        if (known.IsPresent && link.Kind != ObjectKind.None && link.Kind != known.Kind)
+        {
+            throw ObjectReading.WrongKind(link.Id, known.Kind, link.Kind);
+        }
+
+        var wasPromised = link.Referrer == NoReferrer && known is { IsPresent: false, Level: Completeness.Everything };
+        var isNearer = link.Depth < known.Depth && _filter is { DependsOnDepth: true };
         if (isNearer || wasPromised || (_isWanted && !known.IsWanted))
         {
-            return false;
+            return null;
         }
 
-        LowerLevel(referrer, known.Level);
-        return true;
+        LowerLevel(link.Referrer, known.Level);
+        return known.Level;
     }
 
     private void LowerLevel(int number, Completeness level)
     {
         if (number != NoReferrer && level < Completeness.Everything)
         {
-            ref var found = ref CollectionsMarshal.AsSpan(_objects)[number];
+            ref var found = ref _objects[number];
             found.Level = level < found.Level ? level : found.Level;
         }
     }

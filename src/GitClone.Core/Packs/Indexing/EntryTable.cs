@@ -42,7 +42,7 @@ internal struct PackEntry
 /// The entries of a pack in file order. It grows with what really arrives, whatever the header claims, and entries
 /// never move, so workers can fill them in while the scanner appends.
 /// </summary>
-internal sealed class EntryTable
+internal sealed class EntryTable : IPackEntries
 {
     private const int ChunkBits = 10;
     private const int ChunkMask = (1 << ChunkBits) - 1;
@@ -52,6 +52,14 @@ internal sealed class EntryTable
     public int Count { get; private set; }
 
     public ref PackEntry this[int number] => ref _chunks[number >> ChunkBits][number & ChunkMask];
+
+    public bool IsListed(int number) => this[number] is { IsResolved: true, IsExternal: false };
+
+    public ObjectId IdAt(int number) => this[number].Id;
+
+    public uint CrcAt(int number) => this[number].Crc;
+
+    public long OffsetAt(int number) => this[number].Offset;
 
     public int Add(in PackEntry entry)
     {

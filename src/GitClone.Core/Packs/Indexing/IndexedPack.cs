@@ -7,7 +7,7 @@ internal sealed class IndexedPack
 {
     private readonly IndexingJob _job;
     private EntryLookup? _lookup;
-    private List<(ObjectKind Kind, ObjectId Id)>? _outsideLinks;
+    private List<Link>? _outsideLinks;
 
     internal IndexedPack(string path, IndexingJob job)
     {
@@ -26,10 +26,28 @@ internal sealed class IndexedPack
     /// <summary>The bytes of the entries that are whole.</summary>
     public required long UsefulBytes { get; init; }
 
+    /// <summary>Something that the index does not list lies before an entry that it does.</summary>
+    public required bool HasGaps { get; init; }
+
+    /// <summary>For a pack that was cut after its last commit and tree: every blob that they name.</summary>
+    public List<Link>? NamedBlobs { get; private set; }
+
     public int Count => _job.Resolved;
 
     /// <summary>git can use it as it is: it is whole, and needs no base from elsewhere.</summary>
     public bool IsSelfContained => Checksum is not null && _job.Table.Count == _job.Scanned;
+
+    /// <summary>None where none of the packs holds the object.</summary>
+    public static ObjectKind KindIn(IReadOnlyList<IndexedPack> packs, in ObjectId id)
+    {
+        var kind = ObjectKind.None;
+        for (var number = 0; number < packs.Count && kind == ObjectKind.None; number++)
+        {
+            kind = packs[number].KindOf(id);
+        }
+
+        return kind;
+    }
 
     /// <summary>None where the pack does not hold the object.</summary>
     public ObjectKind KindOf(in ObjectId id) =>
@@ -38,8 +56,7 @@ internal sealed class IndexedPack
             : ObjectKind.None;
 
     /// <summary>Whether the pack holds every object that its objects refer to, apart from those allowed.</summary>
-    public bool IsClosed(Func<ObjectKind, ObjectId, bool> mayBeAbsent) =>
-        _outsideLinks is not null && _outsideLinks.TrueForAll(link => mayBeAbsent(link.Kind, link.Id));
+    public bool IsClosed(Predicate<Link> mayBeAbsent) => _outsideLinks?.TrueForAll(mayBeAbsent) == true;
 
     public IEnumerable<(ObjectId Id, ObjectKind Kind)> Objects()
     {
@@ -52,7 +69,13 @@ internal sealed class IndexedPack
         }
     }
 
-    /// <summary>Finds the objects that a whole pack refers to and does not hold.</summary>
-    internal void CheckLinks() =>
-        _outsideLinks = Checksum is null || !_job.CollectsLinks ? null : _job.Links.Outside(id => KindOf(id));
+    /// <summary>Finds the objects that the pack refers to and does not hold.</summary>
+    internal void CheckLinks()
+    {
+        _outsideLinks = _job.CollectsLinks ? _job.Links.FindAll(link => !link.Matches(KindOf(link.Id))) : null;
+        if (Break is not null && IsClosed(link => link.Kind == ObjectKind.Blob))
+        {
+            NamedBlobs = _job.Links.FindAll(link => link.Kind == ObjectKind.Blob);
+        }
+    }
 }

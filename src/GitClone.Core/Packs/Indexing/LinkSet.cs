@@ -3,6 +3,14 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs.Indexing;
 
+/// <param name="NameHash">The least <see cref="TreeReader.NameHash"/> that a tree has it under.</param>
+internal readonly record struct Link(ObjectKind Kind, ObjectId Id, uint NameHash)
+{
+    /// <summary>False where the object was not found. One of another kind is CorruptData.</summary>
+    public bool Matches(ObjectKind found) =>
+        found == Kind || (found == ObjectKind.None ? false : throw ObjectReading.WrongKind(Id, found, Kind));
+}
+
 /// <summary>
 /// The objects that a pack's commits, trees and tags name, each with the kind that it is named as. If all of them are
 /// there, history is complete, and nothing has to be read a second time to prove it.
@@ -10,20 +18,21 @@ namespace GitClone.Core.Packs.Indexing;
 internal sealed class LinkSet(ObjectFormat format) : IDisposable
 {
     private const int ShardBits = 6;
+    private const int IdStart = 1 + sizeof(uint);
 
     private readonly Shard?[] _shards = new Shard?[1 << ShardBits];
-    private readonly int _slotLength = 1 + format.IdLength();
+    private readonly int _slotLength = IdStart + format.IdLength();
 
     // The seed is random, so that a server cannot make up ids that all hash to one slot.
     private readonly ulong _multiplier = (ulong)Random.Shared.NextInt64() | 1;
 
-    public void Add(ObjectKind kind, ReadOnlySpan<byte> rawId)
+    public void Add(ObjectKind kind, ReadOnlySpan<byte> rawId, uint nameHash)
     {
         var hash = Hash(rawId);
         var shard = _shards[hash >> (32 - ShardBits)] ?? CreateShard(hash >> (32 - ShardBits));
         lock (shard)
         {
-            if (Insert(shard.Slots.Span, hash, (byte)kind, rawId) &&
+            if (Insert(shard.Slots.Span, hash, (byte)kind, rawId, nameHash) &&
                 ++shard.Count * 4L * _slotLength > shard.Slots.Length * 3L)
             {
                 Grow(shard);
@@ -31,32 +40,27 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
         }
     }
 
-    /// <summary>Lists the links that lead out of the pack. One to an object of another kind is CorruptData.</summary>
-    public List<(ObjectKind Kind, ObjectId Id)> Outside(Func<ObjectId, ObjectKind> kindInPack)
+    public List<Link> FindAll(Predicate<Link> match)
     {
-        List<(ObjectKind, ObjectId)> outside = [];
+        List<Link> found = [];
         foreach (var shard in _shards)
         {
-            var slots = shard is null ? default : shard.Slots.Span;
-            for (var at = 0; at < slots.Length; at += _slotLength)
+            for (var slots = shard is null ? default : shard.Slots.Span; !slots.IsEmpty; slots = slots[_slotLength..])
             {
-                if (slots[at] == 0)
+                var link = new Link((ObjectKind)slots[0], new ObjectId(slots[IdStart.._slotLength]), NameHashIn(slots));
+                if (link.Kind != ObjectKind.None && match(link))
                 {
-                    continue;
-                }
-
-                var (kind, id) = ((ObjectKind)slots[at], new ObjectId(slots.Slice(at + 1, _slotLength - 1)));
-                if (kindInPack(id) is var found && found != kind)
-                {
-                    outside.Add(found == ObjectKind.None ? (kind, id) : throw ObjectReading.WrongKind(id, found, kind));
+                    found.Add(link);
                 }
             }
         }
 
-        return outside;
+        return found;
     }
 
     public void Dispose() => Array.ForEach(_shards, shard => shard?.Slots.Free());
+
+    private static uint NameHashIn(ReadOnlySpan<byte> slot) => MemoryMarshal.Read<uint>(slot[1..]);
 
     private uint Hash(ReadOnlySpan<byte> rawId)
     {
@@ -69,8 +73,8 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
         return (uint)(hash >> 32);
     }
 
-    // A slot is the kind, 0 while it is free, and the id.
-    private bool Insert(Span<byte> slots, uint hash, byte kind, ReadOnlySpan<byte> rawId)
+    // A slot is the kind, 0 while it is free, the name hash and the id.
+    private bool Insert(Span<byte> slots, uint hash, byte kind, ReadOnlySpan<byte> rawId, uint nameHash)
     {
         var mask = (slots.Length / _slotLength) - 1;
         for (var number = (int)hash & mask; ; number = (number + 1) & mask)
@@ -79,12 +83,15 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
             if (slot[0] == 0)
             {
                 slot[0] = kind;
-                rawId.CopyTo(slot[1..]);
+                MemoryMarshal.Write(slot[1..], in nameHash);
+                rawId.CopyTo(slot[IdStart..]);
                 return true;
             }
 
-            if (slot[0] == kind && slot[1..].SequenceEqual(rawId))
+            if (slot[0] == kind && slot[IdStart..].SequenceEqual(rawId))
             {
+                // The least hash is kept, so that the result does not depend on which worker came first.
+                MemoryMarshal.Write(slot[1..], Math.Min(nameHash, NameHashIn(slot)));
                 return false;
             }
         }
@@ -107,7 +114,7 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
             var slot = slots.Slice(at, _slotLength);
             if (slot[0] != 0)
             {
-                Insert(larger.Span, Hash(slot[1..]), slot[0], slot[1..]);
+                Insert(larger.Span, Hash(slot[IdStart..]), slot[0], slot[IdStart..], NameHashIn(slot));
             }
         }
 

@@ -3,12 +3,27 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs.Indexing;
 
+/// <summary>A pack's entries by number, in any order.</summary>
+internal interface IPackEntries
+{
+    int Count { get; }
+
+    /// <summary>False for one that the index leaves out.</summary>
+    bool IsListed(int number);
+
+    ObjectId IdAt(int number);
+
+    uint CrcAt(int number);
+
+    long OffsetAt(int number);
+}
+
 /// <summary>Writes the version 2 index of a pack's resolved entries; <see cref="PackIndex"/> has the layout.</summary>
 internal static class PackIndexWriter
 {
-    public static void Write(EntryTable table, in ObjectId packChecksum, string path, bool flushToDisk)
+    public static void Write(IPackEntries entries, in ObjectId packChecksum, string path, bool flushToDisk)
     {
-        var order = SortById(table);
+        var order = SortById(entries);
         using var file = new ChecksummedFile(path, packChecksum.Format);
         file.Write(PackIndex.Signature);
         for (int first = 0, count = 0; first < 256; first++)
@@ -23,25 +38,26 @@ internal static class PackIndexWriter
 
         foreach (var key in order)
         {
-            file.Write(table[(int)key].Id.Bytes);
+            var id = entries.IdAt((int)key);
+            file.Write(id.Bytes);
         }
 
         foreach (var key in order)
         {
-            file.WriteWord(table[(int)key].Crc);
+            file.WriteWord(entries.CrcAt((int)key));
         }
 
-        WriteOffsets(table, order, file);
+        WriteOffsets(entries, order, file);
         file.Write(packChecksum.Bytes);
         file.Finish(flushToDisk);
     }
 
-    private static void WriteOffsets(EntryTable table, ReadOnlySpan<ulong> order, ChecksummedFile file)
+    private static void WriteOffsets(IPackEntries entries, ReadOnlySpan<ulong> order, ChecksummedFile file)
     {
         var large = new List<long>();
         foreach (var key in order)
         {
-            var offset = table[(int)key].Offset;
+            var offset = entries.OffsetAt((int)key);
             file.WriteWord(
                 offset < PackIndex.LargeOffsetFlag ? (uint)offset : PackIndex.LargeOffsetFlag | (uint)large.Count);
             if (offset >= PackIndex.LargeOffsetFlag)
@@ -58,15 +74,16 @@ internal static class PackIndexWriter
     }
 
     // A key is the id's first four bytes above the entry's number, so most of the order comes from sorting integers.
-    private static Span<ulong> SortById(EntryTable table)
+    private static Span<ulong> SortById(IPackEntries entries)
     {
-        var all = new ulong[table.Count];
+        var all = new ulong[entries.Count];
         var count = 0;
-        for (var number = 0; number < table.Count; number++)
+        for (var number = 0; number < entries.Count; number++)
         {
-            if (table[number].IsResolved && !table[number].IsExternal)
+            if (entries.IsListed(number))
             {
-                ulong prefix = BinaryPrimitives.ReadUInt32BigEndian(table[number].Id.Bytes);
+                var id = entries.IdAt(number);
+                ulong prefix = BinaryPrimitives.ReadUInt32BigEndian(id.Bytes);
                 all[count++] = (prefix << 32) | (uint)number;
             }
         }
@@ -81,15 +98,15 @@ internal static class PackIndexWriter
 
             if (end - start > 1)
             {
-                SortTies(table, all.AsSpan(start..end));
+                SortTies(entries, all.AsSpan(start..end));
             }
         }
 
         return all.AsSpan(0, count);
     }
 
-    private static void SortTies(EntryTable table, Span<ulong> keys) => keys.Sort((left, right) =>
-        ObjectId.Compare(table[(int)left].Id, table[(int)right].Id) is not 0 and var order
+    private static void SortTies(IPackEntries entries, Span<ulong> keys) => keys.Sort((left, right) =>
+        ObjectId.Compare(entries.IdAt((int)left), entries.IdAt((int)right)) is not 0 and var order
             ? order
             : left.CompareTo(right));
 }

@@ -21,6 +21,7 @@ internal sealed class PackIndexer : IDisposable
     private readonly BackgroundFlush? _flush;
     private long _announced;
     private long _usefulBytes;
+    private bool _hasGaps;
 
     private PackIndexer(Stream? source, string path, IndexingOptions options, bool isSalvage, Operation operation)
     {
@@ -143,9 +144,10 @@ internal sealed class PackIndexer : IDisposable
         _input.Consume(_input.Require(PackFile.HeaderLength) ? PackFile.HeaderLength : _input.Available.Length);
         while (_input.Require(1))
         {
-            var offset = _input.Position;
+            var (offset, count) = (_input.Position, _job.Table.Count);
             if (_scanner.ScanEntry() == InflateResult.Done)
             {
+                _hasGaps |= offset != PackFile.HeaderLength + _usefulBytes || _job.Table.Count == count;
                 _usefulBytes += _input.Position - offset;
             }
             else
@@ -170,6 +172,7 @@ internal sealed class PackIndexer : IDisposable
             Checksum = checksum,
             Break = checksum is null ? _input.Break : null,
             UsefulBytes = _usefulBytes,
+            HasGaps = _hasGaps || _job.Resolved < _job.Scanned,
         };
         var trailer = checksum ?? ObjectId.Zero(_job.Options.Format);
         var isFinal = _flush is not null && pack.IsSelfContained;

@@ -1,6 +1,6 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 using GitClone.Core.Objects;
-using GitClone.Core.Packs.Deltas;
 
 namespace GitClone.Core.Packs.Writing;
 
@@ -12,10 +12,14 @@ internal sealed class PackWriter : IDisposable
 {
     private const long Unwritten = 0;
     private const long WaitingForBase = -1;
+    private const int ReportInterval = 256;
 
     private readonly PackedObjects _objects;
-    private readonly Dictionary<ObjectId, long> _offsets = [];
-    private readonly DeltaBases _bases = new();
+    private readonly ObjectTable<WrittenEntry> _table = new();
+    private readonly ReverseIndexes _reverse = new();
+    private readonly Crc32 _crc = new();
+    private readonly ContentSink _addToCrc;
+    private readonly ContentSink _write;
     private readonly NewDeltas? _newDeltas;
     private readonly BufferPool _pool = new();
     private readonly EntryReader _entries;
@@ -26,15 +30,16 @@ internal sealed class PackWriter : IDisposable
     {
         _newDeltas = newDeltas;
         _objects = objects;
+        (_addToCrc, _write) = (_crc.Append, Write);
         _output = new ChecksummedFile(path, objects.Format);
         _entries = new EntryReader(objects.Format, _pool, objects.Cancellation);
         _reader = objects.OpenReader();
     }
 
     /// <param name="newDeltas">Deltas to write in place of what is stored. Their bases are among the ids.</param>
-    public static void Write(
+    public static WrittenPack Write(
         PackedObjects objects,
-        IReadOnlyCollection<ObjectId> ids,
+        IEnumerable<ObjectId> ids,
         string path,
         Operation operation,
         NewDeltas? newDeltas = null)
@@ -45,8 +50,7 @@ internal sealed class PackWriter : IDisposable
             try
             {
                 using var writer = new PackWriter(objects, path, newDeltas);
-                writer.WriteAll(ids, operation);
-                return;
+                return new WrittenPack(path, writer.WriteAll(ids, operation), writer._table);
             }
             catch (PackRemovedException) when (objects.Rescan(packs))
             {
@@ -63,57 +67,65 @@ internal sealed class PackWriter : IDisposable
         _pool.Dispose();
     }
 
-    private void WriteAll(IReadOnlyCollection<ObjectId> ids, Operation operation)
+    private ObjectId WriteAll(IEnumerable<ObjectId> ids, Operation operation)
     {
-        _offsets.EnsureCapacity(ids.Count);
-        var ordered = ids.Where(id => _offsets.TryAdd(id, Unwritten)).ToArray();
-        Array.Sort(Array.ConvertAll(ordered, id => _objects.PositionOf(id)), ordered);
+        foreach (var id in ids.Where(id => _table.NumberOf(id) < 0))
+        {
+            _table.Add(new WrittenEntry(id));
+        }
+
+        var order = Enumerable.Range(0, _table.Count).ToArray();
+        Array.Sort(Array.ConvertAll(order, number => _objects.PositionOf(_table[number].Id)), order);
         _output.Write(PackFile.Signature);
         _output.WriteWord(2);
-        _output.WriteWord((uint)ordered.Length);
-        var waiting = new Stack<ObjectId>();
-        for (var done = 0; done < ordered.Length; done++)
+        _output.WriteWord((uint)order.Length);
+        var waiting = new Stack<int>();
+        for (var done = 0; done < order.Length; done++)
         {
             operation.Cancellation.ThrowIfCancellationRequested();
-            operation.Observer.Progress(new(ClonePhase.Copying, done, ordered.Length, _output.Position));
-            for (waiting.Push(ordered[done]); waiting.TryPop(out var id);)
+            if (done % ReportInterval == 0)
             {
-                if (_offsets[id] <= Unwritten && WriteOrReturnBase(id) is { } first)
+                operation.Observer.Progress(new(ClonePhase.Copying, done, order.Length, _output.Position));
+            }
+
+            for (waiting.Push(order[done]); waiting.TryPop(out var number);)
+            {
+                if (_table[number].Offset <= Unwritten && WriteOrReturnBase(ref _table[number]) is { } first)
                 {
-                    waiting.Push(id);
+                    waiting.Push(number);
                     waiting.Push(first);
                 }
             }
         }
 
-        _output.Finish(flushToDisk: false);
+        return _output.Finish(flushToDisk: false);
     }
 
     /// <summary>Writes the object, unless it is a delta whose base must be written first.</summary>
-    private ObjectId? WriteOrReturnBase(in ObjectId id)
+    private int? WriteOrReturnBase(ref WrittenEntry entry)
     {
-        var isPacked = _objects.TryLocate(id, out var location);
+        var isPacked = _objects.TryLocate(entry.Id, out var location);
         var header = isPacked ? _entries.ReadHeader(location.Pack, location.Offset) : default;
-        var newDelta = _newDeltas?.Find(id);
-        var baseId = newDelta?.BaseId ?? (header.IsDelta ? _bases.Of(location, header) : null);
+        var newDelta = _newDeltas?.Find(entry.Id);
+        var baseId = newDelta?.BaseId ?? (header.IsDelta ? _reverse.BaseOf(location, header) : null);
+        var baseNumber = baseId is null ? -1 : _table.NumberOf(baseId.Value);
 
         // A base that is itself waiting is part of a cycle, and so is no more use than one that is left out.
-        _offsets[id] = WaitingForBase;
-        var baseOffset = baseId is null ? WaitingForBase : _offsets.GetValueOrDefault(baseId.Value, WaitingForBase);
+        entry.Offset = WaitingForBase;
+        var baseOffset = baseNumber < 0 ? WaitingForBase : _table[baseNumber].Offset;
         if (baseOffset == Unwritten)
         {
-            return baseId;
+            return baseNumber;
         }
 
-        var start = _offsets[id] = _output.Position;
+        entry.Offset = _output.Position;
         if (baseOffset > 0 && newDelta is not null)
         {
-            WriteHeader(EntryType.OffsetDelta, newDelta.Length, start - baseOffset);
-            Deflate(sink => _newDeltas!.CopyTo(newDelta, sink));
+            WriteDelta(newDelta, entry.Offset - baseOffset);
         }
         else if (baseOffset > 0)
         {
-            Copy(location, header, EntryType.OffsetDelta, start - baseOffset);
+            Copy(location, header, EntryType.OffsetDelta, entry.Offset - baseOffset);
         }
         else if (isPacked && !header.IsDelta)
         {
@@ -121,19 +133,37 @@ internal sealed class PackWriter : IDisposable
         }
         else
         {
-            Compress(id);
+            Compress(entry.Id);
         }
 
+        entry.Crc = TakeCrc();
         return null;
     }
 
-    // The entry is inflated to find its end. The next offset in the index won't do, as salvaged packs have gaps.
+    private void WriteDelta(NewDelta delta, long baseDistance)
+    {
+        WriteHeader(EntryType.OffsetDelta, delta.Length, baseDistance);
+        Deflate(sink => _newDeltas!.CopyTo(delta, sink));
+    }
+
     private void Copy(in PackLocation location, in EntryHeader header, EntryType type, long baseDistance)
     {
         var data = location.Offset + header.Length;
-        var end = _entries.Stream(location.Pack, data, header.Size, static _ => { });
+        var end = IndexedEnd(location) ?? _entries.Stream(location.Pack, data, header.Size, static _ => { });
         WriteHeader(type, header.Size, baseDistance);
-        _entries.CopyRaw(location.Pack, data, end, _output.Write);
+        _entries.CopyRaw(location.Pack, data, end, _write);
+    }
+
+    // Salvaged packs have gaps, so the next offset is the entry's end only if the CRC agrees.
+    private long? IndexedEnd(in PackLocation location)
+    {
+        if (_reverse.ExtentOf(location) is not var (next, crc))
+        {
+            return null;
+        }
+
+        _entries.CopyRaw(location.Pack, location.Offset, next, _addToCrc);
+        return TakeCrc() == crc ? next : null;
     }
 
     private void Compress(ObjectId id)
@@ -147,7 +177,7 @@ internal sealed class PackWriter : IDisposable
         if (size == 0)
         {
             // ZLibStream writes nothing at all for no input.
-            _output.Write([0x78, 0x9C, 0x03, 0x00, 0x00, 0x00, 0x00, 0x01]);
+            Write([0x78, 0x9C, 0x03, 0x00, 0x00, 0x00, 0x00, 0x01]);
             return;
         }
 
@@ -171,13 +201,26 @@ internal sealed class PackWriter : IDisposable
 
     private void Drain(MemoryStream compressed)
     {
-        _output.Write(compressed.GetBuffer().AsSpan(0, (int)compressed.Length));
+        Write(compressed.GetBuffer().AsSpan(0, (int)compressed.Length));
         compressed.SetLength(0);
     }
 
     private void WriteHeader(EntryType type, long size, long baseDistance)
     {
         Span<byte> header = stackalloc byte[EntryHeader.MaxLength];
-        _output.Write(header[..EntryHeader.Write(header, type, size, baseDistance)]);
+        Write(header[..EntryHeader.Write(header, type, size, baseDistance)]);
+    }
+
+    private void Write(ReadOnlySpan<byte> bytes)
+    {
+        _crc.Append(bytes);
+        _output.Write(bytes);
+    }
+
+    private uint TakeCrc()
+    {
+        var crc = _crc.GetCurrentHashAsUInt32();
+        _crc.Reset();
+        return crc;
     }
 }

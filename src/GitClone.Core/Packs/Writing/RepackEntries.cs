@@ -84,7 +84,7 @@ internal sealed class RepackEntries
     {
         using var pool = new BufferPool();
         using var reader = new EntryReader(objects.Format, pool, objects.Cancellation);
-        var bases = new DeltaBases();
+        var reverse = new ReverseIndexes();
         foreach (var number in order)
         {
             ref var entry = ref _entries[number];
@@ -100,7 +100,7 @@ internal sealed class RepackEntries
             {
                 entry.Kind = ObjectKind.None;
                 entry.Size = reader.ReadDeltaResultSize(location.Pack, location.Offset + header.Length);
-                var found = NumberOf(bases.Of(location, header));
+                var found = NumberOf(reverse.BaseOf(location, header));
                 entry.Base = found >= 0 ? found : throw Delta.Malformed();
             }
         }

@@ -22,6 +22,8 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
     public IEnumerable<LfsCache> Alternates() => Storage.Alternates.Read(Path.Join(gitDirectory, "objects"))
         .Select(objects => new LfsCache(Path.GetFullPath("..", objects), GitConfig.Empty, cancellation));
 
+    public string PathOf(LfsPointer pointer) => Path.Join(_objects, pointer.Oid[..2], pointer.Oid[2..4], pointer.Oid);
+
     public bool Has(LfsPointer pointer) => pointer.Size == 0 || IsWhole(PathOf(pointer), pointer);
 
     public bool IsContentOf(LfsPointer pointer, Stream content)
@@ -80,7 +82,7 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
         return true;
     }
 
-    public bool TryCopyFrom(LfsCache source, LfsPointer pointer)
+    public bool TryCopyFrom(LfsCache source, LfsPointer pointer, bool mayLink = false)
     {
         // Only a regular file of the right size is read. A link, a pipe or a device is never opened.
         var file = new FileInfo(source.PathOf(pointer));
@@ -90,8 +92,9 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
         }
 
         NativeFiles.DeleteTree(DraftOf(pointer));
-        using (var draft = File.Create(DraftOf(pointer)))
+        if (!mayLink || !NativeFiles.TryHardLink(file.FullName, DraftOf(pointer)))
         {
+            using var draft = File.Create(DraftOf(pointer));
             source.CopyTo(pointer, draft.Write);
         }
 
@@ -100,8 +103,6 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
 
     private static FileStream Open(string path) =>
         new(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
-
-    private string PathOf(LfsPointer pointer) => Path.Join(_objects, pointer.Oid[..2], pointer.Oid[2..4], pointer.Oid);
 
     private bool IsWhole(string path, LfsPointer pointer)
     {

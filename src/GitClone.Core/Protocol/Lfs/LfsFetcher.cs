@@ -5,7 +5,7 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Protocol.Lfs;
 
-/// <summary>Fills the LFS cache from alternates, a local source or an LFS server.</summary>
+/// <summary>Fills the LFS cache from alternates, -Cache, a local source or an LFS server.</summary>
 internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCache cache, Operation operation)
 {
     /// <summary>
@@ -19,7 +19,11 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
             .Where(pointer => !cache.Has(pointer) && !cache.TryAdoptLeftover(pointer))
             .Where(pointer => !alternates.Exists(other => cache.TryCopyFrom(other, pointer)))
             .ToList();
+        using var entry = wanted.Count > 0 ? remote.Cache?.Lock(operation) : null;
+        var shared = entry is null ? null : new SharedLfsContent(entry, cache, operation);
+        wanted.RemoveAll(pointer => shared?.TryTake(pointer) == true);
         var failures = FetchOrExplain(wanted);
+        shared?.Store(wanted.Where(pointer => !failures.ContainsKey(pointer.Oid)));
         cache.DeleteDrafts(isStillWanted: failures.ContainsKey);
         return failures;
     }

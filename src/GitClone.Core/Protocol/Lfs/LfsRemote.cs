@@ -1,3 +1,4 @@
+using GitClone.Core.Storage.Caching;
 using GitClone.Core.Transports;
 using GitClone.Core.Urls;
 
@@ -8,4 +9,6 @@ internal sealed record LfsRemote(GitUrl Url, string RemoteName, Network Network,
 {
     /// <summary>The full name of the ref being checked out, which some servers authorise by.</summary>
     public string? Ref { get; init; }
+
+    public RepositoryCache? Cache { get; init; }
 }

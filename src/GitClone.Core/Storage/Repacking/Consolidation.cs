@@ -11,7 +11,8 @@ namespace GitClone.Core.Storage.Repacking;
 /// Replaces several packs with one. The new pack is written aside, verified, flushed and installed before the first old
 /// one is deleted, so git finds every object at any moment. A kill can at worst leave objects stored twice.
 /// </summary>
-internal sealed class Consolidation(Repository repository, string scratchDirectory, Operation operation)
+internal sealed class Consolidation(
+    string commonDirectory, ObjectFormat format, string scratchDirectory, Operation operation)
 {
     /// <summary>Each file that is in use costs a wait, so after this many the rest is left to a later run.</summary>
     private const int MaxFilesInUse = 3;
@@ -23,7 +24,7 @@ internal sealed class Consolidation(Repository repository, string scratchDirecto
     /// <param name="packs">The largest first. All or none are promisor packs.</param>
     public List<StoredPack> Run(List<StoredPack> packs)
     {
-        var (format, cancellation) = (repository.Format, operation.Cancellation);
+        var cancellation = operation.Cancellation;
         var damaged = packs.FindAll(pack => !PackDamage.HasSoundChecksums(pack.Path, format, cancellation));
         try
         {
@@ -42,9 +43,6 @@ internal sealed class Consolidation(Repository repository, string scratchDirecto
             }
         }
 
-        damaged.ForEach(pack => operation.Observer.Warning(
-            $"The pack '{pack.Path}' or its index is damaged, so it was left as it is. " +
-            "Check the repository with 'git fsck', or clone it again."));
         return damaged;
     }
 
@@ -88,32 +86,29 @@ internal sealed class Consolidation(Repository repository, string scratchDirecto
     {
         var path = Path.Join(Directory.CreateDirectory(scratchDirectory).FullName, "consolidated.pack");
         PackFolder.Delete(path);
-        var openPacks = new OpenPacks(repository.Format);
+        var openPacks = new OpenPacks(format);
         var files = new List<PackFile>();
-        List<ObjectId> ids;
+        WrittenPack written;
         try
         {
             packs.ForEach(pack => files.Add(openPacks.Open(pack.Path)));
-            var objects = new PackedObjects(repository.Format, null, operation.Cancellation)
+            var objects = new PackedObjects(format, null, operation.Cancellation)
             {
                 Packs = [.. files],
                 SpillFolder = scratchDirectory,
             };
-            ids = SortedIds(files);
+            var ids = SortedIds(files);
             using var deltas = new NewDeltas(scratchDirectory, operation.Cancellation);
             DeltaSearch.Run(objects, ids, deltas, _repacking);
-            PackWriter.Write(objects, ids, path, _repacking, deltas);
+            written = PackWriter.Write(objects, ids, path, _repacking, deltas);
         }
         finally
         {
             files.ForEach(file => file.Dispose());
         }
 
-        var options = new IndexingOptions(repository.Format) { FlushToDisk = true, ChecksLinks = false };
-        var written = PackIndexer.Index(null, path, options, _repacking);
-        return ids.FindIndex(id => written.KindOf(id) == ObjectKind.None) is >= 0 and var missing
-            ? throw CloneException.Corrupt($"What is stored as the object {ids[missing]} has another id.")
-            : written;
+        var options = new IndexingOptions(format) { FlushToDisk = true, ChecksLinks = false };
+        return written.VerifyAndIndex(options, _repacking);
     }
 
     private void Replace(List<StoredPack> packs, IndexedPack written)
@@ -123,8 +118,8 @@ internal sealed class Consolidation(Repository repository, string scratchDirecto
         using var exclusive = LockFile.Acquire(Path.Join(packDirectory, "gitclone-consolidation"));
 
         // An earlier run may have installed the same pack. The old ones are deleted only if that copy is sound.
-        var path = PackFolder.Install(written, packDirectory, packs[0].IsPromisor);
-        if (!PackDamage.HasSoundChecksums(path, repository.Format, operation.Cancellation))
+        var path = PackFolder.Install(written.Path, written.Checksum!.Value, packDirectory, packs[0].IsPromisor);
+        if (!PackDamage.HasSoundChecksums(path, format, operation.Cancellation))
         {
             throw CloneException.Corrupt($"The pack '{path}' does not match its checksum.");
         }
@@ -132,7 +127,9 @@ internal sealed class Consolidation(Repository repository, string scratchDirecto
         PackFolder.UpdateInfo(packDirectory);
 
         // git may have started meanwhile, marked a pack as kept, or put it into a multi-pack-index.
-        var deletable = GitActivity.IsRepacking(repository) ? [] : PackListing.Read(repository).Packs.ToHashSet();
+        var deletable = GitActivity.IsRepacking(commonDirectory)
+            ? []
+            : PackListing.Read(commonDirectory).Packs.ToHashSet();
         foreach (var pack in packs.Where(pack => pack.Path != path && deletable.Contains(pack)))
         {
             TryDelete(pack.Path, PackFolder.Delete);

@@ -16,9 +16,9 @@ internal static class GitActivity
     private static readonly string[] Locks =
         ["gc.pid.lock", "objects/maintenance.lock", "objects/pack/multi-pack-index.lock"];
 
-    public static bool IsRepacking(Repository repository) =>
-        Array.Exists(Locks, name => IsRecent(Path.Join(repository.CommonDirectory, name))) ||
-        IsGcRunning(Path.Join(repository.CommonDirectory, "gc.pid"));
+    public static bool IsRepacking(string commonDirectory) =>
+        Array.Exists(Locks, name => IsRecent(Path.Join(commonDirectory, name))) ||
+        IsGcRunning(Path.Join(commonDirectory, "gc.pid"));
 
     private static bool IsRecent(string path) => DateTime.UtcNow - File.GetLastWriteTimeUtc(path) < MaxAge;
 

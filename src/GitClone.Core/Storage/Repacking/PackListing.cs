@@ -8,9 +8,9 @@ internal sealed record StoredPack(string Path, long Size, long IndexSize, bool I
 /// <param name="Orphans">The paths of packs of which a killed run left only the index.</param>
 internal sealed record PackListing(List<StoredPack> Packs, List<string> Orphans)
 {
-    public static PackListing Read(Repository repository)
+    public static PackListing Read(string commonDirectory)
     {
-        var folder = new DirectoryInfo(Path.Join(repository.ObjectsDirectory, "pack"));
+        var folder = new DirectoryInfo(Path.Join(commonDirectory, "objects", "pack"));
         var files = folder.GetFiles("pack-*").ToDictionary(file => file.Name);
         var inMultiPackIndex = MultiPackIndex.IndexNames(folder.FullName);
         var listing = new PackListing([], []);
@@ -29,7 +29,7 @@ internal sealed record PackListing(List<StoredPack> Packs, List<string> Orphans)
             {
                 // A run in another work tree may have moved the index in, and be about to add the pack.
                 var mayBeArriving = DateTime.UtcNow - index.LastWriteTimeUtc < TimeSpan.FromHours(1) &&
-                    Directory.Exists(Path.Join(repository.CommonDirectory, "worktrees"));
+                    Directory.Exists(Path.Join(commonDirectory, "worktrees"));
                 listing.Orphans.AddRange(mayBeArriving ? [] : [Path.ChangeExtension(index.FullName, ".pack")]);
             }
             else if (!pack.Attributes.HasFlag(FileAttributes.ReparsePoint) || pack.LinkTarget is null)

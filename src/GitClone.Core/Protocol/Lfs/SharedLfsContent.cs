@@ -1,0 +1,69 @@
+using GitClone.Core.Configuration;
+using GitClone.Core.Storage.Caching;
+
+namespace GitClone.Core.Protocol.Lfs;
+
+/// <summary>The LFS objects in a repository's entry of -Cache. Each is hashed whenever it is taken.</summary>
+internal sealed class SharedLfsContent(CacheEntry entry, LfsCache own, Operation operation)
+{
+    private readonly LfsCache _shared = new(entry.Location, GitConfig.Empty, operation.Cancellation);
+
+    public bool TryTake(LfsPointer pointer)
+    {
+        var path = _shared.PathOf(pointer);
+        if (!File.Exists(path))
+        {
+            return false;
+        }
+
+        if (!IsReadable(path) || !own.TryCopyFrom(_shared, pointer, mayLink: true))
+        {
+            // A pointer with a wrong size is no fault of the cache.
+            if (!IsReadable(path) || !_shared.Has(pointer with { Size = new FileInfo(path).Length }))
+            {
+                entry.WarnOfDamage($"the LFS object {pointer.Oid} did not match its hash");
+            }
+
+            return false;
+        }
+
+        Touch(path);
+        return true;
+    }
+
+    public void Store(IEnumerable<LfsPointer> pointers) => entry.TryUpdate(() =>
+    {
+        _shared.DeleteDrafts(isStillWanted: _ => false);
+        foreach (var pointer in pointers.Where(pointer => _shared.TryCopyFrom(own, pointer, mayLink: true)))
+        {
+            entry.CountAdded(pointer.Size);
+            Touch(_shared.PathOf(pointer));
+        }
+    });
+
+    private static bool IsReadable(string path)
+    {
+        try
+        {
+            File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete).Dispose();
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
+    // The file's time says when it was last used.
+    private static void Touch(string path)
+    {
+        try
+        {
+            File.SetLastWriteTimeUtc(path, DateTime.UtcNow);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // Only its owner may do that. The object is then dropped from a full cache a little early.
+        }
+    }
+}

@@ -133,7 +133,7 @@ internal sealed class WorkTreeUpdate : IDisposable
             .Select(change => new PathFailure(change.Path, change.Failure!)));
         var present = next.Entries.Where(entry => !entry.SkipsWorkTree && !_plan.Shadowed.Contains(entry.Path));
         var summary = WorkTreeSummary.Describe(
-            present, _inputs.WorkTree, trustsIndex: true, _plan.TargetConversions.IsLfs, _inputs.Operation);
+            present, _inputs.WorkTree, trustsIndex: true, _plan.IsLfs, _inputs.Operation);
         return summary with
         {
             Collisions = [.. _plan.Collisions.Order(ByteString.Order)],

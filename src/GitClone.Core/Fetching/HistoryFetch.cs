@@ -4,6 +4,7 @@ using GitClone.Core.Fetching.Resuming;
 using GitClone.Core.Fetching.Seeding;
 using GitClone.Core.Fetching.Walking;
 using GitClone.Core.Objects;
+using GitClone.Core.Packs.Indexing;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Local;
 using GitClone.Core.Storage;
@@ -33,7 +34,7 @@ internal sealed class HistoryFetch(
     private readonly ObjectStore _objects = quarantine.Objects;
     private readonly ShallowBoundary _boundary = quarantine.Boundary;
     private FetchSpec _spec = spec;
-    private IEnumerable<(ObjectId Id, ObjectKind Kind)>? _proven;
+    private List<IndexedPack>? _proven;
     private bool _hasSelectedBlobs;
     private bool _knowsBoundary = spec.IsLazy;
 
@@ -75,7 +76,7 @@ internal sealed class HistoryFetch(
         var walk = FetchTips(sender, haves, complete);
         if (walk is null && (!_asksForTags || _spec.FollowedTags.Count == 0))
         {
-            return new FetchedHistory(_proven!, _spec.FollowedTags);
+            return new FetchedHistory(_proven!.SelectMany(pack => pack.Objects()), _spec.FollowedTags);
         }
 
         walk ??= Walk(complete);
@@ -153,25 +154,25 @@ internal sealed class HistoryFetch(
 
         _asksForTags = true;
         LearnBoundary(sender, complete);
-        var resumed = NewResumedFetch(sender, haves, complete);
 
-        // If the cut came after the last tree, the indexer has seen which blobs are missing.
-        if (startsEmpty && _spec.Filter is null && quarantine.Fragments.Packs is [{ NamedBlobs: { } blobs }] &&
-            _spec.Tips.All(tip => _objects.Contains(tip)))
+        // The packs hold nothing but what the tips need only if they all answered this spec's requests.
+        Func<ConnectivityWalk?>? findBlobs = startsEmpty && _spec.Filter is null ? FindMissingBlobs : null;
+        var resumed = NewResumedFetch(sender, haves, complete, findBlobs);
+        var completed = resumed.Complete(findBlobs?.Invoke() ?? Walk(complete));
+        if (completed.KnowsOnlyBlobs)
         {
-            resumed.FetchBlobsById(NewWalk(null).TakeBlobs(blobs));
-            if (TryProve())
-            {
-                return null;
-            }
+            return TryProve() ? null : Walk(complete).EnsureComplete();
         }
 
-        var completed = resumed.Complete(Walk(complete));
         return _hasSelectedBlobs ? completed : resumed.FetchSelectedBlobs(completed);
     }
 
-    private bool TryProve() =>
-        (_proven = _spec.Tips.All(tip => _objects.Contains(tip)) ? quarantine.ClosedSet() : null) is not null;
+    private ConnectivityWalk? FindMissingBlobs() =>
+        HasTips() && quarantine.ClosedPacks(exceptBlobs: true) is { } packs ? NewWalk(null).TakeBlobs(packs) : null;
+
+    private bool TryProve() => (_proven = HasTips() ? quarantine.ClosedPacks() : null) is not null;
+
+    private bool HasTips() => _spec.Tips.All(tip => _objects.Contains(tip));
 
     private FetchRequest PlainRequest(ConnectivityWalk? walk, Haves haves)
     {
@@ -314,6 +315,10 @@ internal sealed class HistoryFetch(
             : walk.Walk(quarantine.Fragments.Commits, areWanted: false);
     }
 
-    private ResumedFetch NewResumedFetch(RequestSender sender, Haves haves, CommitWalk complete) =>
-        new(_spec, sender, haves, () => Walk(complete), tips => NewWalk(complete).Walk(tips), operation);
+    private ResumedFetch NewResumedFetch(
+        RequestSender sender, Haves haves, CommitWalk complete, Func<ConnectivityWalk?>? findBlobs = null) =>
+        new(_spec, sender, haves, () => Walk(complete), tips => NewWalk(complete).Walk(tips), operation)
+        {
+            FindMissingBlobs = findBlobs,
+        };
 }

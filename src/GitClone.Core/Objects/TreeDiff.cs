@@ -34,10 +34,7 @@ internal sealed class TreeDiff(ObjectFormat format)
             if (entry.MoveNext())
             {
                 _current.Add(visitor.Visit(entry), end: tree.Length - entry.Remaining);
-                while (old < _previous.Count && PreviousName(old).SequenceCompareTo(entry.Name) <= 0)
-                {
-                    old++;
-                }
+                old = FirstAfter(entry.Name, old);
             }
         }
 
@@ -51,11 +48,34 @@ internal sealed class TreeDiff(ObjectFormat format)
     private int CopyRun(ReadOnlySpan<byte> rest, int first)
     {
         var starts = _previous.Starts.AsSpan(first, _previous.Count + 1 - first);
-        var found = starts.BinarySearch(starts[0] + rest.CommonPrefixLength(_content.AsSpan(starts[0]..starts[^1])));
+        var end = starts[0] + rest.CommonPrefixLength(_content.AsSpan(starts[0]..starts[^1]));
+        if (starts.Length < 2 || end < starts[1] || _previous.Marks[first] == VisitAgain)
+        {
+            return 0;
+        }
+
+        var found = starts.BinarySearch(end);
         var marks = _previous.Marks.AsSpan(first, found >= 0 ? found : ~found - 1);
         marks = marks.IndexOf(VisitAgain) is >= 0 and var unsettled ? marks[..unsettled] : marks;
         _current.AddRun(marks, starts.Slice(1, marks.Length), shift: _current.End - starts[0]);
         return marks.Length;
+    }
+
+    private int FirstAfter(ReadOnlySpan<byte> name, int old)
+    {
+        if (old < _previous.Count && PreviousName(old).SequenceEqual(name))
+        {
+            return old + 1;
+        }
+
+        // The steps grow, because an unrelated tree would otherwise be passed one entry at a time.
+        for (var step = 1; step > 0 && old < _previous.Count;)
+        {
+            var isBefore = old + step <= _previous.Count && PreviousName(old + step - 1).SequenceCompareTo(name) <= 0;
+            (old, step) = isBefore ? (old + step, 2 * step) : (old, step / 2);
+        }
+
+        return old;
     }
 
     private ReadOnlySpan<byte> PreviousName(int number)

@@ -22,7 +22,10 @@ internal sealed class ConversionLookup(
         return _policy.Decide(_values);
     }
 
-    public bool IsLfs(ByteString path) => RulesAbove(path.Span).MentionsLfs && Of(path).IsLfs;
+    /// <summary>False where no file in the folder of this path can be an LFS file.</summary>
+    public bool MentionsLfs(ByteString path) => RulesAbove(path.Span).MentionsLfs;
+
+    public bool IsLfs(ByteString path) => MentionsLfs(path) && Of(path).IsLfs;
 
     private FolderRules RulesAbove(ReadOnlySpan<byte> path)
     {

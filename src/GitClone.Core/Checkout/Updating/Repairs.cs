@@ -15,7 +15,7 @@ internal sealed class Repairs(UpdatePlan plan, UpdateInputs inputs, LocalContent
     public void AddAbsentPaths()
     {
         using var cursor = new FolderCursor(inputs.WorkTree);
-        var candidates = UnchangedEntries().Where(entry => entry.IsSubmodule
+        var candidates = UnchangedEntries(entry => entry.IsSubmodule
             ? CanCreateFolder(cursor, entry.Path)
             : (inputs.Move.RetriesMissing && entry.HasNoStatData) || (inputs.Move.IsResumed && MayBePointer(entry)));
         var written = new List<PathChange>();
@@ -49,8 +49,8 @@ internal sealed class Repairs(UpdatePlan plan, UpdateInputs inputs, LocalContent
 
         using var cursor = new FolderCursor(inputs.WorkTree);
         var kept = plan.Changes.Where(change => change.HoldsNew && change.Failure is null);
-        var pointers = UnchangedEntries().Concat(kept.Select(change => change.NextEntry!))
-            .Where(entry => MayBePointer(entry) && WorkTreeSummary.ReadPointer(cursor, entry.Path) is not null)
+        var pointers = UnchangedEntries(MayBePointer).Concat(kept.Select(change => change.NextEntry!).Where(MayBePointer))
+            .Where(entry => WorkTreeSummary.ReadPointer(cursor, entry.Path) is not null)
             .ToList();
         if (pointers.Count == 0)
         {
@@ -74,10 +74,9 @@ internal sealed class Repairs(UpdatePlan plan, UpdateInputs inputs, LocalContent
         UpdatePlan.Ancestors(path).All(folder => cursor.Status(folder.Span).Kind is FileKind.Absent or FileKind.Folder);
 
     private bool MayBePointer(IndexEntry entry) =>
-        entry is { IsRegularFile: true, Status.Size: < LfsPointer.TooLarge } &&
-        plan.TargetConversions.IsLfs(entry.Path);
+        entry is { IsRegularFile: true, Status.Size: < LfsPointer.TooLarge } && plan.IsLfs(entry.Path);
 
-    private IEnumerable<IndexEntry> UnchangedEntries() => inputs.Index.Entries.Where(entry =>
-        entry is { SkipsWorkTree: false, IsUnmerged: false, IsIntentToAdd: false } &&
+    private IEnumerable<IndexEntry> UnchangedEntries(Predicate<IndexEntry> match) => inputs.Index.Entries.Where(entry =>
+        entry is { SkipsWorkTree: false, IsUnmerged: false, IsIntentToAdd: false } && match(entry) &&
         plan.Find(entry.Path) is null && !plan.Shadowed.Contains(entry.Path));
 }

@@ -1,3 +1,4 @@
+using GitClone.Core.Checkout.Attributes;
 using GitClone.Core.Checkout.Conversions;
 using GitClone.Core.Checkout.Indexes;
 using GitClone.Core.Platform.Files;
@@ -13,6 +14,7 @@ internal sealed class UpdatePlan
     private readonly Dictionary<ByteString, PathChange> _byPath = [];
     private readonly List<PathChange> _changes = [];
     private bool _isSorted = true;
+    private bool? _mayHaveLfs;
 
     public UpdatePlan(UpdateInputs inputs)
     {
@@ -99,6 +101,9 @@ internal sealed class UpdatePlan
         return folders;
     }
 
+    /// <summary>It is quick where no attribute file mentions LFS. Call it after all new versions are added.</summary>
+    public bool IsLfs(ByteString path) => (_mayHaveLfs ??= MayHaveLfs()) && TargetConversions.IsLfs(path);
+
     public PathChange? Find(ByteString path) => _byPath.GetValueOrDefault(path);
 
     public PathChange Add(PathChange change)
@@ -135,5 +140,15 @@ internal sealed class UpdatePlan
 
         merged.AddRange(entries.Skip(at));
         return merged;
+    }
+
+    // A file outside a sparse checkout is not read for this, since a partial clone would have to fetch it.
+    private bool MayHaveLfs()
+    {
+        bool Mentions(IndexEntry? entry) => entry is not null && entry.Path.Span.EndsWith(AttributeFile.Name) &&
+            (entry.SkipsWorkTree || TargetConversions.MentionsLfs(entry.Path));
+
+        return _index.Entries.Exists(Mentions) || _changes.Exists(change => Mentions(change.NextEntry)) ||
+            TargetConversions.MentionsLfs(AttributeFile.Name);
     }
 }

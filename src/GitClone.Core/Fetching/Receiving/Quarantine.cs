@@ -115,15 +115,17 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         Fragments.Add(objectsDirectory, tips, vouches: _ => false);
 
     /// <summary>
-    /// All received objects, if the indexer has proven that they name none but each other. A tip among them is then
+    /// The received packs, if the indexer has proven that they name no object outside themselves. A tip in them is then
     /// complete without a walk. Otherwise null.
     /// </summary>
-    public IEnumerable<(ObjectId Id, ObjectKind Kind)>? ClosedSet()
+    /// <param name="exceptBlobs">Blobs may be absent.</param>
+    public List<IndexedPack>? ClosedPacks(bool exceptBlobs = false)
     {
         List<IndexedPack> packs = [.. _wholePacks, .. Fragments.Packs];
-        var isClosed = _storeIsEmpty && !Fragments.HasLenders && packs.TrueForAll(pack =>
-            pack.IsClosed(link => IsPromised(link) || link.Matches(IndexedPack.KindIn(packs, link.Id))));
-        return isClosed ? packs.SelectMany(pack => pack.Objects()) : null;
+        var isClosed = _storeIsEmpty && !Fragments.HasLenders && packs.TrueForAll(pack => pack.IsClosed(link =>
+            (exceptBlobs && link.Kind == ObjectKind.Blob) || IsPromised(link) ||
+            link.Matches(IndexedPack.KindIn(packs, link.Id))));
+        return isClosed ? packs : null;
     }
 
     /// <summary>Migrates these packs of a lender as they are, in place of any that were named before.</summary>
@@ -269,7 +271,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     private IndexedPack Receive(Stream? source, string path, bool isSeed = false)
     {
         var mayStayWhole = !isSeed && !HasFragments && !KeepsOnlyNeeded;
-        var options = Options(flushToDisk: mayStayWhole) with { Listener = Listener };
+        var options = Options(flushToDisk: mayStayWhole) with { Listener = Listener, FollowsCut = HasFragments };
         Listener = null;
         var pack = Index(source, path, options);
         var fresh = CountNew(pack);

@@ -49,8 +49,8 @@ internal sealed class ByIdStrategy(
     // Commits as haves would need the shallow boundary with them, which stops a server from using its bitmaps.
     private bool NamesCommits => haves.Shallow.Count == 0 && spec.Filter is null;
 
-    // The rest of a request is for haves.
-    private int MaxWants => limits.Lines / 3;
+    // The rest of a request is for haves. Until a second cut it has room for more, since each request costs a walk.
+    private int MaxWants => limits.IsUnrestricted && meter.Cuts == 0 ? limits.Lines / 4 * 3 : limits.Lines / 3;
 
     public FetchRequest? Next(ConnectivityWalk walk)
     {
@@ -60,10 +60,9 @@ internal sealed class ByIdStrategy(
         }
 
         _lastBatch = 0;
-        var missing = walk.Missing.ToLookup(found => found.Level);
-        var commits = missing[Completeness.Nothing];
-        var trees = missing[Completeness.Commits];
-        var blobs = missing[Completeness.Trees];
+        var commits = walk.Missing.Where(found => found.Level == Completeness.Nothing);
+        var trees = walk.Missing.Where(found => found.Level == Completeness.Commits);
+        var blobs = walk.Missing.Where(found => found.Level == Completeness.Trees);
         if (!_isKnownToServeBlobs && walk.Missing.Count >= MinWantsForProbe && blobs.Any())
         {
             // One blob shows whether the server refuses, for a fraction of the upload.

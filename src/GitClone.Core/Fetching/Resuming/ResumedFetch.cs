@@ -20,8 +20,8 @@ internal sealed class ResumedFetch(
     private readonly TransferMeter _meter = new(operation.Observer);
     private CloneException? _lastFailure;
 
-    // It is kept so that a server that has refused blobs is not asked for them again at once.
-    private ByIdStrategy? _firstById;
+    /// <summary>Stands in for a walk. It gives null unless the indexer has proven that only blobs are missing.</summary>
+    public Func<ConnectivityWalk?>? FindMissingBlobs { get; init; }
 
     public ConnectivityWalk Complete(ConnectivityWalk walk)
     {
@@ -39,9 +39,6 @@ internal sealed class ResumedFetch(
 
         return walk.Missing.Count > 0 && _lastFailure is not null ? throw _lastFailure : walk.EnsureComplete();
     }
-
-    /// <summary>Asks for the blobs that the walk lacks by id, for as long as the server gives them out.</summary>
-    public void FetchBlobsById(ConnectivityWalk walk) => Apply(walk, _firstById = NewByIdStrategy());
 
     /// <summary>
     /// Fetches the blobs that a size limit or sparse filter keeps. Only the server knows which those are, so the walk
@@ -92,8 +89,10 @@ internal sealed class ResumedFetch(
     private IEnumerable<IResumeStrategy> Strategies()
     {
         var hasFilters = sender.Remote.Supports(RemoteFeatures.Filter);
-        var byId = _firstById ?? NewByIdStrategy();
-        _firstById = null;
+        var byId = new ByIdStrategy(haves, spec, _limits, _meter, sender.Remote)
+        {
+            PausesAfterCut = !hasFilters && !spec.IsLazy,
+        };
         yield return byId;
         if (byId.HasPaused)
         {
@@ -115,11 +114,6 @@ internal sealed class ResumedFetch(
         }
     }
 
-    private ByIdStrategy NewByIdStrategy() => new(haves, spec, _limits, _meter, sender.Remote)
-    {
-        PausesAfterCut = !sender.Remote.Supports(RemoteFeatures.Filter) && !spec.IsLazy,
-    };
-
     private OldestFirstStrategy OldestFirst(bool needsThinPacks) =>
         new(haves, spec, _limits, _meter, ReadHistory, walkFrom)
         {
@@ -132,13 +126,16 @@ internal sealed class ResumedFetch(
     private ConnectivityWalk Apply(ConnectivityWalk walk, IResumeStrategy strategy)
     {
         _limits.WidenFully();
+        walk = walk is { KnowsOnlyBlobs: true, Missing.Count: > 0 } && strategy is not ByIdStrategy
+            ? walkAgain()
+            : walk;
         while (walk.Missing.Count > 0 && strategy.Next(walk) is { } request)
         {
             var present = walk.WantedPresentCount;
             var attempt = Send(request);
             if (attempt.BroughtNew && !(strategy is ByIdStrategy && walk.TryRecheckMissingBlobs()))
             {
-                walk = walkAgain();
+                walk = (strategy is ByIdStrategy ? FindMissingBlobs?.Invoke() : null) ?? walkAgain();
             }
 
             _lastFailure = attempt.Failure;

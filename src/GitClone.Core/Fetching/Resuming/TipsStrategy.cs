@@ -34,7 +34,7 @@ internal sealed class TipsStrategy(
 
         // When only blobs are missing, a filter keeps the server from sending all commits and trees again.
         IsSpeculative = HasFilters && !_filterWasRefused && spec.Filter is null &&
-            walk.Missing.TrueForAll(found => found.Kind == ObjectKind.Blob);
+            walk.Missing.All(found => found.Kind == ObjectKind.Blob);
         var filter = IsSpeculative ? ObjectFilter.Parse("object:type=blob") : spec.Filter;
         return haves.RequestFor(wants.Count > 0 ? wants : spec.Tips, filter, walk, limits);
     }

@@ -154,7 +154,7 @@ internal sealed class BundleUris(
         // Migrating empties the quarantine, so it has to wait while that holds fragments of an earlier run.
         var mayMigrate = !quarantine.HasFragments;
         quarantine.ReceivePack(file);
-        if (quarantine.ClosedSet() is null || !refs.TrueForAll(entry => quarantine.Objects.Contains(entry.Id)))
+        if (quarantine.ClosedPacks() is null || !refs.TrueForAll(entry => quarantine.Objects.Contains(entry.Id)))
         {
             Walk(refs).EnsureComplete();
         }

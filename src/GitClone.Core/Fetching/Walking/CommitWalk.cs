@@ -52,6 +52,34 @@ internal sealed class CommitWalk(
         return _heads.Concat(_walked.Where((_, age) => age < DenseSample || age % SparseStride == 0));
     }
 
+    /// <summary>
+    /// The tree of the first commit of this history that another commit's first parents lead to, or else of a tip.
+    /// </summary>
+    public ObjectId? TreeNearest(ObjectId commit)
+    {
+        Start();
+        for (var step = 0; step < DenseSample && _heads.Count > 0; step++)
+        {
+            if (!_reader!.TryRead(commit, out var kind, out var content) || kind != ObjectKind.Commit)
+            {
+                break;
+            }
+
+            var header = new CommitHeader(content, objects.Format);
+            var (tree, time, parent) = (header.Tree, header.Time, header.ParentCount > 0 ? header.Parent(0) : default);
+            if (Contains(commit, time))
+            {
+                return tree;
+            }
+
+            commit = parent;
+        }
+
+        return _heads is [var head, ..]
+            ? new CommitHeader(_reader!.Read(head, ObjectKind.Commit), objects.Format).Tree
+            : null;
+    }
+
     public void Dispose() => _reader?.Dispose();
 
     private void Start()

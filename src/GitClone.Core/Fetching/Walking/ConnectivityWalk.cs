@@ -11,7 +11,7 @@ internal sealed class ConnectivityWalk : ITreeVisitor
     private const int ReportInterval = 256;
 
     private readonly ObjectTable<WalkedObject> _objects = new();
-    private readonly FolderHistories _folders;
+    private readonly List<int> _missing = [];
     private readonly Stack<(int Number, bool IsLeaving)> _stack = new();
     private readonly Stack<WalkedObject> _links = new();
     private readonly IObjectSource _source;
@@ -19,8 +19,11 @@ internal sealed class ConnectivityWalk : ITreeVisitor
     private readonly ObjectFilter? _filter;
     private readonly CommitWalk? _complete;
     private readonly Operation _operation;
+    private FolderHistories _folders = null!;
     private bool _isWanted;
+    private bool _hasStartingTree;
     private int _tree;
+    private int _unlistedCount;
 
     public ConnectivityWalk(
         IObjectSource source,
@@ -30,14 +33,17 @@ internal sealed class ConnectivityWalk : ITreeVisitor
         Operation operation)
     {
         (_source, _shallow, _filter, _complete, _operation) = (source, shallow, filter, complete, operation);
-        _folders = new FolderHistories(source.Format);
     }
 
     /// <summary>The objects that the wanted tips reach and that are absent.</summary>
-    public List<WalkedObject> Missing { get; } = [];
+    public IReadOnlyList<WalkedObject> Missing =>
+        new LazyList<WalkedObject>(_missing.Count, at => _objects[_missing[at]]);
 
     /// <summary>An object that is present names one that is absent, as after a cut transfer.</summary>
     public bool HasIncompleteObjects { get; private set; }
+
+    /// <summary>It comes from <see cref="TakeBlobs"/>, and so lists no commit and no tree.</summary>
+    public bool KnowsOnlyBlobs { get; private set; }
 
     public IEnumerable<WalkedObject> Present => _objects.All().Where(found => found.IsPresent);
 
@@ -46,7 +52,7 @@ internal sealed class ConnectivityWalk : ITreeVisitor
 
     public IEnumerable<WalkedObject> Wanted => Present.Where(found => found.IsWanted);
 
-    public int WantedPresentCount => Wanted.Count();
+    public int WantedPresentCount => _unlistedCount + Wanted.Count();
 
     public bool IsComplete(in ObjectId id) =>
         _objects.NumberOf(id) is >= 0 and var number && _objects[number].Level == Completeness.Everything;
@@ -76,7 +82,9 @@ internal sealed class ConnectivityWalk : ITreeVisitor
     {
         using var reader = _source.OpenReader();
         _isWanted = areWanted;
-        _folders.Clear();
+
+        // Marks say what was known when they were made, so they do not outlive a call.
+        (_folders, _hasStartingTree) = (new FolderHistories(_source.Format, MarkOf(Completeness.Everything)), false);
         foreach (var tip in tips)
         {
             Visit(new WalkedObject(tip, ObjectKind.None, 0, 0, NoReferrer), reader);
@@ -97,18 +105,18 @@ internal sealed class ConnectivityWalk : ITreeVisitor
         return this;
     }
 
-    /// <summary>
-    /// Takes the blobs that the indexer has seen named in place of a walk. The result knows no commit and no tree.
-    /// </summary>
-    public ConnectivityWalk TakeBlobs(List<Link> blobs)
+    /// <summary>Takes the blobs that the indexer has seen named, for packs that lack no commit and no tree.</summary>
+    public ConnectivityWalk TakeBlobs(List<IndexedPack> packs)
     {
-        // The order is fixed, so that the same cut leads to the same requests.
-        blobs.Sort((left, right) => ObjectId.Compare(left.Id, right.Id));
-        _isWanted = true;
-        foreach (var link in blobs)
+        (_isWanted, KnowsOnlyBlobs) = (true, true);
+        _unlistedCount = packs.Sum(pack => pack.Objects().Count(found => found.Kind != ObjectKind.Blob));
+        foreach (var link in packs.SelectMany(pack => pack.Links!))
         {
-            var blob = new WalkedObject(link.Id, link.Kind, link.NameHash, 0, NoReferrer) { IsWanted = true };
-            _objects.Add(_source.Contains(blob.Id) ? blob with { IsPresent = true } : NoteAbsent(blob));
+            if (link.Kind == ObjectKind.Blob && !HasSeen(link.Id))
+            {
+                var blob = new WalkedObject(link.Id, link.Kind, link.NameHash, 0, NoReferrer) { IsWanted = true };
+                _objects.Add(_source.Contains(blob.Id) ? blob with { IsPresent = true } : NoteAbsent(blob));
+            }
         }
 
         return this;
@@ -128,17 +136,17 @@ internal sealed class ConnectivityWalk : ITreeVisitor
     /// <summary>If only blobs were missing, notes those that have arrived since. That needs no new walk.</summary>
     public bool TryRecheckMissingBlobs()
     {
-        if (!Missing.TrueForAll(found => found.Kind == ObjectKind.Blob))
+        if (!_missing.TrueForAll(number => _objects[number].Kind == ObjectKind.Blob))
         {
             return false;
         }
 
-        foreach (var blob in Missing.Where(found => _source.Contains(found.Id)))
+        foreach (var number in _missing.Where(number => _source.Contains(_objects[number].Id)))
         {
-            _objects[_objects.NumberOf(blob.Id)] = blob with { IsPresent = true, Level = Completeness.Everything };
+            _objects[number] = _objects[number] with { IsPresent = true, Level = Completeness.Everything };
         }
 
-        Missing.RemoveAll(blob => _objects[_objects.NumberOf(blob.Id)].IsPresent);
+        _missing.RemoveAll(number => _objects[number].IsPresent);
         return true;
     }
 
@@ -175,6 +183,11 @@ internal sealed class ConnectivityWalk : ITreeVisitor
         link.IsPresent = kind == ObjectKind.None
             ? reader.TryReadHeader(link.Id, out kind, out _)
             : _source.Contains(link.Id);
+        if (link.IsPresent && kind == ObjectKind.Tree)
+        {
+            PrepareFolder(link, reader);
+        }
+
         if (link.IsPresent && kind != ObjectKind.Blob)
         {
             content = reader.Read(link.Id, link.Kind = kind);
@@ -212,7 +225,8 @@ internal sealed class ConnectivityWalk : ITreeVisitor
         HasIncompleteObjects |= link.Referrer != NoReferrer;
         if (_isWanted)
         {
-            Missing.Add(link);
+            // The caller adds it as the next object.
+            _missing.Add(_objects.Count);
         }
 
         return link;
@@ -246,12 +260,27 @@ internal sealed class ConnectivityWalk : ITreeVisitor
         }
     }
 
+    private ulong PlaceOf(in WalkedObject tree) =>
+        Place.Of(tree.Depth, tree.NameHash, tree.Referrer == NoReferrer ? 0 : _objects[tree.Referrer].NameHash);
+
+    private void PrepareFolder(in WalkedObject tree, IObjectReader reader)
+    {
+        if (!_hasStartingTree && tree.Referrer != NoReferrer && _objects[tree.Referrer].Kind == ObjectKind.Commit)
+        {
+            _hasStartingTree = true;
+            if (_complete?.TreeNearest(_objects[tree.Referrer].Id) is { } root)
+            {
+                _folders.StartFrom(root);
+            }
+        }
+
+        _folders.Prepare(PlaceOf(tree), tree, reader);
+    }
+
     private void ExpandTree(int number, in WalkedObject found, ReadOnlySpan<byte> content)
     {
-        // Marks hold only for one depth, so that is a part of the place.
-        var names = found.NameHash + (found.Referrer == NoReferrer ? 0 : 31 * _objects[found.Referrer].NameHash);
         _tree = number;
-        var marks = _folders.Read(((ulong)found.Depth << 32) | names, content, this);
+        var marks = _folders.Read(PlaceOf(found), content, this);
         for (var level = Completeness.Nothing; level < Completeness.Everything; level++)
         {
             LowerLevel(number, marks.Contains(MarkOf(level)) ? level : Completeness.Everything);

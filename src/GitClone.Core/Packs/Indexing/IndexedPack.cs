@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs.Indexing;
@@ -7,7 +9,6 @@ internal sealed class IndexedPack
 {
     private readonly IndexingJob _job;
     private EntryLookup? _lookup;
-    private List<Link>? _outsideLinks;
 
     internal IndexedPack(string path, IndexingJob job)
     {
@@ -29,8 +30,11 @@ internal sealed class IndexedPack
     /// <summary>Something that the index does not list lies before an entry that it does.</summary>
     public required bool HasGaps { get; init; }
 
-    /// <summary>For a pack that was cut after its last commit and tree: every blob that they name.</summary>
-    public List<Link>? NamedBlobs { get; private set; }
+    /// <summary>
+    /// The objects that the pack refers to and does not hold. If it was cut or follows a cut, also the blobs
+    /// that it does hold. Null if links were not collected.
+    /// </summary>
+    public List<Link>? Links { get; private set; }
 
     public int Count => _job.Resolved;
 
@@ -56,7 +60,8 @@ internal sealed class IndexedPack
             : ObjectKind.None;
 
     /// <summary>Whether the pack holds every object that its objects refer to, apart from those allowed.</summary>
-    public bool IsClosed(Predicate<Link> mayBeAbsent) => _outsideLinks?.TrueForAll(mayBeAbsent) == true;
+    public bool IsClosed(Predicate<Link> mayBeAbsent) =>
+        Links?.TrueForAll(link => KindOf(link.Id) != ObjectKind.None || mayBeAbsent(link)) == true;
 
     public IEnumerable<(ObjectId Id, ObjectKind Kind)> Objects()
     {
@@ -69,13 +74,23 @@ internal sealed class IndexedPack
         }
     }
 
-    /// <summary>Finds the objects that the pack refers to and does not hold.</summary>
     internal void CheckLinks()
     {
-        _outsideLinks = _job.CollectsLinks ? _job.Links.FindAll(link => !link.Matches(KindOf(link.Id))) : null;
-        if (Break is not null && IsClosed(link => link.Kind == ObjectKind.Blob))
+        if (!_job.CollectsLinks)
         {
-            NamedBlobs = _job.Links.FindAll(link => link.Kind == ObjectKind.Blob);
+            return;
+        }
+
+        var keepsBlobs = Break is not null || _job.Options.FollowsCut;
+        Links = _job.Links.TakeAll(
+            link => !link.Matches(KindOf(link.Id)) || (keepsBlobs && link.Kind == ObjectKind.Blob));
+
+        // The set's order is random, and the same cut should lead to the same requests.
+        if (keepsBlobs)
+        {
+            CollectionsMarshal.AsSpan(Links.ConvertAll(link => KeyOf(link.Id))).Sort(CollectionsMarshal.AsSpan(Links));
         }
     }
+
+    private static ulong KeyOf(ObjectId id) => BinaryPrimitives.ReadUInt64BigEndian(id.Bytes);
 }

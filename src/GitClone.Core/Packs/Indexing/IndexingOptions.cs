@@ -16,6 +16,9 @@ internal sealed record IndexingOptions(ObjectFormat Format)
     /// </summary>
     public bool FlushToDisk { get; init; }
 
+    /// <summary>The pack continues one that was cut.</summary>
+    public bool FollowsCut { get; init; }
+
     public IPackListener? Listener { get; init; }
 
     /// <summary>Sees every commit, tree and tag, on any thread, and throws to refuse one.</summary>

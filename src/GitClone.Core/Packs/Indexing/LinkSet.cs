@@ -40,11 +40,14 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
         }
     }
 
-    public List<Link> FindAll(Predicate<Link> match)
+    /// <summary>Empties the set, so that it and the list are not both held in full.</summary>
+    public List<Link> TakeAll(Predicate<Link> match)
     {
+        List<Link[]> parts = [];
         List<Link> found = [];
-        foreach (var shard in _shards)
+        for (var number = 0; number < _shards.Length; number++)
         {
+            var shard = _shards[number];
             for (var slots = shard is null ? default : shard.Slots.Span; !slots.IsEmpty; slots = slots[_slotLength..])
             {
                 var link = new Link((ObjectKind)slots[0], new ObjectId(slots[IdStart.._slotLength]), NameHashIn(slots));
@@ -53,8 +56,15 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
                     found.Add(link);
                 }
             }
+
+            shard?.Slots.Free();
+            _shards[number] = null;
+            parts.Add([.. found]);
+            found.Clear();
         }
 
+        found.Capacity = parts.Sum(part => part.Length);
+        parts.ForEach(part => found.AddRange(part));
         return found;
     }
 

@@ -24,12 +24,7 @@ internal sealed unsafe class LaneKernel<T> : Sha1Kernel
     public override uint Compress(byte* blocks, nint stride, uint* states, uint* results)
     {
         LaneSteps<T>.Load(blocks, stride, (T*)Words);
-        LaneSteps<T>.Run((T*)states, (T*)Words, 0, Sha1Facts.Steps, (T*)results);
-        for (nint word = 0; word < Sha1Facts.StateWords; word++)
-        {
-            ((T*)results)[word] += ((T*)states)[word];
-        }
-
+        LaneSteps<T>.RunAll((T*)states, (T*)Words, (T*)results);
         return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _terms, (T*)Suspicions);
     }
 

@@ -4,8 +4,8 @@ using GitClone.Core.Objects.Hashing.Lanes;
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
 /// <summary>
-/// SHA-1's compression function on one block in each lane. The loops stay rolled: each step waits for the one before
-/// it anyway, and short methods compile quickly.
+/// SHA-1's compression function on one block in each lane. The loops stay mostly rolled, because short methods compile
+/// quickly.
 /// </summary>
 internal static unsafe class LaneSteps<T>
     where T : unmanaged, ILanes<T>
@@ -82,6 +82,62 @@ internal static unsafe class LaneSteps<T>
     }
 
     /// <summary>
+    /// Takes all steps, as <see cref="Run"/> does, but five in each turn of a loop. After five, each variable has its
+    /// first role again, so no value is moved between registers.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void RunAll(T* state, T* words, T* result)
+    {
+        T a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
+        var word = words;
+        var constant = T.Repeat(Sha1Facts.FirstConstant);
+        for (; word < words + 20; word += 5)
+        {
+            StepInPlace(a, ref b, ref e, T.Choose(b, c, d), constant, word);
+            StepInPlace(e, ref a, ref d, T.Choose(a, b, c), constant, word + 1);
+            StepInPlace(d, ref e, ref c, T.Choose(e, a, b), constant, word + 2);
+            StepInPlace(c, ref d, ref b, T.Choose(d, e, a), constant, word + 3);
+            StepInPlace(b, ref c, ref a, T.Choose(c, d, e), constant, word + 4);
+        }
+
+        constant = T.Repeat(Sha1Facts.SecondConstant);
+        for (; word < words + 40; word += 5)
+        {
+            StepInPlace(a, ref b, ref e, T.Parity(d, c, b), constant, word);
+            StepInPlace(e, ref a, ref d, T.Parity(c, b, a), constant, word + 1);
+            StepInPlace(d, ref e, ref c, T.Parity(b, a, e), constant, word + 2);
+            StepInPlace(c, ref d, ref b, T.Parity(a, e, d), constant, word + 3);
+            StepInPlace(b, ref c, ref a, T.Parity(e, d, c), constant, word + 4);
+        }
+
+        constant = T.Repeat(Sha1Facts.ThirdConstant);
+        for (; word < words + 60; word += 5)
+        {
+            StepInPlace(a, ref b, ref e, T.Majority(b, c, d), constant, word);
+            StepInPlace(e, ref a, ref d, T.Majority(a, b, c), constant, word + 1);
+            StepInPlace(d, ref e, ref c, T.Majority(e, a, b), constant, word + 2);
+            StepInPlace(c, ref d, ref b, T.Majority(d, e, a), constant, word + 3);
+            StepInPlace(b, ref c, ref a, T.Majority(c, d, e), constant, word + 4);
+        }
+
+        constant = T.Repeat(Sha1Facts.FourthConstant);
+        for (; word < words + 80; word += 5)
+        {
+            StepInPlace(a, ref b, ref e, T.Parity(d, c, b), constant, word);
+            StepInPlace(e, ref a, ref d, T.Parity(c, b, a), constant, word + 1);
+            StepInPlace(d, ref e, ref c, T.Parity(b, a, e), constant, word + 2);
+            StepInPlace(c, ref d, ref b, T.Parity(a, e, d), constant, word + 3);
+            StepInPlace(b, ref c, ref a, T.Parity(e, d, c), constant, word + 4);
+        }
+
+        result[0] = a + state[0];
+        result[1] = b + state[1];
+        result[2] = c + state[2];
+        result[3] = d + state[3];
+        result[4] = e + state[4];
+    }
+
+    /// <summary>
     /// Takes back all steps before <paramref name="from"/>, which gives the state that the block began with.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -114,13 +170,21 @@ internal static unsafe class LaneSteps<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Step(ref T a, ref T b, ref T c, ref T d, ref T e, T mixed, T constant, T* word)
     {
-        var current = *word;
-        var sum = current + constant + e + mixed + a.RotateLeft(5);
-        word[16] = (T.Parity(current, word[2], word[8]) ^ word[13]).RotateLeft(1);
+        StepInPlace(a, ref b, ref e, mixed, constant, word);
+        var sum = e;
         e = d;
         d = c;
-        c = b.RotateLeft(30);
+        c = b;
         b = a;
         a = sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StepInPlace(T a, ref T b, ref T e, T mixed, T constant, T* word)
+    {
+        var current = *word;
+        e = current + constant + e + mixed + a.RotateLeft(5);
+        word[16] = (T.Parity(current, word[2], word[8]) ^ word[13]).RotateLeft(1);
+        b = b.RotateLeft(30);
     }
 }

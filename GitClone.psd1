@@ -1,6 +1,6 @@
 @{
     RootModule           = 'bin/GitClone.PowerShell.dll'
-    ModuleVersion        = '0.1.0'
+    ModuleVersion        = '0.2.0'
     GUID                 = 'c5226f2c-3ea1-4faa-92a0-4562ed895c35'
     Author               = 'GitClone contributors'
     Copyright            = '(c) GitClone contributors. MIT License.'

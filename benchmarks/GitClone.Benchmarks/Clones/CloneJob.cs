@@ -7,8 +7,17 @@ internal sealed record CloneJob(IReadOnlyList<string> Urls, int Depth = 0)
 {
     public const int AtOnce = 8;
 
+    /// <summary>A setting for the new clone, as key=value.</summary>
+    public string? Config { get; init; }
+
+    /// <summary>The folder holds the clones already.</summary>
+    public bool IsUpdate { get; init; }
+
+    /// <summary>The module keeps a cache beside the folder, which the first round fills.</summary>
+    public bool UsesCache { get; init; }
+
     public static string FolderOf(string url) =>
-        url.Split('/').Select(part => part.EndsWith(".git", StringComparison.Ordinal) ? part[..^4] : part)
+        url.Split('/', '\\').Select(part => part.EndsWith(".git", StringComparison.Ordinal) ? part[..^4] : part)
             .Last(part => part.Length > 0);
 
     public void ForEachAtOnce(Action<string> clone)

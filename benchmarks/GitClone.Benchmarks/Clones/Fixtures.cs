@@ -7,6 +7,9 @@ internal sealed record Fixture(string Root, IReadOnlyList<string> Names)
         new(Path.GetDirectoryName(repository)!, [Path.GetFileName(repository)]);
 
     public string FirstPath => Path.Combine(Root, Names[0]);
+
+    public long PackBytes =>
+        new DirectoryInfo(FirstPath).EnumerateFiles("*.pack", SearchOption.AllDirectories).Sum(pack => pack.Length);
 }
 
 /// <summary>

@@ -5,12 +5,16 @@ internal static class ModuleClient
 {
     public static Measurement Clone(CloneJob job, string folder)
     {
-        var depth = job.Depth > 0 ? $" -Depth {job.Depth}" : "";
+        var options = string.Concat(
+            job.Depth > 0 ? $" -Depth {job.Depth}" : "",
+            job.Config is null ? "" : $" -Config {Quote(job.Config)}",
+            job.IsUpdate ? " -IfExists Update" : "",
+            job.UsesCache ? " -Cache ../cache" : "");
         var urls = string.Join(',', job.Urls.Select(Quote));
         var command = job.Urls.Count == 1
             ? $"Invoke-GitClone {urls}"
             : $"{urls} | Invoke-GitClone -ThrottleLimit {CloneJob.AtOnce}";
-        return Run(command + depth, folder);
+        return Run(command + options, folder);
     }
 
     public static Measurement Run(string command, string folder) => FreshProcess.Measure(

@@ -2,9 +2,6 @@ namespace GitClone.Benchmarks.Clones;
 
 internal delegate Measurement Client(CloneJob job, string folder);
 
-internal sealed record Workload(
-    string Name, string Description, Func<Fixture> Fixture, int Depth = 0, int RoundTripMs = 0);
-
 /// <summary>Clients take turns at one workload, against a server that answers from memory.</summary>
 internal static class Race
 {
@@ -13,9 +10,17 @@ internal static class Race
     {
         var fixture = workload.Fixture();
         using var scratch = new Scratch();
-        using var server =
-            new GitServer(fixture.Root) { Replay = true, RoundTrip = TimeSpan.FromMilliseconds(workload.RoundTripMs) };
-        var job = new CloneJob([.. fixture.Names.Select(server.UrlOf)], workload.Depth);
+        using var server = new GitServer(fixture.Root)
+        {
+            Replay = true,
+            RoundTrip = TimeSpan.FromMilliseconds(workload.RoundTripMs),
+            BytesPerSecond = workload.BytesPerSecond,
+            GitConfig = ["uploadpack.allowFilter=true"],
+        };
+        var job = workload.Job with
+        {
+            Urls = workload.IsLocal ? [fixture.FirstPath] : [.. fixture.Names.Select(server.UrlOf)],
+        };
         var results = clients.Select(_ => new List<Measurement>()).ToArray();
         Console.Error.WriteLine($"Measuring {workload.Name}");
 
@@ -24,7 +29,15 @@ internal static class Race
         {
             foreach (var (index, client) in clients.Index())
             {
-                var folder = Directory.CreateDirectory(scratch.PathOf($"{round}-{index}")).FullName;
+                var folder = Directory.CreateDirectory(scratch.PathOf(job.IsUpdate ? $"{index}" : $"{round}-{index}"))
+                    .FullName;
+                if (job.IsUpdate)
+                {
+                    Parallel.ForEach(fixture.Names, name => OlderClones.Prepare(
+                        Path.Combine(fixture.Root, name), server.UrlOf(name), workload.Behind, folder));
+                }
+
+                server.Cut(workload.IsCut ? fixture.PackBytes / 2 : 0, workload.IsCut && index == 0 ? 1 : 0);
                 FlushDisks();
                 var measurement = client(job, folder);
                 if (round == 0)

@@ -29,6 +29,8 @@ internal sealed record ObjectFilter
 
     public bool DependsOnDepth => _treeDepth is > 0 and < long.MaxValue;
 
+    public static ObjectFilter Only(ObjectKind kind) => Parse("object:type=" + kind.Noun());
+
     /// <summary>Throws InvalidArgument.</summary>
     public static ObjectFilter Parse(string spec) => TryParse(spec) ?? throw CloneException.InvalidArgument(
         $"-Filter '{ServerText.Clean(spec)}' is not a valid filter. Use blob:none, blob:limit=<n>[kmg], " +

@@ -1,5 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
+using System.Text;
+using GitClone.Core.Objects;
 
 namespace GitClone.Core.Protocol;
 
@@ -13,6 +15,21 @@ internal sealed class PacketWriter
     public ReadOnlyMemory<byte> Message => _message.WrittenMemory;
 
     public PacketWriter Line(string text) => Data(ByteString.FromText(text + "\n").Span);
+
+    /// <summary>A request can have a hundred thousand of these, so no string is made.</summary>
+    public PacketWriter Line(string verb, ObjectId id)
+    {
+        Span<byte> line = stackalloc byte[verb.Length + (2 * id.Bytes.Length) + 1];
+        var at = Encoding.ASCII.GetBytes(verb, line);
+        foreach (var value in id.Bytes)
+        {
+            line[at++] = "0123456789abcdef"u8[value >> 4];
+            line[at++] = "0123456789abcdef"u8[value & 15];
+        }
+
+        line[at] = (byte)'\n';
+        return Data(line);
+    }
 
     public PacketWriter Data(ReadOnlySpan<byte> payload)
     {

@@ -79,6 +79,8 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
 
     public bool Contains(in ObjectId id) => _objects.Contains(id);
 
+    public bool IsPacked(ObjectId id) => _objects.TryLocate(id, out _);
+
     public long PositionOf(in ObjectId id) => _objects.PositionOf(id);
 
     public IObjectReader OpenReader() => _objects.OpenReader();

@@ -58,6 +58,28 @@ public sealed class StreamingCheckoutTests : IDisposable
     }
 
     [Fact]
+    public void With_autocrlf_files_are_staged_converted_and_attributes_still_decide()
+    {
+        _rig.Settings.Add("core.autocrlf=true");
+        _rig.Commit(
+            Change.Text(".gitattributes", "lf eol=lf\nraw -text\nforced text\n"),
+            Change.Text("plain", "plain\n"),
+            Change.Text("lf", "lf\n"),
+            Change.Text("raw", "raw\n"),
+            Change.Text("mixed", "a\r\nb\n"),
+            Change.Text("forced", "\0\n"));
+        using (var streaming = _rig.StreamPack(_rig.Options()))
+        {
+            Assert.Equal("plain\r\n".Length, streaming!.Staging.Folder.Status("plain"u8).Size);
+        }
+
+        _rig.Checkout(_rig.Options(), streamSeed: 1);
+
+        string[] names = ["plain", "lf", "raw", "mixed", "forced"];
+        Assert.Equal(["plain\r\n", "lf\n", "raw\n", "a\r\nb\n", "\0\r\n"], names.Select(_rig.Read));
+    }
+
+    [Fact]
     public void A_blob_that_arrives_after_the_checkout_began_is_not_staged()
     {
         _rig.Commit(Change.Text("late", "late"));

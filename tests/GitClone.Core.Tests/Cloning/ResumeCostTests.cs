@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Resuming;
 
@@ -25,6 +26,32 @@ public sealed class ResumeCostTests
 
         Assert.InRange((double)BytesInBothDirections(clone.Server) / size, 1, maxPacks);
         clone.AssertSameHistory();
+    }
+
+    [Theory]
+    [InlineData("stock", 45)]
+    [InlineData("v0+no ids:400+no bitmaps", 90)]
+    public void After_a_cut_among_the_blobs_only_blobs_are_asked_for(string traits, int percent)
+    {
+        using var clone = new CutClone();
+        GrudgingHosts.Apply(clone.Server, clone.Source.Path, traits);
+        var size = clone.RunGit();
+        clone.Server.Cut(size * percent / 100);
+
+        clone.Run();
+
+        var filters = clone.Server.Requests
+            .Select(request => Regex.Match(request.Text, "filter (object.*)\n").Groups[1]);
+        Assert.Contains("object:type=blob", filters.Select(filter => filter.Value));
+        Assert.InRange((double)clone.Server.BytesSent / size, 1, 1.15);
+        clone.AssertSameHistory();
+
+        // The index was written without reading the pack again, so git's own must be the same.
+        var pack = Samples.PackOf(Path.Join(clone.Folder, ".git")).FullName;
+        Git.Run(clone.Folder, "index-pack", "--strict", "-o", "by-git.idx", Path.GetRelativePath(clone.Folder, pack));
+        Assert.Equal(
+            File.ReadAllBytes(Path.Join(clone.Folder, "by-git.idx")),
+            File.ReadAllBytes(Path.ChangeExtension(pack, ".idx")));
     }
 
     [Theory]

@@ -35,10 +35,14 @@ public sealed class BreakSweepTests : CloneBench
     [InlineData("reset", "")]
     [InlineData("reset", "--bare")]
     [InlineData("reset", "--recurse-submodules")]
-    public void The_next_run_ends_as_git_does(string verb, string flags)
+    [InlineData("clone", "", true)]
+    [InlineData("clone", "--depth=1", true)]
+    [InlineData("update", "", true)]
+    public void The_next_run_ends_as_git_does(string verb, string flags, bool hasCache = false)
     {
         var options =
             With(flags) with { Jobs = 1, IfExists = verb == "reset" ? ExistingClone.Reset : ExistingClone.Update };
+        options = options with { Cache = hasCache ? Path.Join(Live, "cache") : null };
         var library = Serve("lib.git", "lib.git");
         Directory.CreateDirectory(Live);
         FirstDay(library);
@@ -50,6 +54,11 @@ public sealed class BreakSweepTests : CloneBench
             _ = hasLocalWork
                 ? (CommitLocally(), Write("changed", "edited"), Write("added/file", "in the way"))
                 : default;
+        }
+
+        if (hasCache)
+        {
+            Clone(options with { Path = Test.Scratch.PathOf("earlier") });
         }
 
         SecondDay(library, rewrites: verb == "reset");
@@ -81,6 +90,11 @@ public sealed class BreakSweepTests : CloneBench
             // A copy has other inodes than its index records.
             var difference = CloneComparer.Difference(Ours, theirs, [.. Storage, "stale in the index"]);
             Assert.True(difference == "", $"{each.kind} before '{point.Path}': {difference}");
+            if (hasCache)
+            {
+                var later = Clone(options with { Path = Test.Scratch.PathOf($"later-{each.number}-{each.kind}") });
+                AssertSound(later.Path);
+            }
         });
     }
 

@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using System.Text;
+using GitClone.Core.Transports.Ssh;
 using GitClone.Core.Transports.Streams;
 
 namespace GitClone.Core.Tests.Transports;
@@ -55,6 +56,32 @@ public sealed class SshTests : TransportTest
         const string Reason = "fatal: write error: No space left on device";
         Assert.True(FileErrors.IsDiskFull(Record.Exception(() => ProgramFailures.ThrowIfDiskFailed("helper", Reason))));
         Assert.Null(Record.Exception(() => ProgramFailures.ThrowIfDiskFailed("helper", "remote: " + Reason)));
+    }
+
+    [Fact]
+    public async Task The_channel_of_SshKey_holds_back_a_sender_that_is_ahead()
+    {
+        const int Packets = 10 * BoundedPipe.MaxPackets;
+        using var pipe = new BoundedPipe();
+        var added = 0;
+        var sending = Task.Run(() =>
+        {
+            for (; added < Packets; Interlocked.Increment(ref added))
+            {
+                pipe.Add([(byte)added]);
+            }
+        });
+
+        var packet = new byte[1];
+        for (var read = 0; read < Packets; read++)
+        {
+            await Task.Delay(read == 0 ? 200 : 0);
+            Assert.InRange(Volatile.Read(ref added), 0, read + BoundedPipe.MaxPackets);
+            await pipe.ReadExactlyAsync(packet);
+            Assert.Equal((byte)read, packet[0]);
+        }
+
+        await sending;
     }
 
     [ShellFact]

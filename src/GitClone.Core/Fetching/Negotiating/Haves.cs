@@ -2,6 +2,7 @@ using GitClone.Core.Fetching.Receiving;
 using GitClone.Core.Fetching.Walking;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
+using GitClone.Core.Protocol.Local;
 
 namespace GitClone.Core.Fetching.Negotiating;
 
@@ -62,6 +63,18 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
         part.CompleteRoots(Completeness.Everything, throughCommits: true)
             .Where(found => found.Kind is ObjectKind.Tree or ObjectKind.Blob).Select(found => found.Id)
             .Concat(quarantine.Fragments.Blobs.Where(id => !whole.HasSeen(id)));
+
+    /// <summary>The tips of commits, less those that another tip reaches. All their commits must be present.</summary>
+    public List<ObjectId> Heads(IReadOnlyList<ObjectId> tips)
+    {
+        using var reader = Objects.OpenReader();
+        var graph = new CommitGraph(reader, [.. Shallow], CancellationToken.None);
+        var peeled = tips.Select(tip => (Id: tip, Commit: reader.Peel(tip, out var kind), Kind: kind))
+            .Where(tip => tip.Kind == ObjectKind.Commit).DistinctBy(tip => tip.Commit).ToList();
+        using var ancestors = new CommitWalk(
+            Objects, [.. peeled.SelectMany(tip => graph.Parents(tip.Commit))], quarantine.Boundary.Commits);
+        return [.. peeled.Where(tip => !ancestors.Contains(tip.Commit, graph.Time(tip.Commit))).Select(tip => tip.Id)];
+    }
 
     /// <summary>A request for tips, with everything that we have complete as its haves.</summary>
     public FetchRequest RequestFor(

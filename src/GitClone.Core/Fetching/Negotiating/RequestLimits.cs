@@ -35,8 +35,6 @@ internal sealed class RequestLimits
 
     public int Lines { get; private set; } = MaxLines;
 
-    public bool IsUnrestricted => Lines == MaxLines;
-
     public int LastLines { get; private set; }
 
     /// <summary>Gives a request as many of these haves as it has room for.</summary>

@@ -20,6 +20,7 @@ internal sealed class ByIdStrategy(
     private const int MinWantsForProbe = 200;
     private const int FirstBatch = 256;
 
+    private readonly HashSet<ObjectKind> _kindsAskedFor = [];
     private ObjectFilter? _lastFilter;
     private bool _hasFilters = remote.Supports(RemoteFeatures.Filter);
     private bool _hasTreeFilter = remote.Supports(RemoteFeatures.Filter);
@@ -28,6 +29,7 @@ internal sealed class ByIdStrategy(
     private bool _isKnownToServeBlobs = remote.Server.Kind != RemoteKind.Smart ||
         (remote.Supports(RemoteFeatures.WantsById) && remote.HasAgent("git/"));
 
+    private bool _lastAskedForKind;
     private bool _leavesFirst;
     private bool _exhausted;
     private int _gapCount = 1;
@@ -49,8 +51,8 @@ internal sealed class ByIdStrategy(
     // Commits as haves would need the shallow boundary with them, which stops a server from using its bitmaps.
     private bool NamesCommits => haves.Shallow.Count == 0 && spec.Filter is null;
 
-    // The rest of a request is for haves. Until a second cut it has room for more, since each request costs a walk.
-    private int MaxWants => limits.IsUnrestricted && meter.Cuts == 0 ? limits.Lines / 4 * 3 : limits.Lines / 3;
+    // The rest of a request is for haves.
+    private int MaxWants => limits.Lines / 3;
 
     public FetchRequest? Next(ConnectivityWalk walk)
     {
@@ -59,7 +61,7 @@ internal sealed class ByIdStrategy(
             return null;
         }
 
-        _lastBatch = 0;
+        (_lastBatch, _lastAskedForKind) = (0, false);
         var commits = walk.Missing.Where(found => found.Level == Completeness.Nothing);
         var trees = walk.Missing.Where(found => found.Level == Completeness.Commits);
         var blobs = walk.Missing.Where(found => found.Level == Completeness.Trees);
@@ -71,7 +73,7 @@ internal sealed class ByIdStrategy(
 
         if (!commits.Any() && !trees.Any())
         {
-            return Blobs(walk, blobs);
+            return AllBlobs(walk) ?? Blobs(walk, blobs);
         }
 
         if (PausesAfterCut && meter.Cuts > 0)
@@ -83,7 +85,9 @@ internal sealed class ByIdStrategy(
         if (_hasFilters && (walk.HasIncompleteObjects || _leavesFirst))
         {
             var level = _hasTreeFilter ? Completeness.Commits : Completeness.Trees;
-            return commits.Any() ? History(walk, OldestGaps(walk, commits), Leanest, level) : Trees(walk, trees);
+            return commits.Any()
+                ? History(walk, OldestGaps(walk, commits), Leanest, level)
+                : AllTrees(walk, trees) ?? Trees(walk, trees);
         }
 
         var filter = _hasFilters ? spec.Filter : null;
@@ -102,6 +106,12 @@ internal sealed class ByIdStrategy(
 
     public void Answered(FetchAttempt attempt, bool hasGained)
     {
+        // Whatever came of a request for a whole kind, asking by id is still to be tried.
+        if (_lastAskedForKind)
+        {
+            return;
+        }
+
         (_exhausted, _isKnownToServeBlobs) = (!hasGained, true);
         if (_lastBatch > 0)
         {
@@ -120,6 +130,11 @@ internal sealed class ByIdStrategy(
 
     public void Refused(CloneException refusal)
     {
+        if (_lastAskedForKind)
+        {
+            return;
+        }
+
         _exhausted = _lastFilter is null || refusal is RequestRefusedException { IsAboutAnObject: true };
         _hasFilters &= _hasTreeFilter && _lastFilter == ObjectFilter.NoTrees;
         _hasTreeFilter = false;
@@ -155,6 +170,34 @@ internal sealed class ByIdStrategy(
     private FetchRequest Content(
         ConnectivityWalk walk, IEnumerable<WalkedObject> wanted, ObjectFilter? filter, Completeness level) =>
         Request(wanted, Commits(walk, level), haves.TreesAndBlobs(walk, level, besideCommits: NamesCommits), filter);
+
+    // If most objects of a kind are missing, it is shorter to ask the tips for that kind and to name what we have. Each
+    // kind is tried once, because after another cut the same haves would have to be sent again.
+    private FetchRequest? AllOfKind(ObjectKind kind, IEnumerable<ObjectId> commits, IEnumerable<ObjectId> content)
+    {
+        if (!_hasFilters || meter.Cuts > 0 || spec.IsLazy || !_kindsAskedFor.Add(kind) ||
+            haves.Heads(spec.Tips) is not [_, ..] heads)
+        {
+            return null;
+        }
+
+        _lastAskedForKind = true;
+        var request = new FetchRequest(heads) { Shallow = haves.Shallow, Filter = ObjectFilter.Only(kind) };
+        return limits.WithHaves(request, commits, content);
+    }
+
+    // A commit's tree that is here and incomplete would be sent again, and costs about as much as four wants.
+    private FetchRequest? AllTrees(ConnectivityWalk walk, IEnumerable<WalkedObject> missing) =>
+        NamesCommits && missing.Count() > MinWantsForProbe + (4 * walk.Wanted.Count(
+            found => found is { Kind: ObjectKind.Tree, Depth: 0, Level: < Completeness.Trees }))
+            ? AllOfKind(
+                ObjectKind.Tree, haves.Commits(walk, Completeness.Trees), haves.TreesAndBlobs(walk, Completeness.Trees))
+            : null;
+
+    private FetchRequest? AllBlobs(ConnectivityWalk walk) =>
+        walk.KnowsOnlyBlobs && walk.Present.Count() <= Math.Min(walk.Missing.Count, limits.Lines / 2)
+            ? AllOfKind(ObjectKind.Blob, [], walk.Present.Select(found => found.Id))
+            : null;
 
     // Batches by name keep a file's versions together, so that the server can reuse their deltas.
     private FetchRequest Blobs(ConnectivityWalk walk, IEnumerable<WalkedObject> blobs)

@@ -35,7 +35,7 @@ internal sealed class TipsStrategy(
         // When only blobs are missing, a filter keeps the server from sending all commits and trees again.
         IsSpeculative = HasFilters && !_filterWasRefused && spec.Filter is null &&
             walk.Missing.All(found => found.Kind == ObjectKind.Blob);
-        var filter = IsSpeculative ? ObjectFilter.Parse("object:type=blob") : spec.Filter;
+        var filter = IsSpeculative ? ObjectFilter.Only(ObjectKind.Blob) : spec.Filter;
         return haves.RequestFor(wants.Count > 0 ? wants : spec.Tips, filter, walk, limits);
     }
 

@@ -3,6 +3,7 @@ using GitClone.Core.Fetching.Walking;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs;
 using GitClone.Core.Platform.Files;
+using GitClone.Core.Protocol.Local;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
 
@@ -100,7 +101,7 @@ internal static class LocalRepositories
             throw FetchSpec.RevisionNotFound(spec.Tips[0].ToString());
         }
 
-        List<ObjectId> trusted = [.. completeTips, .. isTrusted ? TipsOf(source) : []];
+        List<ObjectId> trusted = [.. completeTips, .. isTrusted ? NewestPackedCommits(source, store, operation) : []];
         using var complete = new CommitWalk(store, trusted, quarantine.Boundary.Stored);
         var walk = new ConnectivityWalk(store, quarantine.Boundary.Stored, quarantine.Filter, complete, operation)
             .Walk(spec.Tips)
@@ -114,6 +115,16 @@ internal static class LocalRepositories
         }
 
         quarantine.Migrate(walk.EnsureComplete().Needed);
+    }
+
+    // Only packs are trusted, so the loose commits on top of them are left to the walk.
+    private static List<ObjectId> NewestPackedCommits(Repository source, ObjectStore store, Operation operation)
+    {
+        using var reader = store.OpenReader();
+        var commits = TipsOf(source).Select(tip => (Id: reader.Peel(tip, out var kind), Kind: kind))
+            .Where(tip => tip.Kind == ObjectKind.Commit).Select(tip => tip.Id);
+        return new CommitGraph(reader, [], operation.Cancellation)
+            .Walk(commits, passes: id => store.Contains(id) && !store.IsPacked(id)).FindAll(store.IsPacked);
     }
 
     // The lenders become seeds. A new clone treats the alternates that it copied from its source in the same way.

@@ -58,7 +58,7 @@ internal sealed class CommitWalk(
     public ObjectId? TreeNearest(ObjectId commit)
     {
         Start();
-        for (var step = 0; step < DenseSample && _heads.Count > 0; step++)
+        for (var step = 0; step < DenseSample && _heads.Count > 0 && !commit.IsZero; step++)
         {
             if (!_reader!.TryRead(commit, out var kind, out var content) || kind != ObjectKind.Commit)
             {

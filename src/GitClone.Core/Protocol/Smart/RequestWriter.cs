@@ -40,7 +40,7 @@ internal sealed class RequestWriter(Capabilities server, IReadOnlyList<string> s
     {
         foreach (var id in ids)
         {
-            packets.Line(verb + id.ToString());
+            packets.Line(verb, id);
         }
     }
 

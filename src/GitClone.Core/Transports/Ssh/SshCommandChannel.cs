@@ -1,5 +1,4 @@
 using System.Reflection;
-using System.Threading.Channels;
 using Renci.SshNet;
 
 namespace GitClone.Core.Transports.Ssh;
@@ -54,7 +53,6 @@ internal sealed class SshCommandChannel : IDisposable
         _output.Dispose();
     }
 
-
     private static object? Call(object target, string interfaceName, string method, params object[] arguments) =>
         target.GetType().GetInterface(interfaceName)!.GetMethod(method)!
             .Invoke(target, BindingFlags.DoNotWrapExceptions, binder: null, arguments, culture: null);
@@ -81,41 +79,4 @@ internal sealed class SshCommandChannel : IDisposable
 
     private void ReadExitStatus(object request) =>
         ExitStatus = (int?)(uint?)Property(request, "ExitStatus") ?? ExitStatus;
-
-    /// <summary>When it is full, the library's thread stops reading the socket, which slows the server.</summary>
-    private sealed class BoundedPipe : ReadOnlyStream
-    {
-        // SSH packets hold 64 KB at most.
-        private const int MaxPackets = 64;
-
-        private readonly Channel<byte[]> _packets = Channel.CreateBounded<byte[]>(
-            new BoundedChannelOptions(MaxPackets) { AllowSynchronousContinuations = true });
-
-        private ReadOnlyMemory<byte> _unread;
-
-        public void Add(byte[] packet)
-        {
-            while (!_packets.Writer.TryWrite(packet) && _packets.Writer.WaitToWriteAsync().AsTask().Result)
-            {
-            }
-        }
-
-        public void Complete() => _packets.Writer.TryComplete();
-
-        public override int Read(Span<byte> buffer) => throw new NotSupportedException("Use ReadAsync.");
-
-        public override async ValueTask<int> ReadAsync(
-            Memory<byte> buffer, CancellationToken cancellationToken = default)
-        {
-            while (_unread.IsEmpty && await _packets.Reader.WaitToReadAsync(cancellationToken).ConfigureAwait(false))
-            {
-                _unread = _packets.Reader.TryRead(out var packet) ? packet : default;
-            }
-
-            var count = Math.Min(buffer.Length, _unread.Length);
-            _unread[..count].CopyTo(buffer);
-            _unread = _unread[count..];
-            return count;
-        }
-    }
 }

@@ -27,7 +27,7 @@ public sealed class PackIndexerTests : IDisposable
         Git.Run(_test.Scratch.Root, "index-pack", "-o", "git.idx", pack.Path);
         Assert.Equal(
             File.ReadAllBytes(_test.Scratch.PathOf("git.idx")), File.ReadAllBytes(PackFile.IndexPath(pack.Path)));
-        Assert.True(pack.IsSelfContained && pack.IsClosed((_, _) => false));
+        Assert.True(pack.IsSelfContained && pack.IsClosed(_ => false));
     }
 
     [Fact]
@@ -167,7 +167,7 @@ public sealed class PackIndexerTests : IDisposable
                 var expected = trees.SelectMany(tree => tree)
                     .Select(item => (item.Item1 == "40000" ? ObjectKind.Tree : ObjectKind.Blob, IdOf([item.Item3])))
                     .ToHashSet();
-                return expected.SetEquals(links.Outside(_ => ObjectKind.None));
+                return expected.SetEquals(links.TakeAll(_ => true).Select(link => (link.Kind, link.Id)));
             },
             seed: "0000000000003",
             iter: 2000);

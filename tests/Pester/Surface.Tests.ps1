@@ -12,7 +12,7 @@ BeforeDiscovery {
             Name       = 'Invoke-GitClone'
             Parameters = $connection, @{
                 String = 'Path Branch Origin Revision Ref Filter BundleUri Template SeparateGitDir UploadPack
-                    DestinationRoot'
+                    DestinationRoot Cache'
                 'String[]' = 'Url ShallowExclude SparsePath SubmodulePath Reference ReferenceIfAble Seed ServerOption
                     UnknownArguments'
                 SwitchParameter = 'SingleBranch NoTags RejectShallow Bare Mirror NoCheckout Sparse AlsoFilterSubmodules
@@ -32,6 +32,7 @@ BeforeDiscovery {
             Name       = 'Update-GitClone'
             Parameters = $connection, @{
                 'String[]' = 'Path LiteralPath'; Int32 = 'ThrottleLimit'
+                String = 'Cache'
                 SwitchParameter = 'Reset Clean KeepReplacedRefs RecurseSubmodules SkipLfs WhatIf Confirm'
             }
         }

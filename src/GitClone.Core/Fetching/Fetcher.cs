@@ -31,6 +31,9 @@ internal sealed class Fetcher : IDisposable
     // Null until the current fetch finds that it needs objects.
     private CachedFetch? _cached;
 
+    // The current fetch's spec, if listing the refs again has changed it.
+    private FetchSpec? _moved;
+
     /// <param name="filter">The filter of a partial clone, which makes the fetched packs promisor packs.</param>
     public Fetcher(
         Repository repository,
@@ -77,7 +80,7 @@ internal sealed class Fetcher : IDisposable
         {
             _quarantine.Boundary.Revert();
             _cached?.Dispose();
-            _cached = null;
+            (_cached, _moved) = (null, null);
         }
     }
 
@@ -115,8 +118,21 @@ internal sealed class Fetcher : IDisposable
             catch (CloneException error) when (IsAboutObjects(error) && _cached?.IsLent == true)
             {
                 _cached.Recover();
-                _quarantine.Boundary.Revert();
             }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException &&
+                !FileErrors.IsDiskFull(error) && _cached?.IsLent == true)
+            {
+                // The fault may as well be the destination's, and then what was received must stay.
+                if (!_cached.HasUnreadablePack())
+                {
+                    throw;
+                }
+
+                _cached.Recover();
+            }
+
+            _quarantine.Boundary.Revert();
+            spec = _moved ?? spec;
         }
     }
 
@@ -143,7 +159,7 @@ internal sealed class Fetcher : IDisposable
             return new FetchOutcome([]);
         }
 
-        _completeTips ??= spec.IsClone ? [] : [.. LocalRepositories.TipsOf(_repository)];
+        _completeTips ??= spec.IsClone ? [] : StoredTips();
         _completeTips.AddRange(lenders);
         ObjectId? revision = null;
         if (spec.AbbreviatedRevision is { } prefix)
@@ -178,6 +194,19 @@ internal sealed class Fetcher : IDisposable
             BundleRefs = bundles.Refs,
             BundleCreationToken = bundles.CreationToken,
         };
+    }
+
+    // A ref may have lost its objects. It must not pass for complete once the cache lends them.
+    private List<ObjectId> StoredTips()
+    {
+        var (objects, tips) = (_quarantine.Objects, LocalRepositories.TipsOf(_repository));
+        if (_remote.Cache is null)
+        {
+            return [.. tips];
+        }
+
+        using var reader = objects.OpenReader();
+        return [.. tips.Where(tip => objects.IsStored(tip) && objects.IsStored(reader.Peel(tip, out _)))];
     }
 
     private ObjectId Expand(string prefix, FetchSpec spec)
@@ -243,6 +272,7 @@ internal sealed class Fetcher : IDisposable
                 _quarantine.Boundary.Revert();
             }
 
+            _moved = moved;
             spec = moved with { Limit = spec.Limit };
         }
     }

@@ -28,6 +28,71 @@ public sealed class CacheUpkeepTests : CacheBench
     }
 
     [Fact]
+    public void After_damage_the_second_attempt_fetches_the_refs_as_they_were_last_listed()
+    {
+        CloneAgain(Cached("--depth=1"));
+        Damage(CachedFiles("*.pack").Single(), 50_000);
+        Remote.Commit("main", Change.Noise("second.bin", 100_000, seed: 2)).Build();
+        Server.Cut(60_000);
+        var hasMoved = false;
+        Server.Intercept = _ =>
+        {
+            hasMoved = hasMoved || (Server.FaultCount > 0 && Push("feature") != "");
+            return null;
+        };
+
+        CloneAgain(Cached());
+
+        Assert.True(hasMoved);
+        AssertWarned("was damaged");
+        AssertSameAsGit();
+    }
+
+    [PosixFact]
+    public void A_cache_that_is_deleted_during_the_fetch_costs_a_download()
+    {
+        CloneAgain(Cached());
+        Push();
+        var packs = CachedFiles("pack-*");
+        Server.Intercept = request =>
+        {
+            Array.ForEach(request.IsFetch ? packs : [], NativeFiles.DeleteFile);
+            return null;
+        };
+
+        CloneAgain(Cached());
+
+        AssertWarned("was damaged");
+        AssertSameAsGit();
+    }
+
+    [Fact]
+    public void An_index_that_a_kill_left_linked_to_the_cache_is_not_written_through()
+    {
+        CloneAgain(Cached());
+        var (index, before) = (CachedFiles("*.idx").Single(), File.ReadAllBytes(CachedFiles("*.idx").Single()));
+        Push();
+        Directory.CreateDirectory(Path.Join(Ours, ".git", "gitclone-resume"));
+        Assert.True(NativeFiles.TryHardLink(index, Path.Join(Ours, ".git", "gitclone-resume", "1.idx")));
+
+        Update(Plain);
+
+        Assert.Equal(before, File.ReadAllBytes(index));
+        AssertSound();
+    }
+
+    [Fact]
+    public void Refs_that_have_lost_their_objects_get_their_whole_history_from_it()
+    {
+        CloneAgain(Cached("--mirror"));
+        NativeFiles.DeleteTree(Path.Join(Ours, "objects", "pack"));
+
+        Reset(Cached("--mirror"));
+
+        AssertSound();
+    }
+
+    [Fact]
     public void A_damaged_LFS_object_is_downloaded_again()
     {
         var lfs = new LfsService(Server);

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Resuming;
 
@@ -30,19 +29,20 @@ public sealed class ResumeCostTests
 
     [Theory]
     [InlineData("stock", 45)]
-    [InlineData("v0+no ids:400+no bitmaps", 90)]
+    [InlineData("v0+no ids:400+no bitmaps", 80)]
     public void After_a_cut_among_the_blobs_only_blobs_are_asked_for(string traits, int percent)
     {
-        using var clone = new CutClone();
+        // git sends the objects of one commit in the order of their paths, so these blobs come after all trees.
+        using var clone = new CutClone("--depth=1", isChanged: true);
+        var files = Enumerable.Range(1, 200).Select(number => Change.Noise($"zz{number}", 5000, number));
+        clone.Source.Commit("main", [.. files]).Build();
         GrudgingHosts.Apply(clone.Server, clone.Source.Path, traits);
         var size = clone.RunGit();
         clone.Server.Cut(size * percent / 100);
 
         clone.Run();
 
-        var filters = clone.Server.Requests
-            .Select(request => Regex.Match(request.Text, "filter (object.*)\n").Groups[1]);
-        Assert.Contains("object:type=blob", filters.Select(filter => filter.Value));
+        Assert.Contains(clone.Server.Requests, request => request.Text.Contains("filter object:type=blob"));
         Assert.InRange((double)clone.Server.BytesSent / size, 1, 1.15);
         clone.AssertSameHistory();
 

@@ -90,7 +90,7 @@ internal sealed class IndexReader
         var prefix = Version == 4 ? ReadSharedPrefix(ref rest) : [];
         var name = Take(ref rest, rest.IndexOf((byte)0));
         Take(ref rest, Version == 4 ? 1 : 8 - ((StatLength + id.Bytes.Length + 2 + extended.Length + name.Length) % 8));
-        return new IndexEntry(new ByteString(prefix.IsEmpty ? name.ToArray() : [.. prefix, .. name]), mode, id, status, flags);
+        return new IndexEntry(new ByteString([.. prefix, .. name]), mode, id, status, flags);
     }
 
     // Version 4 stores how many bytes to drop from the end of the previous path.

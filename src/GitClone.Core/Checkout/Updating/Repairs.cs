@@ -49,7 +49,8 @@ internal sealed class Repairs(UpdatePlan plan, UpdateInputs inputs, LocalContent
 
         using var cursor = new FolderCursor(inputs.WorkTree);
         var kept = plan.Changes.Where(change => change.HoldsNew && change.Failure is null);
-        var pointers = UnchangedEntries(MayBePointer).Concat(kept.Select(change => change.NextEntry!).Where(MayBePointer))
+        var pointers = UnchangedEntries(MayBePointer)
+            .Concat(kept.Select(change => change.NextEntry!).Where(MayBePointer))
             .Where(entry => WorkTreeSummary.ReadPointer(cursor, entry.Path) is not null)
             .ToList();
         if (pointers.Count == 0)

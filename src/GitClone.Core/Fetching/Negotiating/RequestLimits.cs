@@ -35,6 +35,8 @@ internal sealed class RequestLimits
 
     public int Lines { get; private set; } = MaxLines;
 
+    public bool AllowsTreesAndBlobs => _style != HaveStyle.CommitsOnly;
+
     public int LastLines { get; private set; }
 
     /// <summary>Gives a request as many of these haves as it has room for.</summary>

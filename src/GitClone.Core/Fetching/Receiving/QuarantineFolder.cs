@@ -60,6 +60,9 @@ internal sealed class QuarantineFolder
     public string NextPackPath()
     {
         _lastNumber = 1 + (_lastNumber >= 0 ? _lastNumber : Packs() is [.., var last] ? NumberOf(last) : 0);
+
+        // A kill may have left an index that is a hard link into the cache, and must not be written through.
+        NativeFiles.DeleteFile(PackFile.IndexPath(PathOf(_lastNumber)));
         return PathOf(_lastNumber);
     }
 

@@ -175,8 +175,8 @@ internal sealed class ByIdStrategy(
     // kind is tried once, because after another cut the same haves would have to be sent again.
     private FetchRequest? AllOfKind(ObjectKind kind, IEnumerable<ObjectId> commits, IEnumerable<ObjectId> content)
     {
-        if (!_hasFilters || meter.Cuts > 0 || spec.IsLazy || !_kindsAskedFor.Add(kind) ||
-            haves.Heads(spec.Tips) is not [_, ..] heads)
+        if (!_hasFilters || meter.Cuts > 0 || spec.IsLazy || !limits.AllowsTreesAndBlobs ||
+            !_kindsAskedFor.Add(kind) || haves.Heads(spec.Tips) is not [_, ..] heads)
         {
             return null;
         }

@@ -20,7 +20,7 @@ internal sealed class ResumedFetch(
     private readonly TransferMeter _meter = new(operation.Observer);
     private CloneException? _lastFailure;
 
-    /// <summary>Stands in for a walk. It gives null unless the indexer has proven that only blobs are missing.</summary>
+    /// <summary>Stands in for a walk where the indexer has proven that only blobs are missing, else null.</summary>
     public Func<ConnectivityWalk?>? FindMissingBlobs { get; init; }
 
     public ConnectivityWalk Complete(ConnectivityWalk walk)

@@ -23,6 +23,7 @@ internal sealed class CachedFetch : IDisposable
     private readonly Quarantine _quarantine;
     private readonly Operation _operation;
     private Fragments? _lentTo;
+    private List<string> _lentPacks = [];
     private bool _isSuspect;
     private int _takenLayers;
 
@@ -60,7 +61,7 @@ internal sealed class CachedFetch : IDisposable
             return;
         }
 
-        (_lentTo, _takenLayers) = (_quarantine.Fragments, 0);
+        (_lentTo, _lentPacks, _takenLayers) = (_quarantine.Fragments, _packs.Paths(), 0);
         try
         {
             _lentTo.Add(_packs.ObjectsDirectory, _packs.Manifest.OtherTips, Vouches);
@@ -102,6 +103,7 @@ internal sealed class CachedFetch : IDisposable
             if (_isSuspect)
             {
                 _entry.WarnOfDamage("its objects did not fit the remote's");
+                _packs.Open();
                 _packs.Drop(_packs.Paths());
                 _isSuspect = false;
             }
@@ -140,6 +142,9 @@ internal sealed class CachedFetch : IDisposable
         (_isSuspect, _takenLayers) = (true, 0);
         _entry.TryUpdate(() => _isSuspect = !_packs.DropDamaged());
     }
+
+    /// <summary>Whether a lent pack is gone, or can't be read to its end.</summary>
+    public bool HasUnreadablePack() => _lentPacks.Exists(path => !File.Exists(path) || !_packs.IsSound(path));
 
     public void Dispose() => _entry.Dispose();
 

@@ -102,7 +102,7 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
     }
 
     private static FileStream Open(string path) =>
-        new(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
+        new(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
 
     private bool IsWhole(string path, LfsPointer pointer)
     {

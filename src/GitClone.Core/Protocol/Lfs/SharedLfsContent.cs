@@ -1,4 +1,5 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage.Caching;
 
 namespace GitClone.Core.Protocol.Lfs;
@@ -16,19 +17,28 @@ internal sealed class SharedLfsContent(CacheEntry entry, LfsCache own, Operation
             return false;
         }
 
-        if (!IsReadable(path) || !own.TryCopyFrom(_shared, pointer, mayLink: true))
+        try
         {
+            if (own.TryCopyFrom(_shared, pointer, mayLink: true))
+            {
+                Touch(path);
+                return true;
+            }
+
             // A pointer with a wrong size is no fault of the cache.
-            if (!IsReadable(path) || !_shared.Has(pointer with { Size = new FileInfo(path).Length }))
+            if (!_shared.Has(pointer with { Size = new FileInfo(path).Length }))
             {
                 entry.WarnOfDamage($"the LFS object {pointer.Oid} did not match its hash");
             }
-
-            return false;
+        }
+        catch (Exception error) when (
+            error is IOException or UnauthorizedAccessException && !FileErrors.IsDiskFull(error))
+        {
+            entry.WarnOfDamage($"the LFS object {pointer.Oid} could not be read");
+            NativeFiles.DeleteFile(own.DraftOf(pointer));
         }
 
-        Touch(path);
-        return true;
+        return false;
     }
 
     public void Store(IEnumerable<LfsPointer> pointers) => entry.TryUpdate(() =>
@@ -40,19 +50,6 @@ internal sealed class SharedLfsContent(CacheEntry entry, LfsCache own, Operation
             Touch(_shared.PathOf(pointer));
         }
     });
-
-    private static bool IsReadable(string path)
-    {
-        try
-        {
-            File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete).Dispose();
-            return true;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return false;
-        }
-    }
 
     // The file's time says when it was last used.
     private static void Touch(string path)

@@ -15,7 +15,7 @@ internal sealed class CacheWriter(CacheEntry entry, CachedPacks packs, Operation
 {
     private const int MaxOtherTips = 1000;
 
-    /// <summary>Makes the packs the top layer of the cached history, in place of the layers after the kept ones.</summary>
+    /// <summary>Makes the packs the top layer of the cached history, in place of those after the kept ones.</summary>
     /// <param name="tips">With the kept layers, the packs hold exactly what these reach.</param>
     public void AddLayer(int keptLayers, List<InstalledPack> added, IEnumerable<ObjectId> tips)
     {

@@ -25,7 +25,8 @@ internal sealed class RepositoryCache(CacheFolder folder, string identity, long 
         null => DefaultSize,
         0 => long.MaxValue,
         > 0 and var size => size,
-        _ => throw CloneException.InvalidArgument($"{SizeKey} is negative. Give a size such as 20g, or 0 for no limit."),
+        _ => throw CloneException.InvalidArgument(
+            $"{SizeKey} is negative. Give a size such as 20g, or 0 for no limit."),
     };
 
     /// <summary>

@@ -229,7 +229,7 @@ internal sealed class Fetcher : IDisposable
         _ => spec,
     };
 
-    private IReadOnlyList<RefEntry> FetchAndMigrate(FetchSpec spec, BundleUris bundles)
+    private List<RefEntry> FetchAndMigrate(FetchSpec spec, BundleUris bundles)
     {
         _cached?.Lend();
         (spec, var fetched) = FetchUntilRefsRest(spec);

@@ -28,7 +28,7 @@ public sealed class ResumeCostTests
     }
 
     [Theory]
-    [InlineData("stock", 45)]
+    [InlineData("stock", 25)]
     [InlineData("v0+no ids:400+no bitmaps", 80)]
     public void After_a_cut_among_the_blobs_only_blobs_are_asked_for(string traits, int percent)
     {

@@ -34,13 +34,13 @@ internal sealed class ClonePass(
         try
         {
             var outcome = Synchronize(settings, listing, remote);
-            Maintain(settings);
+            Maintain(settings, remote);
             return outcome;
         }
         catch (CloneException error) when (error.Id is ErrorId.UpdateBlocked or ErrorId.CheckoutFailed)
         {
             // A folder that fails in this way night after night still receives packs.
-            Maintain(settings);
+            Maintain(settings, remote);
             throw;
         }
     }
@@ -133,14 +133,15 @@ internal sealed class ClonePass(
         };
     }
 
-    // 8. Consolidate packs and apply core.sharedRepository, now that no pack is open.
-    private void Maintain(CloneSettings settings)
+    // 8. Consolidate packs, trim the cache and apply core.sharedRepository, now that no pack is open.
+    private void Maintain(CloneSettings settings, RemoteConnection remote)
     {
         if (_policy is { IsClone: false, Fetches: true } && !IsDryRun)
         {
             Maintenance.Run(settings.Repository, settings.Current, Path.Join(state.Location, "maintenance"), operation);
         }
 
+        remote.Cache?.Trim(operation);
         SharedPermissions.From(settings.Current)?.ApplyTo(settings.Repository.CommonDirectory);
     }
 

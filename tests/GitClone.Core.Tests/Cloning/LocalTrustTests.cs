@@ -41,7 +41,7 @@ public sealed class LocalTrustTests : CloneBench
     private void Damage(string name)
     {
         var (id, pack) = (Remote.IdOf(name), Samples.PackOf(Remote.Path).FullName);
-        var entry = Remote.Run("verify-pack", "-v", Path.Join("objects", "pack", Path.GetFileName(pack))).Split('\n')
+        var entry = Remote.Run("verify-pack", "-v", $"objects/pack/{Path.GetFileName(pack)}").Split('\n')
             .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Single(words => words[0] == id);
         var content = File.ReadAllBytes(pack);
         content[int.Parse(entry[4], null) + int.Parse(entry[3], null) - 1] ^= 1;

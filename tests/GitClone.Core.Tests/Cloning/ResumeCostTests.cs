@@ -48,7 +48,8 @@ public sealed class ResumeCostTests
 
         // The index was written without reading the pack again, so git's own must be the same.
         var pack = Samples.PackOf(Path.Join(clone.Folder, ".git")).FullName;
-        Git.Run(clone.Folder, "index-pack", "--strict", "-o", "by-git.idx", Path.GetRelativePath(clone.Folder, pack));
+        var name = ".git/objects/pack/" + Path.GetFileName(pack);
+        Git.Run(clone.Folder, "index-pack", "--strict", "-o", "by-git.idx", name);
         Assert.Equal(
             File.ReadAllBytes(Path.Join(clone.Folder, "by-git.idx")),
             File.ReadAllBytes(Path.ChangeExtension(pack, ".idx")));

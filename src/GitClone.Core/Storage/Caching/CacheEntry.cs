@@ -6,11 +6,9 @@ internal sealed class CacheEntry(RepositoryCache cache, string location, FileStr
 {
     public const string LfsName = "lfs";
 
-    private long _addedBytes;
-
     public string Location => location;
 
-    public void CountAdded(long bytes) => _addedBytes += bytes;
+    public void CountAdded(long bytes) => cache.CountAdded(bytes);
 
     /// <summary>Adds to the cache. The clone is complete without that, so a failure is a warning.</summary>
     public void TryUpdate(Action work) => cache.Attempt("could not be updated", operation, work);
@@ -18,12 +16,5 @@ internal sealed class CacheEntry(RepositoryCache cache, string location, FileStr
     public void WarnOfDamage(string what) => operation.Observer.Warning(
         $"The cache '{cache.Root}' was damaged: {what}. What it lacks now is downloaded again.");
 
-    public void Dispose()
-    {
-        held.Dispose();
-        if (!operation.Cancellation.IsCancellationRequested)
-        {
-            cache.Trim(_addedBytes, operation);
-        }
-    }
+    public void Dispose() => held.Dispose();
 }

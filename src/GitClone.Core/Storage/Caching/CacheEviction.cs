@@ -20,15 +20,28 @@ internal static class CacheEviction
         foreach (var part in parts.TakeWhile(_ => bytes > maxBytes))
         {
             using var held = cache.TryLock(part.Key);
-            if (held is not null)
+            if (held is not null && TryUnlessInUse(() => Delete(part)))
             {
-                Delete(part);
                 bytes -= part.Bytes;
                 dropped.AddRange(part.IsPacks ? [part.Key] : []);
             }
         }
 
         return (bytes, dropped);
+    }
+
+    /// <summary>False if Windows refuses because a clone has another link to the file open.</summary>
+    public static bool TryUnlessInUse(Action delete)
+    {
+        try
+        {
+            delete();
+            return true;
+        }
+        catch (PathRefusedException refusal) when (refusal.IsInUse)
+        {
+            return false;
+        }
     }
 
     private static void Delete(Part part)

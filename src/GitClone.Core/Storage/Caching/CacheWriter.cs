@@ -33,7 +33,7 @@ internal sealed class CacheWriter(CacheEntry entry, CachedPacks packs, Operation
         {
             if (AddRemainder(path, layered, minShareKnown: 0.5))
             {
-                PackFolder.Delete(path);
+                CacheEviction.TryUnlessInUse(() => PackFolder.Delete(path));
             }
         }
 

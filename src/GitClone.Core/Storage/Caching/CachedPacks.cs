@@ -39,7 +39,7 @@ internal sealed class CachedPacks(CacheEntry entry, ObjectFormat format, Operati
         foreach (var path in Directory.GetFileSystemEntries(Directory.CreateDirectory(PackDirectory).FullName)
             .Except(whole.ToList()))
         {
-            NativeFiles.DeleteTree(path);
+            CacheEviction.TryUnlessInUse(() => NativeFiles.DeleteTree(path));
         }
 
         var manifest = CacheManifest.Read(Location, format);

@@ -18,6 +18,9 @@ internal sealed class RepositoryCache(CacheFolder folder, string identity, long 
     private readonly string _key = CacheFolder.KeyOf(identity);
     private bool _isUnusable;
 
+    // Null until the entry has been used.
+    private long? _addedBytes;
+
     public string Root => folder.Root;
 
     public static long MaxBytes(GitConfig settings) => settings.GetInteger(SizeKey) switch
@@ -40,6 +43,7 @@ internal sealed class RepositoryCache(CacheFolder folder, string identity, long 
         {
             folder.Prepare(userSettings, operation.Host);
             entry = new CacheEntry(this, folder.PathOf(_key), WaitForLock(operation), operation);
+            _addedBytes ??= 0;
         });
         return entry;
     }
@@ -61,14 +65,19 @@ internal sealed class RepositoryCache(CacheFolder folder, string identity, long 
         }
     }
 
-    /// <summary>Call it when the entry has been released.</summary>
-    internal void Trim(long addedBytes, Operation operation) => Attempt("could not be kept small", operation, () =>
+    /// <summary>
+    /// Keeps the cache within its size, if this run has used it. Call it when the clone's packs are closed, since
+    /// Windows may refuse to delete another link to an open file.
+    /// </summary>
+    public void Trim(Operation operation) => Attempt("could not be kept small", operation, () =>
     {
-        if (folder.Trim(addedBytes, maxBytes).Contains(_key))
+        if (_addedBytes is { } added && folder.Trim(added, maxBytes).Contains(_key))
         {
             operation.Observer.Warning($"The cache '{Root}' has no room for this repository. Raise {SizeKey}.");
         }
     });
+
+    internal void CountAdded(long bytes) => _addedBytes += bytes;
 
     private FileStream WaitForLock(Operation operation)
     {

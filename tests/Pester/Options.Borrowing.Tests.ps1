@@ -55,6 +55,13 @@ Describe 'Objects from another repository' {
         Assert-SameAsGit $url
     }
 
+    It 'end in one pack with -Dissociate' {
+        $null = New-Clone $url @{ Reference = Get-SamplePath stale.git; Dissociate = $true }
+
+        Get-ChildItem clone/.git/objects/pack -Filter *.pack | Should -HaveCount 1
+        'clone/.git/objects/info/alternates' | Should -Not -Exist
+    }
+
     It 'are found through the alternates of a reference' {
         Invoke-Git $sandbox.Root clone --quiet --shared (Get-SamplePath stale.git) middle
         Assert-CloneParity $url @{ Reference = Join-Path $sandbox.Root middle }

@@ -11,7 +11,8 @@ internal static class LfsMirror
     /// Fetches the LFS objects of all history, and returns a path for each one that failed. The .lfsconfig of the first
     /// tip applies, so pass HEAD first. Objects that a shallow or partial clone lacks are skipped.
     /// </summary>
-    public static IReadOnlyList<PathFailure> FetchAll(
+    /// <returns>Null where the history does not use LFS.</returns>
+    public static IReadOnlyList<PathFailure>? FetchAll(
         string gitDirectory,
         IObjectSource objects,
         IReadOnlyList<ObjectId> tips,
@@ -19,15 +20,18 @@ internal static class LfsMirror
         LfsRemote remote,
         Operation operation)
     {
-        if (new LfsSettings(config, GitConfig.Empty, operation.Host).SkipsSmudge)
-        {
-            return [];
-        }
-
         using var reader = objects.OpenReader();
         var history = new LfsHistory(reader, tips, operation.Cancellation);
         if (!history.UsesLfs())
         {
+            return null;
+        }
+
+        if (new LfsSettings(config, GitConfig.Empty, operation.Host).SkipsSmudge)
+        {
+            operation.Observer.Warning(
+                "The mirror gets no LFS objects, because GIT_LFS_SKIP_SMUDGE or the LFS filter's setting skips them. " +
+                "Remove that for a full backup, or give -SkipLfs.");
             return [];
         }
 

@@ -56,9 +56,10 @@ internal sealed class ClonePass(
         var ancestry = new Ancestry(repository, fetcher);
         var kept = new KeptRefs(repository, settings.Reflog, before.Refs, observer);
         var refs = new RefWriter(_plan, _policy, settings, history, kept, fetcher.Objects, observer);
-        var submodules = NewSubmoduleStep(settings, before, new ModuleLists(fetcher.Objects, workTree.FetchMissing));
+        var lists = new ModuleLists(fetcher.Objects, workTree.FetchMissing);
+        var submodules = NewSubmoduleStep(settings, before, lists, history.Fetched);
         var mover = new HeadMover(_plan, repository, refs, kept, workTree, submodules, state, _policy);
-        var mirrorLfs = new MirrorLfs(_plan, state, operation);
+        var mirrorLfs = new MirrorLfs(_plan, history.Fetched, operation);
 
         // 2. Finish what an earlier run left. If that fails, the refs are still fetched before the error is reported.
         var unfinished = _policy.IsClone ? null : mover.FinishEarlierRun();
@@ -68,6 +69,7 @@ internal sealed class ClonePass(
             // 3. List refs, choose among them, and fetch their history.
             var head = new HeadUpdate(_plan, _policy, repository, history, ancestry, observer);
             head.EnsureMayReset(listing.SelectFor(settings, before));
+            submodules.EnsureMayReset();
             var (selection, fetched) =
                 new SelectionFetch(_plan, _policy, seeds, before, listing, fetcher, workTree.StartCheckout).Run();
             history.Add(selection, observer);
@@ -82,7 +84,6 @@ internal sealed class ClonePass(
                 submodules.Validate(first?.Commit);
                 var update = new RefUpdate(_plan, _policy, repository, before, history, ancestry)
                     .Plan(selection, [.. fetched.BundleRefs, .. fetched.FollowedTags]);
-                mirrorLfs.NoteNewRefs(update.Written.Count > 0);
                 refs.SaveReplaced(update, selection, first);
                 CloneConfig.Write(_plan, _policy, settings, selection, fetched);
                 refs.Write(update, selection, before, first);
@@ -145,9 +146,10 @@ internal sealed class ClonePass(
         SharedPermissions.From(settings.Current)?.ApplyTo(settings.Repository.CommonDirectory);
     }
 
-    private SubmoduleStep NewSubmoduleStep(CloneSettings settings, RefSnapshot before, ModuleLists lists)
+    private SubmoduleStep NewSubmoduleStep(
+        CloneSettings settings, RefSnapshot before, ModuleLists lists, FetchedRefs fetched)
     {
-        var urls = new SubmoduleUrls(_plan, _policy, settings, lists, before.Commit);
+        var urls = new SubmoduleUrls(_plan, _policy, settings, lists, before.Commit, fetched);
         var planner = new SubmodulePlanner(
             _plan, _policy, settings, services.Planner, services.Configs, operation.Host);
         return new SubmoduleStep(_plan, _policy, settings, lists, before.Commit, operation)

@@ -39,6 +39,17 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
     /// <summary>The URL was read from the clone itself, and no option says what the clone should look like.</summary>
     public bool IsFromClone { get; init; }
 
+    /// <summary>
+    /// The options of Update-GitClone, where it meets an interrupted clone that must be finished with its own.
+    /// </summary>
+    public CloneOptions? Deferred { get; init; }
+
+    /// <summary>The options that say what the command as a whole does with the folder.</summary>
+    public CloneOptions Command => Deferred ?? Options;
+
+    /// <summary>What an existing clone keeps although the options ask for something else.</summary>
+    public IReadOnlyList<string> KeptLayout { get; init; } = [];
+
     /// <summary>The URL that an existing clone has in its config, where the run replaces it.</summary>
     public string? ReplacedUrl { get; init; }
 

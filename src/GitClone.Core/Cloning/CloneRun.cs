@@ -19,16 +19,38 @@ internal static class CloneRun
         var destination = Destination.Inspect(plan, services.Planner, services.Configs, operation, FindRedirect);
         var outcome = destination.Policy is null
             ? CloneDescription.OfSkipped(destination.Plan, destination.Repository!, operation)
+            : destination.NeedsSecondPass ? ResumeAndRunAgain(plan, destination, services, operation)
             : ClaimAndRun(destination, services, operation);
-        if (destination.NeedsSecondPass)
-        {
-            outcome = Run(plan, services, operation) with { Status = outcome.Status, Transfer = outcome.Transfer };
-        }
-
         return outcome with { Duration = Stopwatch.GetElapsedTime(started) };
 
         GitUrl? FindRedirect(GitUrl url, GitConfig settings) =>
             services.Transports.For(settings, plan.Options.AddressFamily, operation, plan.Origin).FindRedirect(url);
+    }
+
+    private static CloneOutcome ResumeAndRunAgain(
+        ClonePlan plan, Destination destination, CloneServices services, Operation operation)
+    {
+        CloneOutcome? first = null;
+        try
+        {
+            first = ClaimAndRun(destination, services, operation);
+        }
+        catch (CloneException error) when (error.Id == ErrorId.CheckoutFailed &&
+            Destination.FindInterrupted(destination.Plan).Content == FolderContent.UnfinishedCheckout)
+        {
+            // A reset can move away what was in the checkout's way. Any other cause stops the second pass too.
+        }
+
+        var next = plan.Deferred is { } options
+            ? new FolderPlans(services.Planner, services.Configs, operation.Host).ForUpdate(options)
+            : null;
+        var second = Run(next ?? plan, services, operation);
+        return second with
+        {
+            Status = CloneStatus.Resumed,
+            Transfer = (first ?? second).Transfer,
+            KeptRefs = [.. first?.KeptRefs ?? [], .. second.KeptRefs],
+        };
     }
 
     private static CloneOutcome ClaimAndRun(Destination destination, CloneServices services, Operation operation)

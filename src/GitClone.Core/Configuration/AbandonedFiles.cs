@@ -24,21 +24,23 @@ internal static class AbandonedFiles
 
     public static void Remove(string gitDirectory)
     {
+        // A run in another work tree holds another claim, and its draft is unlocked just before it is renamed.
+        var age = Directory.Exists(Path.Join(gitDirectory, "worktrees")) ? TimeSpan.FromHours(1) : TimeSpan.Zero;
         foreach (var folder in (string[])["", "info", "objects/info", "objects/pack", "reftable", "refs", "logs"])
         {
-            RemoveLocks(Path.Join(gitDirectory, folder), recursive: folder is "refs" or "logs");
+            RemoveLocks(Path.Join(gitDirectory, folder), recursive: folder is "refs" or "logs", age);
         }
 
         foreach (var name in ReplacedThroughTmp)
         {
-            RemoveDraft(Path.Join(gitDirectory, name + ".tmp"));
+            RemoveDraft(Path.Join(gitDirectory, name + ".tmp"), age);
         }
 
         RemoveUnlistedTables(Path.Join(gitDirectory, "reftable"));
     }
 
     /// <summary>Removes the abandoned locks and drafts of <see cref="LockFile"/> from a folder.</summary>
-    public static void RemoveLocks(string folder, bool recursive)
+    public static void RemoveLocks(string folder, bool recursive, TimeSpan minDraftAge = default)
     {
         var options = new EnumerationOptions
         {
@@ -49,7 +51,7 @@ internal static class AbandonedFiles
         {
             if (Path.GetFileName(path).StartsWith(DraftPrefix, StringComparison.Ordinal))
             {
-                RemoveDraft(path);
+                RemoveDraft(path, minDraftAge);
             }
             else
             {
@@ -58,9 +60,11 @@ internal static class AbandonedFiles
         }
     }
 
-    private static void RemoveDraft(string path)
+    private static void RemoveDraft(string path, TimeSpan minAge)
     {
-        using var unused = File.Exists(path) ? LockMark.TryOpenExclusively(path) : null;
+        var isDue = File.Exists(path) &&
+            (minAge == TimeSpan.Zero || DateTime.UtcNow - File.GetLastWriteTimeUtc(path) > minAge);
+        using var unused = isDue ? LockMark.TryOpenExclusively(path) : null;
         if (unused is not null)
         {
             NativeFiles.DeleteFile(path);

@@ -47,6 +47,23 @@ public sealed class ConversionTests : IDisposable
     }
 
     [Theory]
+    [InlineData("ident")]
+    [InlineData("ident text=auto eol=crlf")]
+    public void Keywords_are_expanded_across_the_pieces_of_a_large_blob(string attributes)
+    {
+        string[] parts = ["$Id$", "$Id: old $", "$Id: of another $", "$", "$Idea", "$Id:", "\n", " text ", "$$Id$"];
+        var random = new Random(1);
+        _rig.Commit(
+            Change.Text(".gitattributes", $"*.txt {attributes}\n"),
+            Change.Text("lines.txt", string.Concat(random.GetItems(parts, 1_500_000))),
+            Change.Text("one line.txt", new string('x', 5_000_000) + "$Id$ and $Id:" + new string('y', 300_000) + "$"));
+
+        _rig.Checkout();
+
+        _rig.AssertSameAsGit();
+    }
+
+    [Theory]
     [InlineData("UTF-32", "größe 😀")]
     [InlineData("UTF-16BE-BOM", "größe 😀")]
     [InlineData("UTF16", "\uFEFFmarked")]

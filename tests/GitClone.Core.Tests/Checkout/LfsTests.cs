@@ -223,11 +223,11 @@ public sealed class LfsTests : IDisposable
         var failures = LfsMirror.FetchAll(
             _rig.GitDirectory, objects, tips, options.Config, options.Lfs!, _rig.Operation);
 
-        Assert.Equal("lost.bin", Assert.Single(failures).Path.ToText());
+        Assert.Equal("lost.bin", Assert.Single(failures!).Path.ToText());
         Assert.Equal(Large, File.ReadAllBytes(CachePath(_rig.GitDirectory, Large)));
         var onlyTips = new PartialSource(objects);
         onlyTips.Fetch(tips);
-        Assert.Empty(
+        Assert.Null(
             LfsMirror.FetchAll(_rig.GitDirectory, onlyTips, tips, options.Config, options.Lfs!, _rig.Operation));
     }
 

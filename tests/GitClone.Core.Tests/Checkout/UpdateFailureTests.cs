@@ -1,3 +1,4 @@
+using System.Runtime.Versioning;
 using GitClone.Core.Checkout;
 using GitClone.Core.Platform.Files;
 using static GitClone.Core.Tests.Checkout.CheckoutRig;
@@ -44,6 +45,22 @@ public sealed class UpdateFailureTests : IDisposable
 
         Assert.Equal(before, WorkTreeSnapshot.Take(_rig.Ours));
         Assert.Empty(Directory.GetFileSystemEntries(_rig.GitDirectory, "*.lock"));
+    }
+
+    [LinuxFact]
+    [SupportedOSPlatform("linux")]
+    public void A_folder_that_is_not_writable_blocks_before_the_first_change()
+    {
+        var before = Start();
+        File.SetUnixFileMode(_rig.PathOf("gone/deep"), UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        using var objects = _rig.OpenOwnObjects();
+
+        var error = Assert.IsType<CloneException>(Unprivileged.Run(() => _rig.Plan(objects).Dispose()));
+
+        File.SetUnixFileMode(_rig.PathOf("gone/deep"), (UnixFileMode)0b111_101_101);
+        Assert.Equal(ErrorId.UpdateBlocked, error.Id);
+        Assert.Contains("gone/deep/f' cannot be changed, because its folder is not writable", error.Message);
+        Assert.Equal(before, WorkTreeSnapshot.Take(_rig.Ours));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using GitClone.Core.Cloning;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Tests.Cloning;
 
@@ -71,6 +72,35 @@ public sealed class ResetTests : CloneBench
             ("trunk", tip, old), (outcome.Branch, outcome.Commit.ToString(), outcome.PreviousCommit.ToString()));
         GitIn(Ours, "branch", "-D", "main");
         AssertLikeFreshClone(flags, "shallow");
+    }
+
+    [Fact]
+    public void Another_remote_name_or_git_directory_gets_a_warning()
+    {
+        Clone(Plain);
+
+        Reset(Plain with { Origin = "upstream", SeparateGitDir = Test.Scratch.PathOf("elsewhere") });
+
+        Assert.StartsWith(
+            "The clone keeps the name 'origin' for its remote and its git directory", Assert.Single(Test.Warnings));
+        AssertLikeFreshClone();
+    }
+
+    [WindowsFact]
+    public async Task A_reflog_that_a_scanner_holds_for_a_moment_is_waited_for()
+    {
+        Clone(Plain);
+        var tip = Push();
+        var held = File.Open(Path.Join(Ours, ".git/logs/HEAD"), FileMode.Open, FileAccess.Read, FileShare.Read);
+        var releasing = Task.CompletedTask;
+        DiskChanges.Listener.Value = path => releasing = Path.GetFileName(path) == "index"
+            ? Task.Delay(1000).ContinueWith(_ => held.Dispose(), TaskScheduler.Default)
+            : releasing;
+
+        Reset(Plain);
+
+        await releasing;
+        Assert.Equal(tip, GitIn(Ours, "rev-parse", "HEAD@{0}"));
     }
 
     [Fact]

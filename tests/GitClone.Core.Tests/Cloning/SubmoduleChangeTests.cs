@@ -35,6 +35,33 @@ public sealed class SubmoduleChangeTests : CloneBench
     }
 
     [Fact]
+    public void To_the_host_that_the_user_has_moved_the_superproject_to()
+    {
+        using var moved = new GitServer(Server.Root);
+        GitIn(Ours, "remote", "set-url", "origin", moved.UrlOf("repo.git"));
+
+        UpdateFolder();
+
+        Assert.Equal(moved.UrlOf("lib.git"), GitIn(Ours, "config", "submodule.lib.url"));
+        Assert.Equal(moved.UrlOf("lib.git"), GitIn(Library, "config", "remote.origin.url"));
+    }
+
+    [Fact]
+    public void But_a_merge_in_it_blocks_a_reset_before_anything_changes()
+    {
+        Write(".git/modules/lib/MERGE_HEAD", _library.IdOf("main") + "\n");
+        Write("untracked", "mine");
+        var (config, head) = (Read(".git/config"), GitIn(Ours, "rev-parse", "HEAD"));
+        Push();
+
+        var error = AssertFails(ErrorId.UpdateBlocked, () => Reset(With(Flags + " --no-tags") with { Clean = true }));
+
+        Assert.StartsWith("Submodule 'lib'", error.Message);
+        Assert.Equal((config, "mine"), (Read(".git/config"), Read("untracked")));
+        Assert.Equal(head, GitIn(Ours, "rev-parse", "HEAD"));
+    }
+
+    [Fact]
     public void Into_a_new_folder_whose_gitfile_is_never_taken_away_again()
     {
         var gitFile = Path.Join(Ours, "second", ".git");

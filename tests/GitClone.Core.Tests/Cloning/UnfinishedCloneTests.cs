@@ -125,15 +125,86 @@ public sealed class UnfinishedCloneTests : CloneBench
         Assert.Equal((CloneStatus.Updated, "content"), (Update(Plain).Status, Read("a.bin")));
     }
 
-    [Fact]
-    public void A_mirror_gets_the_lfs_objects_that_an_earlier_run_skipped()
+    [Theory]
+    [InlineData("main", ".gitattributes")]
+    [InlineData("main", "assets/.gitattributes")]
+    [InlineData("feature", ".gitattributes")]
+    public void A_mirror_gets_the_lfs_objects_that_an_earlier_run_skipped(string branch, string attributes)
     {
+        Clone(With("--mirror"));
+        var lfs = new LfsService(Server);
+        Remote.Commit(branch, Change.Text(attributes, LfsService.Attributes), lfs.AddText("assets/a.bin", "content"))
+            .Build();
+        Update(With("--mirror") with { SkipLfs = true });
+
+        Assert.Empty(Update(With("--mirror")).Changes);
+
+        Assert.Single(lfs.Downloads);
+    }
+
+    [Fact]
+    public void A_mirror_that_failed_after_writing_its_refs_gets_its_lfs_objects_next_time()
+    {
+        Clone(With("--mirror"));
         var lfs = CommitLfsFile();
-        Clone(With("--mirror") with { SkipLfs = true });
+        DiskChanges.Listener.Value = path => _ = path.Contains("lfs") ? throw new OperationCanceledException() : "";
+        Assert.ThrowsAny<OperationCanceledException>(() => Update(With("--mirror")));
+        DiskChanges.Listener.Value = null;
+        Assert.Equal(Remote.IdOf("main"), GitIn(Ours, "rev-parse", "main"));
 
         Update(With("--mirror"));
 
-        Assert.Single(lfs.Downloads);
+        Assert.Single(Directory.GetFiles(Ours, LfsService.OidOf("content"u8.ToArray()), SearchOption.AllDirectories));
+        Assert.NotEmpty(lfs.Downloads);
+    }
+
+    [Fact]
+    public void A_mirror_warns_when_a_setting_skips_its_lfs_objects()
+    {
+        var lfs = CommitLfsFile();
+        var skipping = With("--mirror") with { Config = [new("filter.lfs.process", "git-lfs filter-process --skip")] };
+
+        Clone(skipping);
+
+        AssertWarned("gets no LFS objects");
+        Assert.Empty(lfs.Downloads);
+    }
+
+    [Theory]
+    [InlineData("README.md", false)]
+    [InlineData("README.md", true)]
+    [InlineData("src", false)]
+    public void Reset_also_replaces_the_files_that_were_put_into_it(string path, bool byFolder)
+    {
+        Interrupt();
+        Write(path, "left by a build");
+        Write("obj/output", "built");
+        var reset = Plain with { IfExists = ExistingClone.Reset, Clean = true };
+        using var session = new CloneSession(Test.Operation.Host, new());
+        var plan = byFolder ? session.PlanUpdate(reset with { Url = "" })! : session.Plan(reset);
+        Assert.Equal((PlannedAction.Reset, true), (session.Preview(plan), plan.Command.Clean));
+
+        var outcome = session.Run(plan, Test, CancellationToken.None);
+
+        Assert.Equal(CloneStatus.Resumed, outcome.Status);
+        var stash = Assert.Single(outcome.KeptRefs).ToText();
+        Assert.Contains("+left by a build", GitIn(Ours, "log", "--patch", "-m", stash, "--not", "--remotes"));
+        GitIn(Ours, "update-ref", "-d", stash);
+        AssertLikeFreshClone();
+    }
+
+    [Fact]
+    public void An_update_by_folder_clones_the_submodules_that_it_is_asked_for()
+    {
+        Link("../lib.git", Serve("lib.git", "lib.git").IdOf("main"));
+        Interrupt();
+        using var session = new CloneSession(Test.Operation.Host, new());
+        var plan = session.PlanUpdate(Recursive with { Url = "", IfExists = ExistingClone.Update })!;
+
+        var outcome = session.Run(plan, Test, CancellationToken.None);
+
+        Assert.Equal(CloneStatus.Cloned, Assert.Single(outcome.Submodules).Status);
+        Assert.True(File.Exists(Path.Join(Ours, "lib", "lib.c")));
     }
 
     [Fact]

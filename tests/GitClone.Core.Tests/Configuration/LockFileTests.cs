@@ -69,6 +69,7 @@ public sealed class LockFileTests : IDisposable
         Array.ForEach([.. ours, .. others], name => _scratch.Write(name, "GitClone\n"));
         _scratch.Write("reftable/tables.list", "listed.ref\n");
         _scratch.Write("HEAD.lock", "");
+        Array.ForEach(ours, name => File.SetLastWriteTimeUtc(_scratch.PathOf(name), DateTime.UtcNow.AddDays(-1)));
 
         using (var inUse = LockFile.Acquire(_scratch.PathOf("index")))
         {
@@ -80,6 +81,19 @@ public sealed class LockFileTests : IDisposable
 
         Assert.Equal(
             others.Concat(["HEAD.lock", "index", "reftable/tables.list"]).Order(StringComparer.Ordinal), Files());
+    }
+
+    [Theory]
+    [InlineData("worktrees/other/HEAD", true)]
+    [InlineData("description", false)]
+    public void A_new_draft_stays_only_if_a_run_in_another_work_tree_may_be_renaming_it(string other, bool stays)
+    {
+        _scratch.Write(other, "");
+        string[] drafts = [_scratch.Write(AbandonedFiles.NewDraftName(), "new"), _scratch.Write("shallow.tmp", "new")];
+
+        LockFile.RemoveAbandoned(_scratch.Root);
+
+        Assert.Equal([stays, stays], drafts.Select(File.Exists));
     }
 
     private IEnumerable<string> Files() => Directory.GetFiles(_scratch.Root, "*", SearchOption.AllDirectories)

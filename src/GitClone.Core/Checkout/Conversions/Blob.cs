@@ -30,6 +30,9 @@ internal readonly ref struct Blob
 
     public ReadOnlySpan<byte> Whole => _stream is null ? _content : Collect(_stream, Size);
 
+    /// <summary>Null where the content is in memory.</summary>
+    public Action<ContentSink>? Stream => _stream;
+
     /// <summary>Valid until the next call on the reader.</summary>
     public static Blob Open(IObjectReader reader, ObjectId id) =>
         reader.TryReadHeader(id, out var kind, out var size) && kind == ObjectKind.Blob && size > MaxInMemory
@@ -62,7 +65,7 @@ internal readonly ref struct Blob
     {
         using var content = size <= Array.MaxLength
             ? new MemoryStream((int)size)
-            : throw Limits.Exceeded("The size of a file with the attribute 'ident'", Array.MaxLength);
+            : throw Limits.Exceeded("The size of a file that must be held in memory", Array.MaxLength);
         stream(content.Write);
         return content.GetBuffer().AsSpan(0, (int)content.Length);
     }

@@ -13,7 +13,7 @@ internal sealed class ContentConverter(ICloneObserver observer, CancellationToke
         if (conversion.Ident)
         {
             var asStream = conversion is { DetectsText: false, Encoding: null, Filter: null };
-            blob = new Blob(blob.Id, IdentKeyword.Expand(blob.Whole, blob.Id, asStream));
+            blob = IdentKeyword.Expand(blob, asStream);
         }
 
         if (conversion.Encoding is null)

@@ -9,6 +9,14 @@ namespace GitClone.Core.Checkout.Conversions;
 /// </summary>
 internal static class IdentKeyword
 {
+    public static Blob Expand(Blob blob, bool asStream)
+    {
+        var id = blob.Id;
+        return blob.Stream is { } stream
+            ? RepeatableContent.Measure(sink => ExpandPieces(stream, id, asStream, sink)).AsBlob(id)
+            : new Blob(id, Expand(blob.Whole, id, asStream));
+    }
+
     public static ReadOnlySpan<byte> Expand(ReadOnlySpan<byte> content, ObjectId id, bool asStream)
     {
         if (content.IndexOf("$Id"u8) < 0)
@@ -48,6 +56,27 @@ internal static class IdentKeyword
 
         result.Write(content);
         return result.WrittenSpan.ToArray();
+    }
+
+    // No keyword spans a line feed, so only the rest of a line from its first dollar sign waits for the next piece.
+    private static void ExpandPieces(Action<ContentSink> stream, ObjectId id, bool asStream, ContentSink sink)
+    {
+        var waiting = new ArrayBufferWriter<byte>();
+        stream(piece =>
+        {
+            var lastLine = piece.LastIndexOf((byte)'\n') + 1;
+            if (lastLine > 0 || waiting.WrittenCount == 0)
+            {
+                var settled = piece[lastLine..].IndexOf((byte)'$') is >= 0 and var at ? lastLine + at : piece.Length;
+                waiting.Write(piece[..settled]);
+                sink(Expand(waiting.WrittenSpan, id, asStream));
+                waiting.ResetWrittenCount();
+                piece = piece[settled..];
+            }
+
+            waiting.Write(piece);
+        });
+        sink(Expand(waiting.WrittenSpan, id, asStream));
     }
 
     /// <summary>

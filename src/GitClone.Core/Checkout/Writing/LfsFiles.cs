@@ -14,7 +14,7 @@ internal sealed class LfsFiles(WriteContext context, CheckoutOptions options, Op
 
     public void Write(IObjectSource objects)
     {
-        LfsHook.Install(options.SharedDirectory, options.Config, operation);
+        LfsHook.Install(options.SharedDirectory, options.WorkTree, options.Config, operation);
         var selection = new LfsSelection(options, _states.Listing.Root, objects, operation);
         var wanted = new List<LfsFile>();
         using var writer = new EntryWriter(context, operation);

@@ -79,8 +79,13 @@ internal sealed class ExistingClones(
             Mirror = followsCommand ? plan.Options.Mirror : isMirror,
             SeparateGitDir = isBare || isDotGit ? null : repository.GitDirectory,
         };
-        var adopted =
-            plan with { Options = options, WasMirror = isMirror, ReplacedUrl = isReplaced ? stored.Given : null };
+        var adopted = plan with
+        {
+            Options = options,
+            WasMirror = isMirror,
+            ReplacedUrl = isReplaced ? stored.Given : null,
+            KeptLayout = followsCommand ? LayoutThatStays(plan.Options, origin, repository.GitDirectory) : [],
+        };
         return adopted.WithPasswordOf(stored.Effective);
     }
 
@@ -131,6 +136,17 @@ internal sealed class ExistingClones(
             // An address that no longer answers shows no connection between the two.
             return false;
         }
+    }
+
+    private static List<string> LayoutThatStays(CloneOptions asked, string origin, string gitDirectory)
+    {
+        List<string> kept = asked.Origin == origin ? [] : [$"the name '{ServerText.Clean(origin)}' for its remote"];
+        if (asked.SeparateGitDir is { } separate && !RepositoryLayout.IsSameFolder(separate, gitDirectory))
+        {
+            kept.Add($"its git directory at '{gitDirectory}'");
+        }
+
+        return kept;
     }
 
     // The git directory of a submodule belongs to its name, whichever URL and path that has now.

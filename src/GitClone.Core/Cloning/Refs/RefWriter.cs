@@ -43,6 +43,14 @@ internal sealed class RefWriter(
         }
 
         KeepReplaced(update, selection);
+
+        // Submodules with relative URLs follow the remote only while its earlier URLs are known.
+        history.Fetched.AddUrl(ExistingClones.WithoutUser(plan.Url));
+        if (plan.ReplacedUrl is { } replaced)
+        {
+            history.Fetched.AddUrl(ExistingClones.WithoutUser(replaced));
+            history.Fetched.Save();
+        }
     }
 
     /// <summary>Writes the refs that can move, and then throws UpdateBlocked if others can't.</summary>
@@ -166,7 +174,6 @@ internal sealed class RefWriter(
                 Keep(old, LosesLocalWork(old, isDeleted), isPrecious);
             }
         }
-
 
         kept.Save();
         if (isWipedOut)

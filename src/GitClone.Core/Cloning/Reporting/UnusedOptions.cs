@@ -94,6 +94,7 @@ internal sealed class UnusedOptions(ClonePlan plan, Policy policy, ICloneObserve
                 repository.Config.GetAll(plan.RemoteKey("fetch"))
                     .Count > 1 + plan.SavedConfig.GetAll(plan.RemoteKey("fetch")).Count,
                 $"The further refspecs in {plan.RemoteKey("fetch")} are removed. Give them with -Config to keep them.");
+            Say(plan.KeptLayout.Count > 0, $"The clone keeps {string.Join(" and ", plan.KeptLayout)}. {NewFolder}");
             Say(_options.RefFormat != repository.RefFormat, $"The clone keeps its ref format. {NewFolder}");
             Say(
                 _options.NoCheckout && RepositoryLayout.HasIndex(repository),

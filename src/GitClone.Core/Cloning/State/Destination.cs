@@ -32,8 +32,8 @@ internal sealed record Destination(ClonePlan Plan, Policy? Policy, FolderContent
     public bool LacksWorkTree { get; private init; }
 
     /// <summary>
-    /// Someone has finished the interrupted clone with git. Resuming leaves their HEAD alone, so the update or reset
-    /// that was asked for must follow.
+    /// Resuming leaves alone the HEAD and the files that someone has put into an interrupted clone. If there are any,
+    /// the update or reset that was asked for must follow.
     /// </summary>
     public bool NeedsSecondPass { get; private init; }
 
@@ -42,6 +42,7 @@ internal sealed record Destination(ClonePlan Plan, Policy? Policy, FolderContent
         { Policy: null } => PlannedAction.Skip,
         { Content: FolderContent.Nothing } => PlannedAction.Clone,
         { Policy.Resets: true } => PlannedAction.Reset,
+        { NeedsSecondPass: true, Plan.Command.IfExists: ExistingClone.Reset } => PlannedAction.Reset,
         { Content: FolderContent.FinishedClone } => PlannedAction.Update,
         _ => PlannedAction.Resume,
     };
@@ -64,7 +65,10 @@ internal sealed record Destination(ClonePlan Plan, Policy? Policy, FolderContent
             var stored = StateFolder.ReadOptions(gitDirectory, configs.Load(), operation.Host);
             plan = isSubmodule ? plan : InterruptedClones.Adopt(plan, stored, planner, clones, operation);
             return content == FolderContent.PartialHistory
-                ? new(plan, Policy.NewClone, content) { NeedsSecondPass = updates && HasCheckout(gitDirectory) }
+                ? new(plan, Policy.NewClone, content)
+                {
+                    NeedsSecondPass = updates && IsResumeTooLittle(plan, gitDirectory),
+                }
                 : new(
                     plan,
                     Policy.Finish,
@@ -122,6 +126,9 @@ internal sealed record Destination(ClonePlan Plan, Policy? Policy, FolderContent
         _ => CloneStatus.Resumed,
     };
 
-    private static bool HasCheckout(string gitDirectory) =>
-        Repository.TryOpen(gitDirectory) is { } repository && RepositoryLayout.HasIndex(repository);
+    private static bool IsResumeTooLittle(ClonePlan plan, string gitDirectory) =>
+        (Repository.TryOpen(gitDirectory) is { } repository && RepositoryLayout.HasIndex(repository)) ||
+        (plan.Command.RecurseSubmodules && !plan.Options.RecurseSubmodules) ||
+        (plan.Command.IfExists == ExistingClone.Reset && plan.ChecksOut && Directory.Exists(plan.Path) &&
+            Directory.EnumerateFileSystemEntries(plan.Path).Any(entry => Path.GetFileName(entry) != ".git"));
 }

@@ -19,15 +19,19 @@ internal sealed class FolderPlans(Planner planner, ConfigLoader configs, HostEnv
         return (skipsFinished ? FromRemote(skip) : null) ?? throw Destination.NotInterrupted(path);
     }
 
-    /// <summary>Null where the folder is no clone. An interrupted one goes on with the options that it has.</summary>
+    /// <summary>Null where the folder is no clone. An interrupted one is first finished with its own options.</summary>
     public ClonePlan? ForUpdate(CloneOptions options) =>
         FromRemote(options) ?? (StoredOptions(options.Path!) is { } stored
             ? planner.PlanStored(stored with
             {
                 IfExists = ExistingClone.Update,
+                KeepReplacedRefs = options.KeepReplacedRefs,
                 SkipLfs = options.SkipLfs,
                 Cache = options.Cache ?? stored.Cache,
-            })
+            }) with
+            {
+                Deferred = options,
+            }
             : null);
 
     private CloneOptions? StoredOptions(string path) =>

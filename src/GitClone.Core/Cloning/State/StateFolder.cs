@@ -17,9 +17,6 @@ internal static class Milestone
 
     /// <summary>The index lists files that could not be written.</summary>
     public const string FilesMissing = "files-missing";
-
-    /// <summary>A mirror's refs may name LFS objects that it does not have yet.</summary>
-    public const string LfsUnfinished = "lfs-unfinished";
 }
 
 /// <summary>
@@ -56,8 +53,8 @@ internal sealed class StateFolder : IDisposable
     public bool HasOptions => IsMarked(OptionsName);
 
     /// <summary>The next run needs something that is in the folder.</summary>
-    public bool HasUnfinishedWork => HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) ||
-        IsMarked(Milestone.FilesMissing) || IsMarked(Milestone.LfsUnfinished);
+    public bool HasUnfinishedWork =>
+        HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) || IsMarked(Milestone.FilesMissing);
 
     /// <summary>The git directory at or in the path, if it has a state folder.</summary>
     public static string? Find(string path)

@@ -16,7 +16,7 @@ internal sealed class RemovedSubmodules(
             return [];
         }
 
-        var populated = lists.AtEarlier(old).FindAll(module => SubmoduleRemoval.IsPopulated(module, plan.Path));
+        var populated = lists.AtEarlier(old).FindAll(module => PopulatedSubmodules.IsPopulated(module, plan.Path));
         populated.AddRange(
             policy.Resets ? LeftBehind().ExceptBy(populated.Select(each => each.Path), each => each.Path) : []);
         return populated.FindAll(module => !Stays(module, to));
@@ -43,7 +43,7 @@ internal sealed class RemovedSubmodules(
             var module = new Module(name, "", default, GitConfig.Empty);
             if (Repository.TryOpen(module.GitDirectoryIn(settings.Repository)) is { WorkTree: { } folder } repository &&
                 Path.GetRelativePath(plan.Path, folder).Replace(Path.DirectorySeparatorChar, '/') is var path &&
-                ModuleList.IsSafePath(path) && SubmoduleRemoval.IsPopulated(module with { Path = path }, plan.Path) &&
+                ModuleList.IsSafePath(path) && PopulatedSubmodules.IsPopulated(module with { Path = path }, plan.Path) &&
                 GitFile.Read(Path.Join(folder, ".git")) is { } linked &&
                 RepositoryLayout.IsSameFolder(linked, repository.GitDirectory))
             {

@@ -88,7 +88,7 @@ internal sealed class SubmodulePlanner(
     // Where the user has initialized one level by hand, an update follows only the nested submodules that are there.
     private bool Recurses(Module module) =>
         parent.Options.RecurseSubmodules || settings.Own.Get("submodule.active") is not null ||
-        !SubmoduleRemoval.IsPopulated(module, parent.Path);
+        !PopulatedSubmodules.IsPopulated(module, parent.Path);
 
     // While a clone is resumed, a submodule that is where it belongs needs no connection.
     private ExistingClone ModeFor(string folder, SubmoduleRole role)

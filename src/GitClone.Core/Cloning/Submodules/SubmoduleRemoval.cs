@@ -27,7 +27,7 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
             return "its repository is inside it";
         }
 
-        if (Open(folder) is not { } repository || !RepositoryLayout.HasIndex(repository))
+        if (PopulatedSubmodules.Open(folder) is not { } repository || !RepositoryLayout.HasIndex(repository))
         {
             return null;
         }
@@ -39,7 +39,7 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
         }
 
         using var objects = new ObjectStore(repository.ObjectsDirectory, repository.Format, operation.Cancellation);
-        var nested = Nested(folder, head.Id, objects);
+        var nested = PopulatedSubmodules.In(folder, head.Id, objects);
         try
         {
             HeadUpdate.EnsureAtRest(repository);
@@ -59,7 +59,7 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
     public void Remove(Module module, string superproject)
     {
         var folder = SubmodulePlanner.FolderOf(module, superproject);
-        if (Open(folder) is not { } repository)
+        if (PopulatedSubmodules.Open(folder) is not { } repository)
         {
             return;
         }
@@ -103,26 +103,8 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
         }
     }
 
-    public static bool IsPopulated(Module module, string superproject)
-    {
-        try
-        {
-            return Path.Exists(Path.Join(SubmodulePlanner.FolderOf(module, superproject), ".git"));
-        }
-        catch (CloneException)
-        {
-            // What lies behind a link is not this clone's to remove.
-            return false;
-        }
-    }
-
-    private static Repository? Open(string folder) => Repository.TryOpen(Path.Join(folder, ".git"));
-
     private static bool HasLocalCommits(Module module, Repository repository, RefEntry head) =>
         head.Id != module.Commit && !new FetchedRefs(repository.GitDirectory).Contains(head);
-
-    private static List<Module> Nested(string folder, ObjectId commit, IObjectSource objects) =>
-        new ModuleLists(objects, _ => null).AtEarlier(commit).FindAll(inner => IsPopulated(inner, folder));
 
     private GitConfig SettingsOf(Repository repository) =>
         configs.Load(new ConfigScope(repository.GitDirectory, repository.Config.Entries));
@@ -155,7 +137,7 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
     {
         var refs = RefSnapshot.Read(repository);
         using var objects = new ObjectStore(repository.ObjectsDirectory, repository.Format, operation.Cancellation);
-        var nested = Nested(folder, refs.Head.Id, objects);
+        var nested = PopulatedSubmodules.In(folder, refs.Head.Id, objects);
         using var removal = Plan(folder, repository, refs.Head.Id, nested, objects);
         removal.Stage();
         var observer = new SubmoduleObserver(module.Path, operation.Observer);

@@ -50,6 +50,16 @@ internal sealed class SubmoduleStep(
         }
     }
 
+    /// <summary>Refuses a reset that a merge or the like in a submodule would stop, before anything changes.</summary>
+    public void EnsureMayReset()
+    {
+        if (policy.Resets && Recurses && plan.ChecksOut && previousCommit is { } commit)
+        {
+            lists.AtEarlier(commit).FindAll(Urls.IsActive)
+                .ForEach(module => PopulatedSubmodules.EnsureAtRest(module, plan.Path));
+        }
+    }
+
     /// <summary>
     /// Throws UpdateBlocked if local work keeps a submodule from the commit that the superproject is about to record,
     /// so that the superproject can stay where it is. Other failures are left for <see cref="Run"/> to meet.
@@ -87,7 +97,7 @@ internal sealed class SubmoduleStep(
     /// <summary>The active submodules of a commit that have no work tree yet.</summary>
     public List<ByteString> ToBeCloned(ObjectId commit) => !Recurses ? [] : lists.At(commit).Modules
         .FindAll(module => Urls.IsActive(module) && Urls.UpdateMode(module) != "none" &&
-            !SubmoduleRemoval.IsPopulated(module, plan.Path))
+            !PopulatedSubmodules.IsPopulated(module, plan.Path))
         .ConvertAll(module => ByteString.FromText(module.Path));
 
     public void Remove(List<Module> modules)
@@ -225,7 +235,7 @@ internal sealed class SubmoduleStep(
         }
         catch (CloneException error) when (error.Id == ErrorId.UpdateBlocked)
         {
-            _blocked = new CloneException(error.Id, $"Submodule '{module.Path}': {error.Message}");
+            _blocked = PopulatedSubmodules.Inside(module, error);
         }
         catch (CloneException error) when (error.Id != ErrorId.LimitExceeded)
         {

@@ -1,4 +1,5 @@
 using GitClone.Core.Cloning.Planning;
+using GitClone.Core.Cloning.State;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage;
@@ -12,7 +13,12 @@ namespace GitClone.Core.Cloning.Submodules;
 /// put there stays, except in a reset. It is told from an outdated one by never having been in .gitmodules.
 /// </summary>
 internal sealed class SubmoduleUrls(
-    ClonePlan plan, Policy policy, CloneSettings settings, ModuleLists lists, ObjectId? previousCommit)
+    ClonePlan plan,
+    Policy policy,
+    CloneSettings settings,
+    ModuleLists lists,
+    ObjectId? previousCommit,
+    FetchedRefs fetched)
 {
     private const int MaxEarlierCommits = 100;
 
@@ -141,7 +147,8 @@ internal sealed class SubmoduleUrls(
         return Lists(module) || (_earlier ??= EarlierModules()).Exists(old => old.Name == module.Name && Lists(old));
 
         bool Lists(Module version) => version.Get("url") is { } listed &&
-            new[] { plan.Url, plan.ReplacedUrl }.OfType<string>().Any(parent => ResolvesTo(listed, parent));
+            fetched.Urls.Append(plan.Url).Append(plan.ReplacedUrl).OfType<string>()
+                .Any(parent => ResolvesTo(listed, parent));
 
         bool ResolvesTo(string listed, string parent)
         {

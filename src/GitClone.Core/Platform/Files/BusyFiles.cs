@@ -1,8 +1,8 @@
 namespace GitClone.Core.Platform.Files;
 
 /// <summary>
-/// Virus scanners, indexers and editors hold files open for a moment. On Windows and on its shares, a rename or a
-/// delete fails during that moment and succeeds after it.
+/// Virus scanners, indexers and editors hold files open for a moment. On Windows and on its shares, a rename, a
+/// delete or a write fails during that moment and succeeds after it.
 /// </summary>
 internal static class BusyFiles
 {
@@ -10,7 +10,7 @@ internal static class BusyFiles
     private const int MaxPauseMilliseconds = 200;
 
     /// <summary>Repeats a change while its file is in use. When the wait is over, the last failure is thrown.</summary>
-    public static bool Retry(Func<bool> change)
+    public static T Retry<T>(Func<T> change)
     {
         for (var waited = 0; ;)
         {
@@ -18,7 +18,7 @@ internal static class BusyFiles
             {
                 return change();
             }
-            catch (PathRefusedException refusal) when (refusal.IsInUse && waited < MaxWaitMilliseconds)
+            catch (IOException refusal) when (IsInUse(refusal) && waited < MaxWaitMilliseconds)
             {
                 var pause = Math.Clamp(waited, 1, MaxPauseMilliseconds);
                 Thread.Sleep(pause);
@@ -26,4 +26,7 @@ internal static class BusyFiles
             }
         }
     }
+
+    private static bool IsInUse(IOException error) =>
+        error is PathRefusedException refusal ? refusal.IsInUse : FileErrors.IsLockedByAnother(error);
 }

@@ -9,11 +9,13 @@ namespace GitClone.Core.Protocol.Lfs;
 /// </summary>
 internal static class LfsHook
 {
+    private const int MaxHookLength = 1 << 20;
+
     // git-lfs recognises this form as its own, so 'git lfs install' upgrades it instead of reporting a conflict.
     private static ReadOnlySpan<byte> PrePush => "#!/bin/sh\ngit lfs pre-push \"$@\"\n"u8;
 
     /// <summary>Does nothing unless the user's config sets up git-lfs, and never replaces a hook.</summary>
-    public static void Install(string gitDirectory, GitConfig config, Operation operation)
+    public static void Install(string gitDirectory, string workTree, GitConfig config, Operation operation)
     {
         string?[] commands = [config.Get("filter.lfs.process"), config.Get("filter.lfs.smudge")];
         if (!commands.Any(command => command?.Contains("lfs", StringComparison.OrdinalIgnoreCase) == true))
@@ -22,16 +24,17 @@ internal static class LfsHook
         }
 
         // A folder in core.hooksPath is shared with other repositories or tracked, so it is not ours to write to.
-        if (config.Get("core.hookspath") is { Length: > 0 })
+        var shared = config.GetPath("core.hookspath", operation.Host) is { Length: > 0 } folder ? folder : null;
+        var path = Path.Join(Path.GetFullPath(shared ?? Path.Join(gitDirectory, "hooks"), workTree), "pre-push");
+        if (shared is not null || Path.Exists(path))
         {
-            operation.Observer.Verbose(
-                "core.hooksPath is set, so no LFS hook is installed. Run 'git lfs install' before you push.");
-            return;
-        }
+            if (PlainFile.Read(path, MaxHookLength).AsSpan().IndexOf("lfs"u8) < 0)
+            {
+                operation.Observer.Warning(
+                    $"The hook '{path}' does not run git-lfs, so a push would send LFS pointers without their " +
+                    "content. Run 'git lfs install' in the clone before you push.");
+            }
 
-        var path = Path.Join(gitDirectory, "hooks", "pre-push");
-        if (Path.Exists(path))
-        {
             return;
         }
 

@@ -33,7 +33,8 @@ internal sealed class ReflogFiles(RefFolder logs, ObjectFormat format)
 
         var path = logs.PathOf(move.Name);
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        using var log = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite, 0);
+        using var log = BusyFiles.Retry(
+            () => new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite, 0));
 
         // The entry is written before the ref moves, so an interrupted transaction may have written it already.
         if (SeekToEnd(log, move.Name) is { } last && last == move && move.From != move.To)

@@ -98,7 +98,7 @@ public sealed class MoveAndDeleteTests : IDisposable
         var attempts = 0;
 
         Assert.True(BusyFiles.Retry(() => ++attempts > 3 ? true : throw PathRefusedException.InUse("file")));
-        Assert.Throws<IOException>(() => BusyFiles.Retry(() => throw new IOException($"Attempt {++attempts}")));
+        Assert.Throws<IOException>(() => BusyFiles.Retry<bool>(() => throw new IOException($"Attempt {++attempts}")));
 
         Assert.Equal(5, attempts);
     }

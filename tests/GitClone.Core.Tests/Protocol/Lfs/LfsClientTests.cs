@@ -222,9 +222,27 @@ public sealed class LfsClientTests : TransportTest
         var hook = before is null ? Scratch.PathOf("git/hooks/pre-push") : Scratch.Write("git/hooks/pre-push", before);
         var config = new GitConfig([new(key, "git-lfs filter-process")]);
 
-        LfsHook.Install(Scratch.PathOf("git"), config, Connect(Basic).Context.Operation);
+        LfsHook.Install(Scratch.PathOf("git"), Scratch.Root, config, Connect(Basic).Context.Operation);
 
         Assert.Equal(after, File.Exists(hook) ? File.ReadAllText(hook) : null);
+    }
+
+    [Theory]
+    [InlineData("", "git/hooks/pre-push", "make test", true)]
+    [InlineData("", "git/hooks/pre-push", "git lfs pre-push", false)]
+    [InlineData("shared", "shared/pre-commit", "git lfs pre-push", true)]
+    [InlineData("shared", "shared/pre-push", "git lfs pre-push", false)]
+    public void A_hook_that_would_not_push_the_content_gets_a_warning(
+        string hooksPath, string hook, string text, bool warns)
+    {
+        using var test = new TestOperation();
+        Scratch.Write(hook, text);
+        var config = new GitConfig([new("filter.lfs.process", "git-lfs"), new("core.hookspath", hooksPath)]);
+
+        LfsHook.Install(Scratch.PathOf("git"), Scratch.Root, config, test.Operation);
+
+        Assert.Equal(warns, test.Warnings.Any(warning => warning.Contains("git lfs install")));
+        Assert.Equal([Scratch.PathOf(hook)], Directory.GetFiles(Scratch.Root, "pre-*", SearchOption.AllDirectories));
     }
 
     private void StorePasswordFor(string url)

@@ -17,6 +17,12 @@ internal unsafe interface ILanes<T>
 
     static abstract T operator ^(T left, T right);
 
+    static abstract T operator &(T left, T right);
+
+    static abstract T operator <<(T words, int count);
+
+    static abstract T operator >>>(T words, int count);
+
     static abstract T Repeat(uint word);
 
     /// <summary>
@@ -26,6 +32,12 @@ internal unsafe interface ILanes<T>
 
     /// <summary>Within each 128 bits, takes words from the two in turns.</summary>
     static abstract void Interleave(T left, T right, out T low, out T high);
+
+    /// <summary>From the lowest byte up: the lowest byte of each of the two, then the highest of each.</summary>
+    static abstract T OuterBytes(T first, T second);
+
+    /// <summary>The low half of one word, and the high half of the other.</summary>
+    static abstract T Halves(T low, T high);
 
     static abstract T Parity(T first, T second, T third);
 
@@ -38,7 +50,7 @@ internal unsafe interface ILanes<T>
 
     T RotateLeft([ConstantExpected] byte count);
 
-    T RotateLeftBy(uint count);
+    T ShiftLeftBy(uint count);
 
     T ShiftRightBy(uint count);
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using static GitClone.Core.Objects.Hashing.Lanes.OuterByteOrder;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace GitClone.Core.Objects.Hashing.Lanes;
@@ -27,6 +28,15 @@ internal readonly unsafe struct Lanes128(Vector128<uint> words) : ILanes<Lanes12
     public static Lanes128 operator ^(Lanes128 left, Lanes128 right) => new(left._words ^ right._words);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator &(Lanes128 left, Lanes128 right) => new(left._words & right._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator <<(Lanes128 words, int count) => new(words._words << count);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator >>>(Lanes128 words, int count) => new(words._words >>> count);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes128 Repeat(uint word) => new(Vector128.Create(word));
 
     [MethodImpl(AggressiveInlining)]
@@ -42,6 +52,19 @@ internal readonly unsafe struct Lanes128(Vector128<uint> words) : ILanes<Lanes12
         low = new((Vector128.WidenLower(left._words) | (Vector128.WidenLower(right._words) << 32)).AsUInt32());
         high = new((Vector128.WidenUpper(left._words) | (Vector128.WidenUpper(right._words) << 32)).AsUInt32());
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 OuterBytes(Lanes128 first, Lanes128 second)
+    {
+        var even = Vector128.Create(EvenLow, EvenHigh);
+        var odd = Vector128.Create(OddLow, OddHigh);
+        var bytes = Vector128.Shuffle(first._words.AsByte(), even.AsByte()) |
+            Vector128.Shuffle(second._words.AsByte(), odd.AsByte());
+        return new(bytes.AsUInt32());
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Halves(Lanes128 low, Lanes128 high) => Choose(Repeat(0x0000FFFF), low, high);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 Parity(Lanes128 first, Lanes128 second, Lanes128 third) =>
@@ -62,7 +85,7 @@ internal readonly unsafe struct Lanes128(Vector128<uint> words) : ILanes<Lanes12
     public Lanes128 RotateLeft([ConstantExpected] byte count) => new((_words << count) | (_words >>> (32 - count)));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes128 RotateLeftBy(uint count) => new((_words << (int)count) | (_words >>> (32 - (int)count)));
+    public Lanes128 ShiftLeftBy(uint count) => new(_words << (int)count);
 
     [MethodImpl(AggressiveInlining)]
     public Lanes128 ShiftRightBy(uint count) => new(_words >>> (int)count);

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using static GitClone.Core.Objects.Hashing.Lanes.OuterByteOrder;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace GitClone.Core.Objects.Hashing.Lanes;
@@ -28,6 +29,15 @@ internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes25
     public static Lanes256 operator ^(Lanes256 left, Lanes256 right) => new(left._words ^ right._words);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator &(Lanes256 left, Lanes256 right) => new(left._words & right._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator <<(Lanes256 words, int count) => new(words._words << count);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator >>>(Lanes256 words, int count) => new(words._words >>> count);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes256 Repeat(uint word) => new(Vector256.Create(word));
 
     [MethodImpl(AggressiveInlining)]
@@ -44,6 +54,20 @@ internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes25
         low = new(Avx2.UnpackLow(left._words, right._words));
         high = new(Avx2.UnpackHigh(left._words, right._words));
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 OuterBytes(Lanes256 first, Lanes256 second)
+    {
+        var even = Vector256.Create(EvenLow, EvenHigh, EvenLow, EvenHigh);
+        var odd = Vector256.Create(OddLow, OddHigh, OddLow, OddHigh);
+        var bytes = Avx2.Shuffle(first._words.AsByte(), even.AsByte()) |
+            Avx2.Shuffle(second._words.AsByte(), odd.AsByte());
+        return new(bytes.AsUInt32());
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Halves(Lanes256 low, Lanes256 high) =>
+        new(Avx2.Blend(low._words.AsUInt16(), high._words.AsUInt16(), 0b1010_1010).AsUInt32());
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 Parity(Lanes256 first, Lanes256 second, Lanes256 third) =>
@@ -66,12 +90,7 @@ internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes25
         : (_words << count) | (_words >>> (32 - count)));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes256 RotateLeftBy(uint count)
-    {
-        var left = Vector256.Create(count);
-        var right = Vector256.Create(32u) - left;
-        return new(Avx2.ShiftLeftLogicalVariable(_words, left) | Avx2.ShiftRightLogicalVariable(_words, right));
-    }
+    public Lanes256 ShiftLeftBy(uint count) => new(Avx2.ShiftLeftLogicalVariable(_words, Vector256.Create(count)));
 
     [MethodImpl(AggressiveInlining)]
     public Lanes256 ShiftRightBy(uint count) => new(Avx2.ShiftRightLogicalVariable(_words, Vector256.Create(count)));

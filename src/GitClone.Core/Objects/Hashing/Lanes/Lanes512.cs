@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using static GitClone.Core.Objects.Hashing.Lanes.OuterByteOrder;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace GitClone.Core.Objects.Hashing.Lanes;
@@ -28,6 +29,15 @@ internal readonly unsafe struct Lanes512(Vector512<uint> words) : ILanes<Lanes51
     public static Lanes512 operator ^(Lanes512 left, Lanes512 right) => new(left._words ^ right._words);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator &(Lanes512 left, Lanes512 right) => new(left._words & right._words);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator <<(Lanes512 words, int count) => new(words._words << count);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator >>>(Lanes512 words, int count) => new(words._words >>> count);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes512 Repeat(uint word) => new(Vector512.Create(word));
 
     [MethodImpl(AggressiveInlining)]
@@ -50,6 +60,21 @@ internal readonly unsafe struct Lanes512(Vector512<uint> words) : ILanes<Lanes51
     }
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 OuterBytes(Lanes512 first, Lanes512 second)
+    {
+        var even = Vector512.Create(
+            EvenLow, EvenHigh, EvenLow, EvenHigh, EvenLow, EvenHigh, EvenLow, EvenHigh);
+        var odd = Vector512.Create(
+            OddLow, OddHigh, OddLow, OddHigh, OddLow, OddHigh, OddLow, OddHigh);
+        var bytes = Avx512BW.Shuffle(first._words.AsByte(), even.AsByte()) |
+            Avx512BW.Shuffle(second._words.AsByte(), odd.AsByte());
+        return new(bytes.AsUInt32());
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Halves(Lanes512 low, Lanes512 high) => Choose(Repeat(0x0000FFFF), low, high);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes512 Parity(Lanes512 first, Lanes512 second, Lanes512 third) =>
         new(Avx512F.TernaryLogic(first._words, second._words, third._words, 0x96));
 
@@ -69,7 +94,7 @@ internal readonly unsafe struct Lanes512(Vector512<uint> words) : ILanes<Lanes51
     public Lanes512 RotateLeft([ConstantExpected] byte count) => new(Avx512F.RotateLeft(_words, count));
 
     [MethodImpl(AggressiveInlining)]
-    public Lanes512 RotateLeftBy(uint count) => new(Avx512F.RotateLeftVariable(_words, Vector512.Create(count)));
+    public Lanes512 ShiftLeftBy(uint count) => new(Avx512F.ShiftLeftLogicalVariable(_words, Vector512.Create(count)));
 
     [MethodImpl(AggressiveInlining)]
     public Lanes512 ShiftRightBy(uint count) =>

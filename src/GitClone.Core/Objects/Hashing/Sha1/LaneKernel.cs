@@ -7,7 +7,9 @@ namespace GitClone.Core.Objects.Hashing.Sha1;
 internal sealed unsafe class LaneKernel<T> : Sha1Kernel
     where T : unmanaged, ILanes<T>
 {
-    private readonly ScreenTerm[] _terms = ScreenTerm.All;
+    private static readonly ScreenProgram Screen = new((uint)sizeof(T));
+
+    private readonly ScreenProgram _screen = Screen;
     private readonly uint* _scratch;
 
     // These are separate from Words, which a stream is still using when its queue of suspects fills up.
@@ -16,7 +18,7 @@ internal sealed unsafe class LaneKernel<T> : Sha1Kernel
     public LaneKernel()
         : base(sizeof(T) / sizeof(uint))
     {
-        _scratch = AllocateVectors(2 * ScreenTerm.Complements);
+        _scratch = AllocateVectors((2 * ScreenTerm.Complements) + ScreenProgram.MaxComparisons);
         _siblingWords = AllocateVectors(Sha1Facts.Steps + 16);
     }
 
@@ -25,14 +27,14 @@ internal sealed unsafe class LaneKernel<T> : Sha1Kernel
     {
         LaneSteps<T>.Load(blocks, stride, (T*)Words);
         LaneSteps<T>.RunAll((T*)states, (T*)Words, (T*)results);
-        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _terms, (T*)Suspicions);
+        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _screen, (T*)Suspicions);
     }
 
     public override uint Expand(byte* blocks)
     {
         LaneSteps<T>.Load(blocks, Sha1Facts.BlockSize, (T*)Words);
         LaneSteps<T>.Expand((T*)Words);
-        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _terms, (T*)Suspicions);
+        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _screen, (T*)Suspicions);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

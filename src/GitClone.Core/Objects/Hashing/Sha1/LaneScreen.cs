@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using GitClone.Core.Objects.Hashing.Lanes;
 
@@ -12,54 +11,68 @@ internal static unsafe class LaneScreen<T>
     /// Gives each lane a bit for every vector that no term rules out. Returns the lanes that have any.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static uint Run(T* words, T* planes, ScreenTerm[] terms, T* suspicions)
+    public static uint Run(T* words, T* planes, ScreenProgram program, T* suspicions)
     {
         SplitIntoPlanes(words + ScreenTerm.FirstWord, planes);
-        var possible = T.Repeat(uint.MaxValue);
-        fixed (ScreenTerm* first = terms)
+        var outcomes = planes + (2 * ScreenTerm.Complements);
+        fixed (ScreenProgram.Comparison* first = program.Comparisons)
         {
-            for (ScreenTerm* term = first, end = first + terms.Length; term < end; term++)
+            var next = outcomes;
+            for (ScreenProgram.Comparison* each = first, end = first + program.Comparisons.Length; each < end; each++)
             {
-                var broken = planes[term->SecondPlane].ShiftRightBy(term->Gap) ^ planes[term->FirstPlane];
-                possible = possible.Without(broken.RotateLeftBy(term->Rotation), T.Repeat(term->Vectors));
+                *next++ = At(planes, each->SecondPlane).ShiftRightBy(each->Gap) ^ At(planes, each->FirstPlane);
             }
         }
 
-        *suspicions = possible;
+        // With two results, a use does not have to wait for the one before it.
+        T possible = T.Repeat(uint.MaxValue), other = possible;
+        fixed (ScreenProgram.Use* first = program.LeftUses)
+        {
+            for (ScreenProgram.Use* use = first, end = first + program.LeftUses.Length; use < end; use += 2)
+            {
+                possible = possible.Without(At(outcomes, use->Outcome).ShiftLeftBy(use->Shift), T.Repeat(use->Vectors));
+                other = other.Without(At(outcomes, use[1].Outcome).ShiftLeftBy(use[1].Shift), T.Repeat(use[1].Vectors));
+            }
+        }
+
+        fixed (ScreenProgram.Use* first = program.RightUses)
+        {
+            for (ScreenProgram.Use* use = first, end = first + program.RightUses.Length; use < end; use += 2)
+            {
+                possible =
+                    possible.Without(At(outcomes, use->Outcome).ShiftRightBy(use->Shift), T.Repeat(use->Vectors));
+                other =
+                    other.Without(At(outcomes, use[1].Outcome).ShiftRightBy(use[1].Shift), T.Repeat(use[1].Vectors));
+            }
+        }
+
+        *suspicions = possible &= other;
         return possible.NonZeroLanes;
     }
 
-    /// <summary>Transposes a matrix of bits by exchanging ever smaller squares across its diagonal.</summary>
+    /// <summary>Transposes a matrix of bits: bytes first, and then ever smaller squares across its diagonal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SplitIntoPlanes(T* words, T* planes)
     {
-        var lowHalves = T.Repeat(0x0000FFFF);
-        for (nint row = 0; row < 16; row++)
+        var nibbles = T.Repeat(0x0F0F0F0F);
+        for (nint row = 0; row < 4; row++)
         {
-            var late = words[row + 16].RotateLeft(ScreenTerm.PlaneRotation + 16);
-            planes[row] = T.Choose(lowHalves, words[row].RotateLeft(ScreenTerm.PlaneRotation), late);
-        }
-
-        T bytes = T.Repeat(0x00FF00FF), nibbles = T.Repeat(0x0F0F0F0F);
-        for (var row = planes; row < planes + 4; row++)
-        {
-            T first = row[0], second = row[4], third = row[8], fourth = row[12];
-            Exchange(ref first, ref third, bytes, 8, 24);
-            Exchange(ref second, ref fourth, bytes, 8, 24);
-            Exchange(ref first, ref second, nibbles, 4, 28);
-            row[0] = first;
-            row[4] = second;
-            row[8] = T.Choose(nibbles, third, fourth.RotateLeft(4));
+            GatherBytes(words + row, out var low, out var high);
+            GatherBytes(words + row + 4, out var laterLow, out var laterHigh);
+            Exchange(ref low, ref laterLow, nibbles, 4);
+            planes[row] = T.Choose(nibbles, high >>> 4, laterHigh);
+            planes[row + 4] = low;
+            planes[row + 8] = laterLow;
         }
 
         T pairs = T.Repeat(0x33333333), bits = T.Repeat(0x55555555), ones = T.Repeat(uint.MaxValue);
         for (var row = planes; row < planes + 12; row += 4)
         {
             T first = row[0], second = row[1], third = row[2], fourth = row[3];
-            Exchange(ref first, ref third, pairs, 2, 30);
-            Exchange(ref second, ref fourth, pairs, 2, 30);
-            Exchange(ref first, ref second, bits, 1, 31);
-            Exchange(ref third, ref fourth, bits, 1, 31);
+            Exchange(ref first, ref third, pairs, 2);
+            Exchange(ref second, ref fourth, pairs, 2);
+            Exchange(ref first, ref second, bits, 1);
+            Exchange(ref third, ref fourth, bits, 1);
             Store(row, first, ones);
             Store(row + 1, second, ones);
             Store(row + 2, third, ones);
@@ -68,12 +81,23 @@ internal static unsafe class LaneScreen<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Exchange(
-        ref T upper, ref T lower, T keep, [ConstantExpected] byte up, [ConstantExpected] byte down)
+    private static T At(T* vectors, uint offset) => *(T*)((byte*)vectors + offset);
+
+    /// <summary>The lowest and the highest bytes of four words that lie eight apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void GatherBytes(T* words, out T low, out T high)
     {
-        var movedDown = upper.RotateLeft(down);
-        upper = T.Choose(keep, upper, lower.RotateLeft(up));
-        lower = T.Choose(keep, movedDown, lower);
+        T early = T.OuterBytes(words[0], words[8]), late = T.OuterBytes(words[16], words[24]);
+        low = T.Halves(early, late << 16);
+        high = T.Halves(early >>> 16, late);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Exchange(ref T upper, ref T lower, T keep, int distance)
+    {
+        var differences = ((upper >>> distance) ^ lower) & keep;
+        upper ^= differences << distance;
+        lower ^= differences;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -120,14 +120,20 @@ internal static unsafe class LaneSteps<T>
             StepInPlace(b, ref c, ref a, T.Majority(c, d, e), constant, word + 4);
         }
 
+        // Only four words are left to expand.
+        for (var early = word; early < words + Sha1Facts.Steps - 16; early++)
+        {
+            early[16] = (T.Parity(early[0], early[2], early[8]) ^ early[13]).RotateLeft(1);
+        }
+
         constant = T.Repeat(Sha1Facts.FourthConstant);
         for (; word < words + 80; word += 5)
         {
-            StepInPlace(a, ref b, ref e, T.Parity(d, c, b), constant, word);
-            StepInPlace(e, ref a, ref d, T.Parity(c, b, a), constant, word + 1);
-            StepInPlace(d, ref e, ref c, T.Parity(b, a, e), constant, word + 2);
-            StepInPlace(c, ref d, ref b, T.Parity(a, e, d), constant, word + 3);
-            StepInPlace(b, ref c, ref a, T.Parity(e, d, c), constant, word + 4);
+            Mix(a, ref b, ref e, T.Parity(d, c, b), constant, word[0]);
+            Mix(e, ref a, ref d, T.Parity(c, b, a), constant, word[1]);
+            Mix(d, ref e, ref c, T.Parity(b, a, e), constant, word[2]);
+            Mix(c, ref d, ref b, T.Parity(a, e, d), constant, word[3]);
+            Mix(b, ref c, ref a, T.Parity(e, d, c), constant, word[4]);
         }
 
         result[0] = a + state[0];
@@ -185,6 +191,13 @@ internal static unsafe class LaneSteps<T>
         var current = *word;
         e = current + constant + e + mixed + a.RotateLeft(5);
         word[16] = (T.Parity(current, word[2], word[8]) ^ word[13]).RotateLeft(1);
+        b = b.RotateLeft(30);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Mix(T a, ref T b, ref T e, T mixed, T constant, T word)
+    {
+        e = word + constant + e + mixed + a.RotateLeft(5);
         b = b.RotateLeft(30);
     }
 }

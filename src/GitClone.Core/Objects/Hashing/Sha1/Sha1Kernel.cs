@@ -21,7 +21,7 @@ internal abstract unsafe class Sha1Kernel
 
     private protected Sha1Kernel(int width)
     {
-        _memory = GC.AllocateUninitializedArray<byte>(44 << 10, pinned: true);
+        _memory = GC.AllocateUninitializedArray<byte>(46 << 10, pinned: true);
         _allocated = (int)(-(nint)Unsafe.AsPointer(ref _memory[0]) & (VectorSize - 1));
         Width = width;
         Words = AllocateVectors(Sha1Facts.Steps + 16);

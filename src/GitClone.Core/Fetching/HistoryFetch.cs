@@ -300,7 +300,10 @@ internal sealed class HistoryFetch(
         _objects.IsStored(commit) && complete.Contains(commit);
 
     private CommitWalk CompleteHistory(List<ObjectId> moreTips) =>
-        new(_objects, moreTips.Count == 0 ? completeTips : [.. completeTips, .. moreTips], _boundary.Stored);
+        new(_objects, moreTips.Count == 0 ? completeTips : [.. completeTips, .. moreTips], _boundary.Stored)
+        {
+            IsAdvertised = remote.Advertises,
+        };
 
     private ConnectivityWalk NewWalk(CommitWalk? complete) =>
         new(_objects, _boundary.Commits, _spec.Filter, complete, operation);

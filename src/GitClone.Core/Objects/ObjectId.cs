@@ -83,11 +83,12 @@ internal readonly struct ObjectId : IEquatable<ObjectId>
 
     public override string ToString() => Convert.ToHexString(Bytes).ToLowerInvariant();
 
-    private static int Digit(byte symbol) => symbol switch
+    // Without branches, which could not be predicted. Negative for a symbol that is no digit.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Digit(byte symbol)
     {
-        >= (byte)'0' and <= (byte)'9' => symbol - '0',
-        >= (byte)'a' and <= (byte)'f' => symbol - 'a' + 10,
-        >= (byte)'A' and <= (byte)'F' => symbol - 'A' + 10,
-        _ => -1,
-    };
+        int number = symbol - '0', letter = (symbol | 0x20) - 'a';
+        var isFault = (number | (9 - number)) & (letter | (5 - letter));
+        return ((symbol & 0xF) + (9 * (symbol >> 6))) | (isFault >> 31);
+    }
 }

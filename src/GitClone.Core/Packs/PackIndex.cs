@@ -16,6 +16,9 @@ internal sealed unsafe class PackIndex : IDisposable
     // Mapping costs more than reading a small file.
     private const int MaxUnmappedLength = 256 << 10;
 
+    // After these, a search bisects, so that ids which were made to lie close together cost little more.
+    private const int MaxGuesses = 8;
+
     private readonly IDisposable _memory;
     private readonly byte* _start;
     private readonly long _length;
@@ -64,16 +67,22 @@ internal sealed unsafe class PackIndex : IDisposable
         var wanted = id.Bytes;
         var low = wanted[0] == 0 ? 0 : CountUpTo(wanted[0] - 1);
         var high = CountUpTo(wanted[0]);
-        while (low < high)
+        var start = BinaryPrimitives.ReadUInt32BigEndian(wanted);
+        var (count, at) = (Count, low + (((long)(start & 0xFFFFFF) * (high - low)) >> 24));
+        for (var guesses = MaxGuesses; low < high; guesses--)
         {
-            var middle = (int)(((uint)low + (uint)high) / 2);
-            var order = RawId(middle).SequenceCompareTo(wanted);
+            // Ids are spread evenly, so the distance between two tells about how many lie between them.
+            var middle = guesses > 0 ? (int)Math.Clamp(at, low, high - 1) : (int)(((uint)low + (uint)high) / 2);
+            var found = RawId(middle);
+            var distance = start - (long)BinaryPrimitives.ReadUInt32BigEndian(found);
+            var order = distance != 0 ? distance : wanted.SequenceCompareTo(found);
             if (order == 0)
             {
                 return OffsetAt(middle);
             }
 
-            (low, high) = order < 0 ? (middle + 1, high) : (low, middle);
+            (low, high) = order > 0 ? (middle + 1, high) : (low, middle);
+            at = middle + ((distance * count) >> 32);
         }
 
         return -1;

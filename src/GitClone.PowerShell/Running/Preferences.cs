@@ -13,9 +13,9 @@ internal sealed class Preferences(PSCmdlet command)
 
     public bool ShowsDebug => Switch("Debug") ?? IsShown(Variable("DebugPreference"));
 
-    public bool ShowsWarnings => IsShown(
-        command.MyInvocation.BoundParameters.GetValueOrDefault("WarningAction")?.ToString()?.ToUpperInvariant()
-        ?? Variable("WarningPreference"));
+    public bool ShowsWarnings => IsShown(Action("WarningAction") ?? Variable("WarningPreference"));
+
+    public bool ShowsProgress => IsShown(Action("ProgressAction") ?? Variable("ProgressPreference"));
 
     /// <summary>
     /// In a compiled cmdlet, -Debug makes PowerShell prompt at every verbose message and warning, which fails or hangs
@@ -38,6 +38,9 @@ internal sealed class Preferences(PSCmdlet command)
 
     private bool? Switch(string name) =>
         command.MyInvocation.BoundParameters.TryGetValue(name, out var value) ? LanguagePrimitives.IsTrue(value) : null;
+
+    private string? Action(string name) =>
+        command.MyInvocation.BoundParameters.GetValueOrDefault(name)?.ToString()?.ToUpperInvariant();
 
     private string? Variable(string name) => command.GetVariableValue(name)?.ToString()?.ToUpperInvariant();
 }

@@ -4,7 +4,7 @@ using GitClone.Core.Cloning.Bulk;
 namespace GitClone.PowerShell.Running;
 
 /// <summary>One bar for the list and one for each running clone, with under ten updates a second in all.</summary>
-internal sealed class ProgressBars(Cmdlet command, bool isList)
+internal sealed class ProgressBars(PSCmdlet command, bool isList)
 {
     private const int ListId = 0;
     private const int MillisecondsPerBar = 125;
@@ -12,6 +12,7 @@ internal sealed class ProgressBars(Cmdlet command, bool isList)
 
     private readonly Dictionary<BulkJob, CloneProgress> _shown = [];
     private readonly Stopwatch _clock = Stopwatch.StartNew();
+    private readonly bool _areShown = new Preferences(command).ShowsProgress;
     private long _nextRefresh;
     private int _lastId = ListId;
     private bool _listIsShown;
@@ -28,7 +29,11 @@ internal sealed class ProgressBars(Cmdlet command, bool isList)
     {
         if (_clock.ElapsedMilliseconds >= _nextRefresh)
         {
-            Draw(running);
+            if (_areShown)
+            {
+                Draw(running);
+            }
+
             _nextRefresh = _clock.ElapsedMilliseconds + (MillisecondsPerBar * (running.Count + (isList ? 1 : 0)));
         }
 

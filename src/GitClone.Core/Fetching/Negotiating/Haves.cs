@@ -16,6 +16,9 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
     private const int RecentCommits = 64;
     private const int RecentBlobs = 64;
 
+    // A history this long makes a pack beside which a few more wants do not count.
+    private const int MaxStepsForHeads = 8192;
+
     /// <summary>Where the history of the haves ends. A commit that is being unshallowed is still among them.</summary>
     public List<ObjectId> Shallow =>
         [.. quarantine.Boundary.Commits.Union(quarantine.Boundary.Stored.Where(quarantine.Objects.IsStored))];
@@ -64,7 +67,7 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
             .Where(found => found.Kind is ObjectKind.Tree or ObjectKind.Blob).Select(found => found.Id)
             .Concat(quarantine.Fragments.Blobs.Where(id => !whole.HasSeen(id)));
 
-    /// <summary>The tips of commits, less those that another tip reaches. All their commits must be present.</summary>
+    /// <summary>The tips of commits, less most that another tip reaches. All their commits must be present.</summary>
     public List<ObjectId> Heads(IReadOnlyList<ObjectId> tips)
     {
         using var reader = Objects.OpenReader();
@@ -72,7 +75,10 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
         var peeled = tips.Select(tip => (Id: tip, Commit: reader.Peel(tip, out var kind), Kind: kind))
             .Where(tip => tip.Kind == ObjectKind.Commit).DistinctBy(tip => tip.Commit).ToList();
         using var ancestors = new CommitWalk(
-            Objects, [.. peeled.SelectMany(tip => graph.Parents(tip.Commit))], quarantine.Boundary.Commits);
+            Objects, [.. peeled.SelectMany(tip => graph.Parents(tip.Commit))], quarantine.Boundary.Commits)
+        {
+            MaxSteps = MaxStepsForHeads,
+        };
         return [.. peeled.Where(tip => !ancestors.Contains(tip.Commit, graph.Time(tip.Commit))).Select(tip => tip.Id)];
     }
 

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Receiving;
+using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Lfs;
 using GitClone.Core.Storage.Caching;
@@ -17,6 +18,7 @@ internal sealed class RemoteConnection : IDisposable
     private readonly Operation _operation;
     private IRemote? _remote;
     private Advertisement? _server;
+    private HashSet<ObjectId>? _advertised;
 
     public RemoteConnection(
         RemoteRequest request,
@@ -61,13 +63,17 @@ internal sealed class RemoteConnection : IDisposable
 
     public bool Supports(RemoteFeatures features) => (Server.Features & features) == features;
 
+    /// <summary>Whether a ref in the latest list names the object. It asks the remote nothing.</summary>
+    public bool Advertises(ObjectId id) => _server is not null &&
+        (_advertised ??= [.. _server.Refs.Select(entry => entry.Peeled ?? entry.Id)]).Contains(id);
+
     public bool HasAgent(string prefix) =>
         Server.Capabilities.Any(capability => capability.StartsWith("agent=" + prefix, StringComparison.Ordinal));
 
     public Advertisement ListRefs(IReadOnlyList<ByteString> prefixes)
     {
         _operation.Observer.Progress(new ProgressReport(ClonePhase.Connecting));
-        _server = Retries.Run(() => Remote.ListRefs(prefixes));
+        (_server, _advertised) = (Retries.Run(() => Remote.ListRefs(prefixes)), null);
         _operation.Observer.Verbose($"The remote lists {_server.Refs.Count} refs (protocol {_server.ProtocolName}).");
         return _server;
     }

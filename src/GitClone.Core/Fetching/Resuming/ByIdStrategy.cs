@@ -21,6 +21,7 @@ internal sealed class ByIdStrategy(
     private const int FirstBatch = 256;
 
     private readonly HashSet<ObjectKind> _kindsAskedFor = [];
+    private List<ObjectId>? _heads;
     private ObjectFilter? _lastFilter;
     private bool _hasFilters = remote.Supports(RemoteFeatures.Filter);
     private bool _hasTreeFilter = remote.Supports(RemoteFeatures.Filter);
@@ -176,7 +177,7 @@ internal sealed class ByIdStrategy(
     private FetchRequest? AllOfKind(ObjectKind kind, IEnumerable<ObjectId> commits, IEnumerable<ObjectId> content)
     {
         if (!_hasFilters || meter.Cuts > 0 || spec.IsLazy || !limits.AllowsTreesAndBlobs ||
-            !_kindsAskedFor.Add(kind) || haves.Heads(spec.Tips) is not [_, ..] heads)
+            !_kindsAskedFor.Add(kind) || (_heads ??= haves.Heads(spec.Tips)) is not [_, ..] heads)
         {
             return null;
         }

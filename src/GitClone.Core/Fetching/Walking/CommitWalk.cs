@@ -15,16 +15,26 @@ internal sealed class CommitWalk(
     private readonly HashSet<ObjectId> _seen = [];
     private readonly List<ObjectId> _heads = [];
     private readonly List<ObjectId> _walked = [];
-    private readonly PriorityQueue<ObjectId, long> _next = new();
+    private readonly PriorityQueue<Queued, long> _next = new();
+
+    // The commits that the server has named, and the queued ones that it is not known to have.
+    private readonly List<ObjectId> _common = [];
+    private readonly HashSet<ObjectId> _uncommon = [];
     private IObjectReader? _reader;
 
     public bool IsEmpty => tips.Count == 0;
+
+    /// <summary>Whether the server lists a commit. <see cref="Sample"/> needs nothing that such a one reaches.</summary>
+    public Predicate<ObjectId>? IsAdvertised { get; init; }
+
+    /// <summary>After this many commits, <see cref="Contains"/> answers from those that it has seen.</summary>
+    public int MaxSteps { get; init; } = int.MaxValue;
 
     /// <param name="time">Commits older than this are not read. With wrong clocks, that can miss a commit.</param>
     public bool Contains(in ObjectId commit, long time = long.MinValue)
     {
         Start();
-        while (!_seen.Contains(commit) && StepUnlessOlderThan(time))
+        while (!_seen.Contains(commit) && _walked.Count < MaxSteps && StepUnlessOlderThan(time))
         {
         }
 
@@ -45,11 +55,12 @@ internal sealed class CommitWalk(
     public IEnumerable<ObjectId> Sample()
     {
         Start();
-        while (_walked.Count < SparseSample && StepUnlessOlderThan(long.MinValue))
+        while (_walked.Count < SparseSample && (IsAdvertised is null || _uncommon.Count > 0) &&
+            StepUnlessOlderThan(long.MinValue))
         {
         }
 
-        return _heads.Concat(_walked.Where((_, age) => age < DenseSample || age % SparseStride == 0));
+        return _heads.Concat(_common).Concat(_walked.Where((_, age) => age < DenseSample || age % SparseStride == 0));
     }
 
     /// <summary>
@@ -87,37 +98,65 @@ internal sealed class CommitWalk(
         if (_reader is null && tips.Count > 0)
         {
             _reader = objects.OpenReader();
-            _heads.AddRange(tips.Distinct().Select(tip => _reader.Peel(tip, out _)).Where(Enqueue));
+            foreach (var tip in tips.Distinct())
+            {
+                if (_reader.Peel(tip, out var kind) is var commit && kind == ObjectKind.Commit &&
+                    Enqueue(commit, isCommon: false))
+                {
+                    _heads.Add(commit);
+                }
+            }
+
+            // Those that are tips are named anyway.
+            _common.Clear();
         }
     }
 
     private bool StepUnlessOlderThan(long time)
     {
-        if (!_next.TryPeek(out var id, out var age) || -age < time)
+        if (!_next.TryPeek(out var next, out var age) || -age < time)
         {
             return false;
         }
 
-        _walked.Add(_next.Dequeue());
-        var commit = new CommitHeader(_reader!.Read(id, ObjectKind.Commit), objects.Format);
+        _walked.Add(_next.Dequeue().Id);
+        var isCommon = !_uncommon.Remove(next.Id);
+        foreach (var parent in next.Parents)
+        {
+            Enqueue(parent, isCommon);
+        }
+
+        return true;
+    }
+
+    private bool Enqueue(ObjectId id, bool isCommon)
+    {
+        if (_seen.Contains(id))
+        {
+            _ = isCommon && _uncommon.Remove(id);
+            return false;
+        }
+
+        if (!_reader!.TryRead(id, out var kind, out var content) || kind != ObjectKind.Commit)
+        {
+            return false;
+        }
+
+        var commit = new CommitHeader(content, objects.Format);
         var parents = new ObjectId[shallow.Contains(id) ? 0 : commit.ParentCount];
         for (var number = 0; number < parents.Length; number++)
         {
             parents[number] = commit.Parent(number);
         }
 
-        Array.ForEach(parents, parent => Enqueue(parent));
-        return true;
-    }
-
-    private bool Enqueue(ObjectId id)
-    {
-        if (_seen.Contains(id) || !_reader!.TryReadHeader(id, out var kind, out _) || kind != ObjectKind.Commit)
+        _next.Enqueue(new Queued(id, parents), -Math.Max(0, commit.Time));
+        if (!isCommon && IsAdvertised is not null)
         {
-            return false;
+            (IsAdvertised(id) ? (ICollection<ObjectId>)_common : _uncommon).Add(id);
         }
 
-        _next.Enqueue(id, -Math.Max(0, new CommitHeader(_reader.Read(id, kind), objects.Format).Time));
         return _seen.Add(id);
     }
+
+    private readonly record struct Queued(ObjectId Id, ObjectId[] Parents);
 }

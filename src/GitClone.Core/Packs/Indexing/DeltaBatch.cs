@@ -37,7 +37,7 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
     private const int BranchWeight = 1024;
     private const int MaxBranchDepth = 64;
 
-    private readonly Dictionary<int, int> _earlierNodes = [];
+    private readonly Dictionary<int, NodeNumber> _earlierNodes = [];
     private readonly List<int> _roots = [];
     private readonly List<int> _blobRoots = [];
     private readonly List<int> _path = [];
@@ -197,7 +197,7 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
     {
         if (entry < firstEntry)
         {
-            _earlierNodes[entry] = node;
+            _earlierNodes[entry] = new NodeNumber(node);
             return;
         }
 
@@ -210,7 +210,10 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
     }
 
     private int NodeOf(int entry) =>
-        entry < firstEntry ? (_earlierNodes.TryGetValue(entry, out var node) ? node : DeltaNode.None)
+        entry < firstEntry ? (_earlierNodes.TryGetValue(entry, out var node) ? node.Value : DeltaNode.None)
         : entry - firstEntry < _nodeNumbers.Length ? _nodeNumbers[entry - firstEntry] - 1
         : DeltaNode.None;
+
+    // A dictionary of plain integers is not precompiled, and would run unoptimized for most of a clone.
+    private readonly record struct NodeNumber(int Value);
 }

@@ -1,6 +1,5 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
-using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Refs;
 
@@ -11,6 +10,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     private readonly string _packedPath = Path.Join(commonDirectory, "packed-refs");
     private readonly RefFolder _loose = new(gitDirectory, commonDirectory, "");
     private readonly ReflogFiles _reflogs = new(new RefFolder(gitDirectory, commonDirectory, "logs"), format);
+    private readonly LooseRefListing _listing = new(new RefFolder(gitDirectory, commonDirectory, ""));
     private Snapshot? _snapshot;
 
     public override IReadOnlyList<ByteString> ListReflogs() => [.. _reflogs.List().Select(entry => entry.Name)];
@@ -43,7 +43,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     /// <summary>Loose refs are read first, so that none is missed while git packs them.</summary>
     protected override IReadOnlyList<RefEntry> ListStored()
     {
-        var loose = ListLoose();
+        var loose = _listing.Read();
         return SortedRefs.Merge(Packed().Refs, loose);
     }
 
@@ -55,11 +55,11 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     /// </summary>
     protected override void Write(RefChangeSet changes, ReflogPolicy reflog)
     {
-        var loose = ChooseLoose(changes);
+        var listed = _listing.Read();
+        var loose = ChooseLoose(changes, listed);
         bool IsLoose(RefEntry entry) => SortedRefs.Contains(loose, entry.Name);
         var packed = SortedRefs.Rewrite(changes.Written, entry => IsLoose(entry) ? null : entry);
         bool IsChanged(RefEntry file) => changes.Writes(file.Name) || changes.Deletes(file.Name);
-        var listed = ListLoose();
         var hiding = rules.Hiding([.. listed.Where(file => !IsChanged(file))], packed);
         bool IsObsolete(RefEntry file) => IsChanged(file) ? !IsLoose(file) : SortedRefs.Contains(hiding, file.Name);
 
@@ -68,7 +68,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         using (var packedFile = packed.Count + changes.Deleted.Count > 0 ? LockFile.Acquire(_packedPath) : null)
         {
             _snapshot = packedFile is not null && _snapshot is { IsRacy: true } ? null : _snapshot;
-            var files = ListLoose();
+            var files = _listing.Read();
             var stored = SortedRefs.Merge(Packed().Refs, files);
             changes.EnsureExpected(Lookup(stored), ReadSafely);
             WriteReflogs(changes, stored, reflog);
@@ -97,20 +97,6 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     private static bool IsBranch(RefEntry entry) =>
         entry.Name.StartsWith(RefName.Branches) || entry.Name.StartsWith(RefName.Remotes);
 
-    /// <summary>Sorted, broken ones included.</summary>
-    private IReadOnlyList<RefEntry> ListLoose()
-    {
-        var refs = new List<RefEntry>();
-        _loose.Walk((root, name, kind) =>
-        {
-            var entry = kind == FileKind.File
-                ? LooseRef.Read(root, name.Span, name)
-                : LooseRef.Read(_loose.PathOf(name), name);
-            refs.AddRange(entry is null ? [] : [entry]);
-        });
-        return SortedRefs.From(refs);
-    }
-
     private PackedRefs Packed()
     {
         var file = new FileInfo(_packedPath);
@@ -124,7 +110,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
     }
 
     /// <summary>As in git, logged refs get files. Those that no file can stand for are packed instead.</summary>
-    private IReadOnlyList<RefEntry> ChooseLoose(RefChangeSet changes)
+    private IReadOnlyList<RefEntry> ChooseLoose(RefChangeSet changes, IReadOnlyList<RefEntry> listed)
     {
         // A symbolic ref and HEAD can only be files.
         var required = changes.Written.Where(entry => entry.Target is not null || IsHead(entry)).ToList();
@@ -135,7 +121,9 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         }
 
         var wanted = changes.Logged.Where(entry => entry.Target is null && !IsHead(entry)).ToList();
-        return SortedRefs.Merge(wanted.Count == 0 ? wanted : WithOwnFile(wanted, changes, ListStored()), required);
+        return SortedRefs.Merge(
+            wanted.Count == 0 ? wanted : WithOwnFile(wanted, changes, SortedRefs.Merge(Packed().Refs, listed)),
+            required);
     }
 
     private List<RefEntry> WithOwnFile(List<RefEntry> refs, RefChangeSet changes, IReadOnlyList<RefEntry> stored) =>

@@ -12,8 +12,8 @@ internal sealed class RefFolder(string gitDirectory, string commonDirectory, str
     public string PathOf(ByteString name) => Path.Join(RootOf(name), name.ToString());
 
     /// <summary>Visits each file below refs/, also those whose names are not UTF-8.</summary>
-    /// <param name="visit">Gets the folder that the name is relative to, the name, and the kind of file.</param>
-    public void Walk(Action<Folder, ByteString, FileKind> visit)
+    /// <param name="visit">Gets the folder that the name is relative to, the name, and what lstat says.</param>
+    public void Walk(Action<Folder, ByteString, FileStatus> visit)
     {
         foreach (var top in new[] { commonDirectory, gitDirectory }.Distinct().Select(root => Path.Join(root, prefix)))
         {
@@ -28,16 +28,16 @@ internal sealed class RefFolder(string gitDirectory, string commonDirectory, str
             for (var next = 0; next < names.Count; next++)
             {
                 var name = new ByteString(names[next]);
-                var kind = root.Status(name.Span).Kind;
-                if (kind == FileKind.Folder)
+                var status = root.Status(name.Span);
+                if (status.Kind == FileKind.Folder)
                 {
                     using var folder = root.TryOpen(name.Span);
                     var children = folder?.List() ?? [];
                     names.AddRange(children.ConvertAll<byte[]>(child => [.. name.Span, (byte)'/', .. child]));
                 }
-                else if (RefName.IsValid(name.Span) && RootOf(name) == top)
+                else if (RefName.IsValid(name.Span) && (gitDirectory == commonDirectory || RootOf(name) == top))
                 {
-                    visit(root, name, kind);
+                    visit(root, name, status);
                 }
             }
         }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace GitClone.Core.Objects;
@@ -45,6 +46,7 @@ internal sealed class TreeDiff(ObjectFormat format)
     }
 
     // Takes over the previous tree's entries from this one on, as far as the rest repeats them byte for byte.
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private int CopyRun(ReadOnlySpan<byte> rest, int first)
     {
         var starts = _previous.Starts.AsSpan(first, _previous.Count + 1 - first);

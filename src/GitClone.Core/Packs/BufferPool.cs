@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Packs;
 
@@ -22,6 +23,7 @@ internal sealed class BufferPool : IDisposable
     public int FilesInUse => _files.Count;
 
     /// <summary>A buffer with one user. The length must have been checked against the data that it is for.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public NativeBuffer Rent(long length)
     {
         if (length > Limits.ObjectInMemory)
@@ -73,6 +75,7 @@ internal sealed class BufferPool : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Release(NativeBuffer buffer)
     {
         if (--buffer.Users > 0)

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using GitClone.Core.Packs.Compression;
 
 namespace GitClone.Core.Packs;
@@ -38,6 +39,7 @@ internal sealed class FileWindow(CancellationToken cancellation) : InputWindow, 
 
     public override void Consume(int count) => _start += count;
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public override bool Fill()
     {
         cancellation.ThrowIfCancellationRequested();

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using GitClone.Core.Checkout.Conversions;
 using GitClone.Core.Checkout.Writing;
 using GitClone.Core.Objects;
@@ -43,6 +44,7 @@ internal sealed class StreamingCheckout : IPackListener, IDisposable
         return isSparse ? null : new StreamingCheckout(options, new ConversionPolicy(options.Config));
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Arrived(in ObjectId id, ObjectKind kind, ReadOnlySpan<byte> content)
     {
         try

@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Objects.Hashing;
 
@@ -13,6 +14,7 @@ internal static class ObjectHeader
         hasher.Append(header[..Write(header, kind, size)]);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static int Write(Span<byte> target, ObjectKind kind, long size)
     {
         var name = kind.GitName();

@@ -46,6 +46,7 @@ internal unsafe struct CodeReader
         _builder.TryBuild(codes->Distances, BlockCodes.DistanceBits);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool TryRead(ref BitReader input, BlockCodes* codes)
     {
         if (!input.TryRead(14, out var counts))
@@ -77,6 +78,7 @@ internal unsafe struct CodeReader
         return meanings;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool TryReadLengthCode(ref BitReader input, int count)
     {
         if (!input.TryRead(12, out var first) || !input.TryRead(3 * Math.Min(count - 4, 8), out var second) ||

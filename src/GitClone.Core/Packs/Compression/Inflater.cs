@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs.Compression;
@@ -163,6 +164,7 @@ internal sealed unsafe class Inflater
         return input.IsTruncated ? InflateResult.Truncated : InflateResult.Corrupt;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool TryReadBlocks(ref BitReader input, ref OutputWindow output)
     {
         var isSound = TryReadHeader(ref input);
@@ -174,6 +176,7 @@ internal sealed unsafe class Inflater
         return isSound;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool TryReadBlock(BlockType type, ref BitReader input, ref OutputWindow output)
     {
         fixed (BlockCodes* ownCodes = &_ownCodes, fixedCodes = &_fixedCodes)

@@ -25,6 +25,7 @@ internal static class Delta
     private const long Inserted = -1;
 
     /// <summary>Null where the delta is malformed or not for this base.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static NativeBuffer? Apply(ReadOnlySpan<byte> source, ReadOnlySpan<byte> delta, BufferPool pool)
     {
         var sourceSize = ReadSize(ref delta);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs.Indexing;
@@ -63,6 +64,7 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
     /// <summary>
     /// Adds an entry that has just arrived, unless more than so many of its bases would have to be built again.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool TryAdd(int entry, int arenaOffset, int maxRebuilt)
     {
         var parent = TracePath(entry, maxRebuilt);
@@ -163,6 +165,7 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private int AddNode(int entry, int parent)
     {
         if (Count == _nodes.Length)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GitClone.Core.Objects;
 using GitClone.Core.Objects.Hashing;
 using GitClone.Core.Packs.Deltas;
@@ -43,6 +44,7 @@ internal sealed class DeltaResolver : IHashSink, IDisposable
     }
 
     /// <summary>Resolves trees until none is left. If they are much work, it asks once for another worker.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Run(DeltaBatch batch, Action? addWorker, CancellationToken cancellation)
     {
         _batch = batch;
@@ -89,6 +91,7 @@ internal sealed class DeltaResolver : IHashSink, IDisposable
     }
 
     /// <summary>Returns the size of the object that it built.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private long Resolve(Built built, CancellationToken cancellation)
     {
         ref var node = ref _batch[built.Node];
@@ -122,6 +125,7 @@ internal sealed class DeltaResolver : IHashSink, IDisposable
         TryBuild(_batch[number], ref built);
 
     // Replaces the base, or nothing, with the node's object. False for a damaged delta in a salvage.
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool TryBuild(in DeltaNode node, ref Built built)
     {
         var stored = Load(node);
@@ -139,6 +143,7 @@ internal sealed class DeltaResolver : IHashSink, IDisposable
         return result is not null || (_job.IsSalvage ? false : throw Delta.Malformed());
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private ObjectData Load(in DeltaNode node)
     {
         ref var entry = ref _job.Table[node.Entry];
@@ -172,6 +177,7 @@ internal sealed class DeltaResolver : IHashSink, IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Hash(in Built built, CancellationToken cancellation)
     {
         var length = built.Content.Length;
@@ -198,6 +204,7 @@ internal sealed class DeltaResolver : IHashSink, IDisposable
         _hasher.Add(built.Kind, built.Content.Memory, ticket);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Complete(in Built built, in ObjectId id)
     {
         var number = _batch[built.Node].Entry;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 
 namespace GitClone.Core.Packs.Indexing;
@@ -115,6 +116,7 @@ internal sealed class DeltaWorkers(IndexingJob job) : IDisposable
         batch.ReleaseBlobs();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Resolve(DeltaBatch batch, Action? addWorker, CancellationToken cancellation)
     {
         if (!batch.HasRootsLeft)

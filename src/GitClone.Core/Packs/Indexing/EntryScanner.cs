@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs.Compression;
 
@@ -62,6 +63,7 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, DeltaWorker
         workers.Finish(_deferred.Count > 0 ? _deferred : _batch);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private InflateResult InflateIntoArena(int size, out int arenaOffset)
     {
         if (!_batch.HasRoom(size) || _batch.Count > MaxEntriesInBatch)
@@ -101,6 +103,7 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, DeltaWorker
         return result;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private InflateResult Record(ref PackEntry entry, int arenaOffset)
     {
         if (entry.Type == EntryType.OffsetDelta && entry.Base == PackEntry.NoBase)

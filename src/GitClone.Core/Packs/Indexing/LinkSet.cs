@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GitClone.Core.Objects;
 
@@ -26,6 +27,7 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
     // The seed is random, so that a server cannot make up ids that all hash to one slot.
     private readonly ulong _multiplier = (ulong)Random.Shared.NextInt64() | 1;
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Add(ObjectKind kind, ReadOnlySpan<byte> rawId, uint nameHash)
     {
         var hash = Hash(rawId);

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using GitClone.Core.Objects;
 using GitClone.Core.Objects.Hashing;
@@ -38,6 +39,7 @@ internal sealed class PackInput(Stream? source, SafeFileHandle file, ObjectForma
 
     public override void Consume(int count) => _start += count;
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public override bool Fill()
     {
         beforeRead();
@@ -97,6 +99,7 @@ internal sealed class PackInput(Stream? source, SafeFileHandle file, ObjectForma
         ArrayPool<byte>.Shared.Return(_buffer);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private int Receive(Stream stream)
     {
         try

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Platform.Programs;
 
@@ -81,6 +82,7 @@ internal sealed class BlockingStream(Stream source, CancellationToken cancellati
     private static bool Ends(Task task, TimeSpan limit, CancellationToken cancellation) =>
         Task.WaitAny([task], (int)Math.Min(limit.TotalMilliseconds, int.MaxValue), cancellation) == 0;
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private int Fill()
     {
         cancellation.ThrowIfCancellationRequested();

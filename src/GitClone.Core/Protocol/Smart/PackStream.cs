@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GitClone.Core.Protocol.Smart;
 
 /// <summary>
@@ -29,6 +31,7 @@ internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadO
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private int ReadData(Span<byte> buffer)
     {
         var total = 0;
@@ -53,6 +56,7 @@ internal sealed class PackStream(PacketReader packets, bool hasSideBand) : ReadO
     private bool CanGoOnAtOnce() =>
         _dataLeft > 0 ? packets.Buffered > 0 : packets.Buffered >= BandPrefixLength && packets.NextIsData();
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void NextPacket()
     {
         if (packets.NextIsData())

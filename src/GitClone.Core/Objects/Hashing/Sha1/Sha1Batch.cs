@@ -45,6 +45,7 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
         _results = _kernel.AllocateVectors(Sha1Facts.StateWords);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Add(ObjectKind kind, ReadOnlyMemory<byte> content, int ticket)
     {
         var lane = BitOperations.TrailingZeroCount(~_busy);
@@ -56,6 +57,7 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
     public void AddRaw(ReadOnlyMemory<byte> message, int ticket) =>
         Begin(BitOperations.TrailingZeroCount(~_busy), 0, message, ticket);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Flush()
     {
         RunUntil(FewLanes);
@@ -82,6 +84,7 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
     }
 
     /// <summary>Fills a row from an offset on.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Stage(int lane, int offset)
     {
         ref var message = ref _messages[lane];

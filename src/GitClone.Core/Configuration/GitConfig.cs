@@ -3,7 +3,7 @@ using System.Globalization;
 namespace GitClone.Core.Configuration;
 
 /// <summary>A key is section.subsection.name. A null value is a key without '=', which means true.</summary>
-internal readonly record struct ConfigEntry(string Key, string? Value);
+internal sealed record ConfigEntry(string Key, string? Value);
 
 /// <summary>
 /// Settings in the order that git reads them; the last one wins. Text is that of <see cref="ByteString.ToText"/>.

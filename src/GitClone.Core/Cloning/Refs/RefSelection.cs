@@ -15,8 +15,7 @@ internal sealed record HeadTarget(ByteString? Branch, ObjectId? Id, string Name)
 
 /// <summary>Which of the remote's refs a run takes, under which local names, and where HEAD goes.</summary>
 /// <param name="Head">Null where HEAD stays.</param>
-internal sealed record RefSelection(
-    IReadOnlyList<(RefEntry Source, ByteString Name, bool Force)> Refs, HeadTarget? Head)
+internal sealed record RefSelection(IReadOnlyList<MappedRef> Refs, HeadTarget? Head)
 {
     /// <summary>These are the choices of git clone, and not those of git pull.</summary>
     public bool IsAsCloned { get; init; }

@@ -70,13 +70,12 @@ internal sealed class SelectionFetch(
         return SetsBoundary && selection.Head is { IsRevision: true } revision ? ForRevision(spec, revision) : spec;
     }
 
-    private KeptBoundary KeptBoundaryFor(
-        RefSelection selection, List<(RefEntry Source, ByteString Name, bool Force)> changed)
+    private KeptBoundary KeptBoundaryFor(RefSelection selection, List<MappedRef> changed)
     {
         // The current branch stays connected to its old commits, so that the user can merge and rebase.
         var current = changed.Find(mapped => mapped.Source.Name == selection.FollowedBranch);
         return new KeptBoundary(
-            current.Source is { } source && before.Find(current.Name) is { } old ? (old.Id, source.Id) : null,
+            current is not null && before.Find(current.Name) is { } old ? (old.Id, current.Source.Id) : null,
             changed.Where(mapped => before.Find(mapped.Name) is null).Select(mapped => mapped.Source.Id).ToHashSet());
     }
 

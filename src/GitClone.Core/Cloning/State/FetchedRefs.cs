@@ -60,7 +60,7 @@ internal sealed class FetchedRefs(string gitDirectory)
             }
             else if (space > 0 && ObjectId.TryParse(line[..space], out var id))
             {
-                record.Refs.Add((ByteString.FromBytes(line[(space + 1)..]), id));
+                record.Refs.Add(new RefEntry(ByteString.FromBytes(line[(space + 1)..]), id));
             }
         }
 
@@ -70,7 +70,7 @@ internal sealed class FetchedRefs(string gitDirectory)
     public IEnumerable<ObjectId> IdsOf(ByteString name) =>
         Current.Refs.Where(entry => entry.Name == name).Select(entry => entry.Id);
 
-    public bool Contains(RefEntry entry) => Current.Refs.Contains((entry.Name, entry.Id));
+    public bool Contains(RefEntry entry) => Current.Refs.Contains(new RefEntry(entry.Name, entry.Id));
 
     /// <summary>
     /// Records refs that are about to be written. Call it first, so that a kill leaves none unrecorded.
@@ -85,7 +85,7 @@ internal sealed class FetchedRefs(string gitDirectory)
             Save(Current with
             {
                 Depth = depth ?? Depth,
-                Refs = [.. valid, .. added.Select(entry => (entry.Name, entry.Id))],
+                Refs = [.. valid, .. added.Select(entry => new RefEntry(entry.Name, entry.Id))],
             });
         }
     }
@@ -111,7 +111,7 @@ internal sealed class FetchedRefs(string gitDirectory)
         text.Write(record.Depth is { } depth ? Encoding.ASCII.GetBytes($"depth {depth}\n") : []);
         text.Write(record.HistoryWithoutLfs is { } digest ? Encoding.UTF8.GetBytes($"no-lfs {digest}\n") : []);
         record.Urls.ForEach(url => text.Write(Encoding.UTF8.GetBytes($"url {url}\n")));
-        foreach (var (name, id) in record.Refs)
+        foreach (var (name, id, _, _) in record.Refs)
         {
             text.Write(Encoding.ASCII.GetBytes($"{id} "));
             text.Write(name.Span);
@@ -122,7 +122,7 @@ internal sealed class FetchedRefs(string gitDirectory)
         (_record, _hasUnsavedUrls) = (record with { Exists = true }, false);
     }
 
-    internal sealed record Record(bool Exists, int? Depth, HashSet<(ByteString Name, ObjectId Id)> Refs)
+    internal sealed record Record(bool Exists, int? Depth, HashSet<RefEntry> Refs)
     {
         public List<string> Urls { get; } = [];
 

@@ -12,7 +12,14 @@ internal enum RefFormat
 /// <param name="Id">For a symbolic ref, where it leads; zero when that is unborn.</param>
 /// <param name="Peeled">What an annotated tag finally names, where known.</param>
 /// <param name="Target">The ref that a symbolic ref names.</param>
-internal sealed record RefEntry(ByteString Name, ObjectId Id, ObjectId? Peeled = null, ByteString? Target = null);
+internal sealed record RefEntry(ByteString Name, ObjectId Id, ObjectId? Peeled = null, ByteString? Target = null)
+{
+    // The compiler's own would go through four generic comparers, none of which can be precompiled.
+    public bool Equals(RefEntry? other) =>
+        other is not null && Name == other.Name && Id == other.Id && Peeled == other.Peeled && Target == other.Target;
+
+    public override int GetHashCode() => Name.GetHashCode() ^ Id.GetHashCode();
+}
 
 /// <summary>Refs to write together. Each replaces what has its name.</summary>
 internal sealed record RefTransaction

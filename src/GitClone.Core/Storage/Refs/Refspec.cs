@@ -2,6 +2,9 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Storage.Refs;
 
+/// <summary>A remote's ref, with the local name that a refspec gives it.</summary>
+internal sealed record MappedRef(RefEntry Source, ByteString Name, bool Force);
+
 /// <summary>A fetch refspec: [+]source[:destination], or ^source to exclude. Each side may hold one '*'.</summary>
 internal sealed record Refspec(ByteString Source, ByteString Destination, bool Force, bool Excludes)
 {
@@ -35,15 +38,14 @@ internal sealed record Refspec(ByteString Source, ByteString Destination, bool F
     /// Short names are expanded as git expands them. A name that is not safe is UnsafeContent; one that is merely
     /// malformed is passed over, as in git.
     /// </summary>
-    public static IReadOnlyList<(RefEntry Source, ByteString Name, bool Force)> Map(
-        IReadOnlyList<Refspec> refspecs, IReadOnlyList<RefEntry> remoteRefs)
+    public static IReadOnlyList<MappedRef> Map(IReadOnlyList<Refspec> refspecs, IReadOnlyList<RefEntry> remoteRefs)
     {
         var exclusions = refspecs.Where(refspec => refspec.Excludes).ToList();
         var sources = refspecs.Select(refspec => refspec.Destination.Length == 0 ? [] : refspec.Select(remoteRefs))
             .ToList();
 
         // There may be millions of matches, so each is kept only as its number, counted through all the refspecs.
-        (RefEntry Source, ByteString Name, bool Force) Match(int number)
+        MappedRef Match(int number)
         {
             var at = 0;
             for (; number >= sources[at].Count; at++)
@@ -52,7 +54,7 @@ internal sealed record Refspec(ByteString Source, ByteString Destination, bool F
             }
 
             var source = sources[at][number];
-            return (source, refspecs[at].LocalName(source.Name), refspecs[at].Force);
+            return new(source, refspecs[at].LocalName(source.Name), refspecs[at].Force);
         }
 
         var total = sources.Sum(selected => selected.Count);
@@ -74,7 +76,7 @@ internal sealed record Refspec(ByteString Source, ByteString Destination, bool F
             }
         }
 
-        return new LazyList<(RefEntry, ByteString, bool)>(picks.Count, index => Match(picks[index]));
+        return new LazyList<MappedRef>(picks.Count, index => Match(picks[index]));
     }
 
     /// <summary>The refs that the source names: all that match a pattern, or the best match for a name.</summary>

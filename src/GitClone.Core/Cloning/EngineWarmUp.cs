@@ -29,6 +29,7 @@ using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Transports;
 using GitClone.Core.Transports.Http;
+using GitClone.Core.Transports.Streams;
 
 namespace GitClone.Core.Cloning;
 
@@ -41,6 +42,11 @@ internal static class EngineWarmUp
     public static void Run()
     {
         TransportSession.WarmUp();
+
+        // For the first request. The first clone is on its way there already, so this comes from the other end.
+        Methods.Prepare(
+            typeof(TcpConnector), typeof(HttpSender), typeof(HttpEndpoint), typeof(HttpRepository), typeof(HttpChannel),
+            typeof(SmartRemote));
         FileChecksum.Start(ObjectFormat.Sha1).Dispose();
         Inflater.WarmUp();
         ObjectHashing.WarmUp();

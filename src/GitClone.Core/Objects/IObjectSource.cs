@@ -21,6 +21,9 @@ internal interface IObjectReader : IDisposable
 
     bool TryReadHeader(in ObjectId id, out ObjectKind kind, out long size);
 
+    /// <summary>-1 when absent. Unlike an object's kind, its size is known without following its deltas.</summary>
+    long SizeOf(in ObjectId id) => TryReadHeader(id, out _, out var size) ? size : -1;
+
     /// <summary>Hands over the content in pieces, so that a large blob needs little memory.</summary>
     bool TryStream(in ObjectId id, ContentSink sink);
 }

@@ -35,7 +35,7 @@ internal sealed class ObjectBuilder(
     /// <summary>Copies an object from another reader. Only a blob goes to a file. Null where it is absent.</summary>
     public ObjectData? Copy(IObjectReader reader, in ObjectId id, out ObjectKind kind)
     {
-        if (reader.TryReadHeader(id, out kind, out var size) && kind == ObjectKind.Blob && IsLarge(size))
+        if (IsLarge(reader.SizeOf(id)) && reader.TryReadHeader(id, out kind, out _) && kind == ObjectKind.Blob)
         {
             var file = Pool.RentFile(spillFolder, cancellation);
             return reader.TryStream(id, file.Append) ? new ObjectData(file) : null;

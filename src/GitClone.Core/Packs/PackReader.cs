@@ -49,30 +49,10 @@ internal sealed class PackReader(PackedObjects objects) : IObjectReader
         }
     }
 
-    public bool TryReadHeader(in ObjectId id, out ObjectKind kind, out long size)
-    {
-        while (true)
-        {
-            var packs = objects.Packs;
-            try
-            {
-                (kind, size) = (ObjectKind.None, 0);
-                if (objects.TryLocate(id, out var location))
-                {
-                    (kind, size) = Describe(location);
-                    return true;
-                }
+    public bool TryReadHeader(in ObjectId id, out ObjectKind kind, out long size) =>
+        TryDescribe(id, needsKind: true, out kind, out size);
 
-                if (Others?.TryReadHeader(id, out kind, out size) == true || !objects.RescanAfterMiss(packs))
-                {
-                    return kind != ObjectKind.None;
-                }
-            }
-            catch (PackRemovedException) when (objects.Rescan(packs))
-            {
-            }
-        }
-    }
+    public long SizeOf(in ObjectId id) => TryDescribe(id, needsKind: false, out _, out var size) ? size : -1;
 
     public bool TryStream(in ObjectId id, ContentSink sink)
     {
@@ -124,13 +104,38 @@ internal sealed class PackReader(PackedObjects objects) : IObjectReader
     private EntryHeader HeaderAt(in PackLocation location) =>
         _builder.Entries.ReadHeader(location.Pack, location.Offset);
 
-    private (ObjectKind Kind, long Size) Describe(PackLocation location)
+    private bool TryDescribe(in ObjectId id, bool needsKind, out ObjectKind kind, out long size)
+    {
+        while (true)
+        {
+            var packs = objects.Packs;
+            try
+            {
+                (kind, size) = (ObjectKind.None, 0);
+                if (objects.TryLocate(id, out var location))
+                {
+                    (kind, size) = Describe(location, needsKind);
+                    return true;
+                }
+
+                if (Others?.TryReadHeader(id, out kind, out size) == true || !objects.RescanAfterMiss(packs))
+                {
+                    return kind != ObjectKind.None;
+                }
+            }
+            catch (PackRemovedException) when (objects.Rescan(packs))
+            {
+            }
+        }
+    }
+
+    private (ObjectKind Kind, long Size) Describe(PackLocation location, bool needsKind)
     {
         var header = HeaderAt(location);
         var size = header.IsDelta
             ? _builder.Entries.ReadDeltaResultSize(location.Pack, location.Offset + header.Length)
             : header.Size;
-        for (var cycle = default(CycleGuard); header.IsDelta; header = HeaderAt(location))
+        for (var cycle = default(CycleGuard); needsKind && header.IsDelta; header = HeaderAt(location))
         {
             if (!TryStepToBase(ref location, header, ref cycle))
             {

@@ -35,7 +35,8 @@ internal readonly ref struct Blob
 
     /// <summary>Valid until the next call on the reader.</summary>
     public static Blob Open(IObjectReader reader, ObjectId id) =>
-        reader.TryReadHeader(id, out var kind, out var size) && kind == ObjectKind.Blob && size > MaxInMemory
+        reader.SizeOf(id) > MaxInMemory && reader.TryReadHeader(id, out var kind, out var size) &&
+        kind == ObjectKind.Blob
             ? Streamed(reader, id, size)
             : new Blob(id, reader.Read(id, ObjectKind.Blob));
 

@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.IO.Hashing;
 using GitClone.Core.Objects;
 
@@ -13,6 +12,7 @@ internal sealed class PackWriter : IDisposable
     private const long Unwritten = 0;
     private const long WaitingForBase = -1;
     private const int ReportInterval = 256;
+    private const int LookAhead = 256;
 
     private readonly PackedObjects _objects;
     private readonly ObjectTable<WrittenEntry> _table = new();
@@ -25,8 +25,14 @@ internal sealed class PackWriter : IDisposable
     private readonly EntryReader _entries;
     private readonly IObjectReader _reader;
     private readonly ChecksummedFile _output;
+    private readonly EntryDeflater _deflater;
 
-    private PackWriter(PackedObjects objects, string path, NewDeltas? newDeltas)
+    // The entries' numbers in the order of their sources, and how far writing and looking ahead have come in it.
+    private int[] _order = [];
+    private int _turn;
+    private int _lookedAhead;
+
+    private PackWriter(PackedObjects objects, string path, NewDeltas? newDeltas, Operation operation)
     {
         _newDeltas = newDeltas;
         _objects = objects;
@@ -34,6 +40,7 @@ internal sealed class PackWriter : IDisposable
         _output = new ChecksummedFile(path, objects.Format);
         _entries = new EntryReader(objects.Format, _pool, objects.Cancellation);
         _reader = objects.OpenReader();
+        _deflater = new EntryDeflater(objects, operation);
     }
 
     /// <param name="newDeltas">Deltas to write in place of what is stored. Their bases are among the ids.</param>
@@ -49,7 +56,7 @@ internal sealed class PackWriter : IDisposable
             var packs = objects.Packs;
             try
             {
-                using var writer = new PackWriter(objects, path, newDeltas);
+                using var writer = new PackWriter(objects, path, newDeltas, operation);
                 return new WrittenPack(path, writer.WriteAll(ids, operation), writer._table);
             }
             catch (PackRemovedException) when (objects.Rescan(packs))
@@ -62,6 +69,7 @@ internal sealed class PackWriter : IDisposable
     public void Dispose()
     {
         _output.Dispose();
+        _deflater.Dispose();
         _reader.Dispose();
         _entries.Dispose();
         _pool.Dispose();
@@ -74,21 +82,21 @@ internal sealed class PackWriter : IDisposable
             _table.Add(new WrittenEntry(id));
         }
 
-        var order = Enumerable.Range(0, _table.Count).ToArray();
+        var order = _order = Enumerable.Range(0, _table.Count).ToArray();
         Array.Sort(Array.ConvertAll(order, number => _objects.PositionOf(_table[number].Id)), order);
         _output.Write(PackFile.Signature);
         _output.WriteWord(2);
         _output.WriteWord((uint)order.Length);
         var waiting = new Stack<int>();
-        for (var done = 0; done < order.Length; done++)
+        for (; _turn < order.Length; _turn++)
         {
             operation.Cancellation.ThrowIfCancellationRequested();
-            if (done % ReportInterval == 0)
+            if (_turn % ReportInterval == 0)
             {
-                operation.Observer.Progress(new(ClonePhase.Copying, done, order.Length, _output.Position));
+                operation.Observer.Progress(new(ClonePhase.Copying, _turn, order.Length, _output.Position));
             }
 
-            for (waiting.Push(order[done]); waiting.TryPop(out var number);)
+            for (waiting.Push(order[_turn]); waiting.TryPop(out var number);)
             {
                 if (_table[number].Offset <= Unwritten && WriteOrReturnBase(ref _table[number]) is { } first)
                 {
@@ -143,7 +151,7 @@ internal sealed class PackWriter : IDisposable
     private void WriteDelta(NewDelta delta, long baseDistance)
     {
         WriteHeader(EntryType.OffsetDelta, delta.Length, baseDistance);
-        Deflate(sink => _newDeltas!.CopyTo(delta, sink));
+        EntryDeflater.Deflate(sink => _newDeltas!.CopyTo(delta, sink), _write);
     }
 
     private void Copy(in PackLocation location, in EntryHeader header, EntryType type, long baseDistance)
@@ -168,41 +176,44 @@ internal sealed class PackWriter : IDisposable
 
     private void Compress(ObjectId id)
     {
+        var ready = _deflater.Take(id);
+        if (ready is null && _turn >= _lookedAhead)
+        {
+            _deflater.Prepare([id, .. NextToCompress().Where(next => next != id)]);
+            ready = _deflater.Take(id);
+        }
+
+        if (ready is not null)
+        {
+            WriteHeader((EntryType)ready.Kind, ready.Size, 0);
+            Write(ready.Data);
+            return;
+        }
+
         if (!_reader.TryReadHeader(id, out var kind, out var size))
         {
             throw CloneException.Corrupt($"The object {id} is missing.");
         }
 
         WriteHeader((EntryType)kind, size, 0);
-        if (size == 0)
-        {
-            // ZLibStream writes nothing at all for no input.
-            Write([0x78, 0x9C, 0x03, 0x00, 0x00, 0x00, 0x00, 0x01]);
-            return;
-        }
-
-        Deflate(sink => _reader.TryStream(id, sink));
+        EntryDeflater.Deflate(sink => _reader.TryStream(id, sink), _write);
     }
 
-    private void Deflate(Action<ContentSink> produce)
+    // Loose objects, and deltas whose base is left out.
+    private IEnumerable<ObjectId> NextToCompress()
     {
-        using var compressed = new MemoryStream();
-        using (var deflater = new ZLibStream(compressed, CompressionLevel.Optimal, leaveOpen: true))
+        _lookedAhead = Math.Min(_turn + LookAhead, _order.Length);
+        for (var turn = _turn; turn < _lookedAhead; turn++)
         {
-            produce(piece =>
+            var entry = _table[_order[turn]];
+            if (entry.Offset == Unwritten && _newDeltas?.Find(entry.Id) is null &&
+                (!_objects.TryLocate(entry.Id, out var location) ||
+                    (_entries.ReadHeader(location.Pack, location.Offset) is { IsDelta: true } header &&
+                        _table.NumberOf(_reverse.BaseOf(location, header)) < 0)))
             {
-                deflater.Write(piece);
-                Drain(compressed);
-            });
+                yield return entry.Id;
+            }
         }
-
-        Drain(compressed);
-    }
-
-    private void Drain(MemoryStream compressed)
-    {
-        Write(compressed.GetBuffer().AsSpan(0, (int)compressed.Length));
-        compressed.SetLength(0);
     }
 
     private void WriteHeader(EntryType type, long size, long baseDistance)

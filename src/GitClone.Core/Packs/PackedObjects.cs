@@ -68,5 +68,11 @@ internal sealed class PackedObjects(ObjectFormat format, IObjectSource? others, 
             : -1;
     }
 
+    /// <summary>Null for a position that is in no pack, or if the packs are no longer those it was found in.</summary>
+    public PackLocation? LocationAt(long position, PackFile[] seen) =>
+        Packs == seen && position is >= 0 and < long.MaxValue && (int)(position >> OffsetBits) is var rank
+            ? new PackLocation(seen[rank], position & ((1L << OffsetBits) - 1), rank)
+            : null;
+
     public IObjectReader OpenReader() => new PackReader(this);
 }

@@ -16,6 +16,9 @@ internal sealed class Fragments(ObjectStore objects)
 
     public bool IsEmpty => _packs.Count + _lenders.Count == 0;
 
+    /// <summary>The objects in the packs.</summary>
+    public long Count { get; private set; }
+
     public bool HasLenders => _lenders.Count > 0;
 
     /// <summary>The packs that this process has hashed, in the order of their arrival.</summary>
@@ -30,6 +33,7 @@ internal sealed class Fragments(ObjectStore objects)
     {
         objects.AddQuarantinedPack(pack.Path);
         _packs.Add(pack);
+        Count += pack.Count;
     }
 
     /// <param name="vouches">

@@ -204,6 +204,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         needed = needed.Where(found => !IsKept(found.Id));
         if (HasFragments && needed.Any())
         {
+            MemoryBudget.ReclaimAfter(Fragments.Count);
             var path = _folder.NextPackPath();
             packs.Add((path, Fragments.Merge(needed, path, Options(flushToDisk: true), _operation)));
         }
@@ -273,6 +274,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         var mayStayWhole = !isSeed && !HasFragments && !KeepsOnlyNeeded;
         var options = Options(flushToDisk: mayStayWhole) with { Listener = Listener, FollowsCut = HasFragments };
         Listener = null;
+        MemoryBudget.ReclaimAfter(Fragments.Count);
         var pack = Index(source, path, options);
         var fresh = CountNew(pack);
         Received = (Received.All + pack.Count, Received.New + fresh);

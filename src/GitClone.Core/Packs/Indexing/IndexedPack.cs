@@ -61,7 +61,7 @@ internal sealed class IndexedPack
 
     /// <summary>Whether the pack holds every object that its objects refer to, apart from those allowed.</summary>
     public bool IsClosed(Predicate<Link> mayBeAbsent) =>
-        Links?.TrueForAll(link => KindOf(link.Id) != ObjectKind.None || mayBeAbsent(link)) == true;
+        Links?.TrueForAll(link => mayBeAbsent(link) || KindOf(link.Id) != ObjectKind.None) == true;
 
     public IEnumerable<(ObjectId Id, ObjectKind Kind)> Objects()
     {

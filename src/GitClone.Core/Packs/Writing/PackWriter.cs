@@ -13,6 +13,7 @@ internal sealed class PackWriter : IDisposable
     private const long WaitingForBase = -1;
     private const int ReportInterval = 256;
     private const int LookAhead = 256;
+    private const int SearchesPerTurn = 4096;
 
     private readonly PackedObjects _objects;
     private readonly ObjectTable<WrittenEntry> _table = new();
@@ -83,7 +84,9 @@ internal sealed class PackWriter : IDisposable
         }
 
         var order = _order = Enumerable.Range(0, _table.Count).ToArray();
-        Array.Sort(Array.ConvertAll(order, number => _objects.PositionOf(_table[number].Id)), order);
+        var packs = _objects.Packs;
+        var positions = FindPositions(operation);
+        Array.Sort(positions, order);
         _output.Write(PackFile.Signature);
         _output.WriteWord(2);
         _output.WriteWord((uint)order.Length);
@@ -98,7 +101,14 @@ internal sealed class PackWriter : IDisposable
 
             for (waiting.Push(order[_turn]); waiting.TryPop(out var number);)
             {
-                if (_table[number].Offset <= Unwritten && WriteOrReturnBase(ref _table[number]) is { } first)
+                ref var entry = ref _table[number];
+                if (entry.Offset > Unwritten)
+                {
+                    continue;
+                }
+
+                var known = number == order[_turn] ? _objects.LocationAt(positions[_turn], packs) : null;
+                if (WriteOrReturnBase(ref entry, known) is { } first)
                 {
                     waiting.Push(number);
                     waiting.Push(first);
@@ -109,10 +119,32 @@ internal sealed class PackWriter : IDisposable
         return _output.Finish(flushToDisk: false);
     }
 
-    /// <summary>Writes the object, unless it is a delta whose base must be written first.</summary>
-    private int? WriteOrReturnBase(ref WrittenEntry entry)
+    // Each search misses the processor's cache, so several run at once.
+    private long[] FindPositions(Operation operation)
     {
-        var isPacked = _objects.TryLocate(entry.Id, out var location);
+        var positions = new long[_table.Count];
+        var taken = 0;
+        operation.Workers.Spread(1 + (positions.Length / SearchesPerTurn), Search, operation.Cancellation);
+        return positions;
+
+        void Search(CancellationToken stop)
+        {
+            while (Interlocked.Add(ref taken, SearchesPerTurn) is var end && end - SearchesPerTurn < positions.Length)
+            {
+                stop.ThrowIfCancellationRequested();
+                for (var number = end - SearchesPerTurn; number < Math.Min(end, positions.Length); number++)
+                {
+                    positions[number] = _objects.PositionOf(_table[number].Id);
+                }
+            }
+        }
+    }
+
+    /// <summary>Writes the object, unless it is a delta whose base must be written first.</summary>
+    private int? WriteOrReturnBase(ref WrittenEntry entry, PackLocation? known)
+    {
+        var location = known.GetValueOrDefault();
+        var isPacked = known is not null || _objects.TryLocate(entry.Id, out location);
         var header = isPacked ? _entries.ReadHeader(location.Pack, location.Offset) : default;
         var newDelta = _newDeltas?.Find(entry.Id);
         var baseId = newDelta?.BaseId ?? (header.IsDelta ? _reverse.BaseOf(location, header) : null);

@@ -150,7 +150,9 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, DeltaWorker
 
     private void Defer(int number, int arenaOffset, int size)
     {
-        var isWorthStarting = _deferred.ArenaUsed >= DeltaWorkers.ArenaLength && workers.IsIdle;
+        // Each batch builds its bases again. With two cores and a fast source, no core has the time for that.
+        var isWorthStarting = _deferred.ArenaUsed >= DeltaWorkers.ArenaLength && workers.IsIdle &&
+            (job.Operation.Workers.Size > 2 || input.IsSlow);
         if (isWorthStarting || !_deferred.HasRoom(size) || _deferredEntries > MaxDeferredEntries)
         {
             workers.Start(_deferred);

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics;
 using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
@@ -22,6 +23,8 @@ internal sealed class PackInput(Stream? source, SafeFileHandle file, ObjectForma
     private readonly byte[] _buffer = ArrayPool<byte>.Shared.Rent(Capacity);
     private readonly IncrementalHash _checksum = FileChecksum.Start(format);
     private readonly Crc32 _crc = new();
+    private readonly long _started = Stopwatch.GetTimestamp();
+    private long _waited;
     private long _bufferOffset;
     private int _checksummed;
     private int _crcStart;
@@ -31,6 +34,9 @@ internal sealed class PackInput(Stream? source, SafeFileHandle file, ObjectForma
     public long Position => _bufferOffset + _start;
 
     public long Arrived => _bufferOffset + _end;
+
+    /// <summary>More than half of the time so far went into waiting for the source.</summary>
+    public bool IsSlow => 2 * _waited > Stopwatch.GetTimestamp() - _started;
 
     /// <summary>Why the source ended early, if its connection broke.</summary>
     public CloneException? Break { get; private set; }
@@ -104,7 +110,9 @@ internal sealed class PackInput(Stream? source, SafeFileHandle file, ObjectForma
     {
         try
         {
+            var asked = Stopwatch.GetTimestamp();
             var count = Break is null ? stream.Read(_buffer, _end, _buffer.Length - _end) : 0;
+            _waited += Stopwatch.GetTimestamp() - asked;
             RandomAccess.Write(file, _buffer.AsSpan(_end, count), Arrived);
             return count;
         }

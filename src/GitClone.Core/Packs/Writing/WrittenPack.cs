@@ -39,9 +39,9 @@ internal sealed class WrittenPack(string path, ObjectId checksum, ObjectTable<Wr
     public IndexedPack VerifyAndIndex(IndexingOptions options, Operation operation)
     {
         var indexed = PackIndexer.Index(null, path, options, operation);
-        return entries.All().FirstOrDefault(entry => indexed.KindOf(entry.Id) == ObjectKind.None).Id is
-            { IsZero: false } impostor
-            ? throw CloneException.Corrupt($"What is stored as the object {impostor} has another id.")
-            : indexed;
+        var impostor = entries.All().FirstOrDefault(entry => indexed.KindOf(entry.Id) == ObjectKind.None).Id;
+        return impostor.IsZero
+            ? indexed
+            : throw CloneException.Corrupt($"What is stored as the object {impostor} has another id.");
     }
 }

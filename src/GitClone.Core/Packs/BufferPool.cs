@@ -11,12 +11,14 @@ internal sealed class BufferPool : IDisposable
 {
     private const int MinSizeClass = 8;
     private const int MaxSizeClass = 22;
-    private const long MaxIdleBytes = 6 << 20;
 
     private readonly Stack<NativeBuffer>?[] _idle = new Stack<NativeBuffer>?[MaxSizeClass + 1];
     private readonly HashSet<NativeBuffer> _all = [];
     private readonly List<SpillFile> _files = [];
     private long _idleBytes;
+
+    /// <summary>How much is kept of released buffers. New memory costs a fault for each page.</summary>
+    public long MaxIdleBytes { get; set; } = 6 << 20;
 
     public long BytesInUse { get; private set; }
 

@@ -37,6 +37,7 @@ internal sealed class DeltaResolver : IHashSink, IDisposable
         _laneBudget = Math.Clamp(job.Operation.Memory.Limit / 2 / job.Operation.Workers.Size, 4 << 20, 32 << 20);
         _builder = new ObjectBuilder(
             job.Options.Format, Math.Max(4 << 20, _laneBudget / 3), job.SpillFolder, job.Operation.Cancellation);
+        _builder.Pool.MaxIdleBytes = Math.Max(_builder.Pool.MaxIdleBytes, _laneBudget * 7 / 8);
         for (var ticket = 0; ticket < _hashing.Length; ticket++)
         {
             _freeTickets.Push(ticket);

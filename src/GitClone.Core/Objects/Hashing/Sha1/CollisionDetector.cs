@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
@@ -13,6 +14,7 @@ internal sealed unsafe class CollisionDetector(Sha1Kernel kernel)
     private readonly Suspects _late = new(kernel, DisturbanceVector.LateStep);
 
     /// <summary>Takes a block with the states before and after it, whose words lie a stride apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(uint suspicions, byte* block, uint* state, uint* result, nint stride)
     {
         for (; suspicions != 0; suspicions &= suspicions - 1)

@@ -84,7 +84,7 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
     }
 
     /// <summary>Fills a row from an offset on.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Stage(int lane, int offset)
     {
         ref var message = ref _messages[lane];
@@ -99,7 +99,7 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
         {
             var rest = message.Content.Span[message.Staged..];
             var count = Math.Min(rest.Length, (Columns * Sha1Facts.BlockSize) - offset);
-            rest[..count].CopyTo(row[offset..]);
+            Copy(rest[..count], row[offset..]);
             message.Staged += count;
             if (count < rest.Length)
             {
@@ -110,6 +110,22 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
         }
 
         _endings[message.End - 1] |= 1u << lane;
+    }
+
+    // The runtime's own copying is slow while it counts its calls, which in a short clone is much of the time.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Copy(ReadOnlySpan<byte> source, Span<byte> target)
+    {
+        for (; source.Length >= Sha1Facts.BlockSize; source = source[Sha1Facts.BlockSize..])
+        {
+            source[..Sha1Facts.BlockSize].CopyTo(target);
+            target = target[Sha1Facts.BlockSize..];
+        }
+
+        if (!source.IsEmpty)
+        {
+            source.CopyTo(target);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -153,6 +153,15 @@ Describe 'The streams' {
             Assert-EveryBarCompleted $records
         }
 
+        It 'follows -ProgressAction <Action> over the preference <Preference>' -ForEach @(
+            @{ Action = 'Continue'; Preference = 'SilentlyContinue'; IsShown = $true }
+            @{ Action = 'SilentlyContinue'; Preference = 'Continue'; IsShown = $false }
+        ) {
+            $records = Get-Progress "`$ProgressPreference = '$Preference'; Invoke-GitClone $url -ProgressAction $Action"
+
+            [bool] $records | Should -Be $IsShown
+        }
+
         It 'has a bar for the list, and one under it for each clone' {
             $server.RoundTrip = [timespan]::FromMilliseconds(200)
 

@@ -22,6 +22,24 @@ public sealed class RefStoreTests
         Assert.Equal(RefFiles(theirs), RefFiles(fixture.Clone.GitDirectory));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(60)]
+    public void A_loose_ref_that_changes_between_two_listings_is_read_again(int ageSeconds)
+    {
+        using var fixture = new RefStoreFixture(RefFormat.Files);
+        var path = Path.Join(fixture.Clone.GitDirectory, "refs", "heads", "topic");
+        var time = DateTime.UtcNow.AddSeconds(-ageSeconds);
+        foreach (var id in new[] { fixture.Main, fixture.Feature })
+        {
+            File.WriteAllText(path, $"{id}\n");
+            File.SetLastWriteTimeUtc(path, time = time.AddSeconds(Math.Min(ageSeconds, 1)));
+
+            Assert.Equal(id, Assert.Single(fixture.Clone.Refs.ReadAll()).Id);
+            Assert.Equal(id, Assert.Single(fixture.Clone.Refs.ReadAll()).Id);
+        }
+    }
+
     [ReftableTheory]
     [InlineData(ObjectFormat.Sha1)]
     [InlineData(ObjectFormat.Sha256)]

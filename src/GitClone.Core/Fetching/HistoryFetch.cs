@@ -6,7 +6,6 @@ using GitClone.Core.Fetching.Walking;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs.Indexing;
 using GitClone.Core.Protocol;
-using GitClone.Core.Protocol.Local;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
 
@@ -33,10 +32,10 @@ internal sealed class HistoryFetch(
 
     private readonly ObjectStore _objects = quarantine.Objects;
     private readonly ShallowBoundary _boundary = quarantine.Boundary;
+    private readonly ShallowNegotiation _shallow = new(spec, remote, quarantine);
     private FetchSpec _spec = spec;
     private List<IndexedPack>? _proven;
     private bool _hasSelectedBlobs;
-    private bool _knowsBoundary = spec.IsLazy;
 
     // A clone takes the tags that come with its pack. After a cut, or in a later fetch, they must be asked for.
     private bool _asksForTags = !spec.IsClone;
@@ -50,7 +49,7 @@ internal sealed class HistoryFetch(
         }
 
         using var complete = CompleteHistory([]);
-        if (_spec is { KeptBoundary: null, Limit.IsSet: true } && !TryCutLocally())
+        if (_spec is { KeptBoundary: null, Limit.IsSet: true } && !_shallow.TryCutLocally(operation.Cancellation))
         {
             return null;
         }
@@ -98,13 +97,13 @@ internal sealed class HistoryFetch(
     private List<ObjectId> Start(RequestSender sender)
     {
         using var stored = CompleteHistory([]);
-        _boundary.StartFetch(remote.Server.Shallow.Where(commit => !IsComplete(commit, stored)));
+        _shallow.Start(stored);
         if (cache?.CompleteTips is not [_, ..] cachedTips || !remote.Supports(RemoteFeatures.Negotiation))
         {
             return [];
         }
 
-        LearnBoundary(sender, stored);
+        _shallow.Learn(sender, stored, usesCache: cache.IsLent);
         using var cached = CompleteHistory(cachedTips);
         var resumed = NewResumedFetch(sender, new Haves(quarantine, cached), cached);
         resumed.FetchSelectedBlobs(resumed.Complete(Walk(cached)));
@@ -140,7 +139,7 @@ internal sealed class HistoryFetch(
                 return walk;
             }
 
-            if (sender.TrySend(PlainRequest(walk, haves), update => Accept(update, complete)))
+            if (sender.TrySend(PlainRequest(walk, haves), update => _shallow.Accept(update, complete)))
             {
                 return TryProve() ? null : Walk(complete).EnsureComplete();
             }
@@ -153,7 +152,7 @@ internal sealed class HistoryFetch(
         }
 
         _asksForTags = true;
-        LearnBoundary(sender, complete);
+        _shallow.Learn(sender, complete, usesCache: cache?.IsLent == true);
 
         // The packs hold nothing but what the tips need only if they all answered this spec's requests.
         Func<ConnectivityWalk?>? findBlobs = startsEmpty && _spec.Filter is null ? FindMissingBlobs : null;
@@ -188,89 +187,6 @@ internal sealed class HistoryFetch(
         };
     }
 
-    // Sending the tips as both wants and haves makes the server report the shallow boundary without the history.
-    private void LearnBoundary(RequestSender sender, CommitWalk complete)
-    {
-        // The question also shows that the server would give this caller a revision that the cache has.
-        var mustAsk = _spec.Limit.IsSet || (_spec.IsRevision && cache?.IsLent == true);
-        _knowsBoundary |= _spec.Tips.Count == 0 || (!mustAsk && remote.Server.Version is 0 or 1);
-        var query = new FetchRequest(_spec.Tips)
-        {
-            Haves = _spec.Tips,
-            Shallow = [.. _boundary.Stored.Where(_objects.IsStored)],
-            Limit = _spec.Limit,
-        };
-        while (!_knowsBoundary)
-        {
-            var attempt = sender.Send(query, update => Accept(update, complete));
-            if (attempt is not { Failure: { } failure, ShallowUpdate: null })
-            {
-                _knowsBoundary = true;
-                return;
-            }
-
-            if (attempt.MayBeRefusal && WithSimplerHaves(query, attempt) is { } simpler)
-            {
-                query = simpler;
-            }
-            else
-            {
-                sender.WaitToRetry(RequestSender.Explain(failure, query));
-            }
-        }
-    }
-
-    // Some servers take only commits as haves. One that refuses even those sends a pack along with the boundary.
-    private FetchRequest? WithSimplerHaves(FetchRequest query, FetchAttempt attempt)
-    {
-        var tags = remote.Server.Refs.Where(entry => entry.Peeled is not null).ToLookup(entry => entry.Id);
-        if (query.Haves.Any(tags.Contains))
-        {
-            return query with { Haves = [.. query.Haves.Select(id => tags[id].FirstOrDefault()?.Peeled ?? id)] };
-        }
-
-        return attempt.IsRefusal && query.Haves.Count > 0 ? query with { Haves = [] } : null;
-    }
-
-    private void Accept(ShallowUpdate update, CommitWalk complete)
-    {
-        if (_spec.RejectsShallowSource && !_spec.Limit.IsSet && update.Shallow.Count > 0)
-        {
-            throw FetchSpec.ShallowSourceRejected();
-        }
-
-        if (!_spec.IsLazy)
-        {
-            // Commits that we have with their parents keep them, unless the spec asks for exactly this boundary.
-            var isExact = _spec is { Limit.IsSet: true, KeptBoundary: null };
-            var shallow = update.Shallow.Where(commit => isExact || !IsComplete(commit, complete));
-            _boundary.Apply(update with { Shallow = [.. shallow] }, keepsAbsent: isExact);
-            _knowsBoundary = true;
-        }
-    }
-
-    // The boundary of a depth can be found without the server while the history that we have reaches that far.
-    private bool TryCutLocally()
-    {
-        using var reader = _objects.OpenReader();
-        var graph = new CommitGraph(reader, [], operation.Cancellation);
-        var seen = new HashSet<ObjectId>();
-        var level = _spec.Tips.Select(tip => (Id: reader.Peel(tip, out var kind), Kind: kind))
-            .Where(tip => tip.Kind == ObjectKind.Commit).Select(tip => tip.Id).Where(seen.Add).ToList();
-        for (var depth = 1; depth < _spec.Limit.Depth && level.Count > 0; depth++)
-        {
-            if (level.Exists(commit => _boundary.Stored.Contains(commit) || !_objects.IsStored(commit)))
-            {
-                return false;
-            }
-
-            level = [.. level.SelectMany(graph.Parents).Where(seen.Add)];
-        }
-
-        _boundary.Add(_spec.Limit.Depth is null ? [] : level);
-        return _spec.Limit.Depth is not null;
-    }
-
     // Like git clone, this takes every tag whose target is in the repository, a reference repository included.
     private bool ComesWithClone(RefEntry tag, ConnectivityWalk walk)
     {
@@ -295,9 +211,6 @@ internal sealed class HistoryFetch(
             _ => _spec.KeptBoundary is not null || (everything ??= NewWalk(null).Walk(_spec.Tips)).Reaches(target),
         };
     }
-
-    private bool IsComplete(ObjectId commit, CommitWalk complete) =>
-        _objects.IsStored(commit) && complete.Contains(commit);
 
     private CommitWalk CompleteHistory(List<ObjectId> moreTips) =>
         new(_objects, moreTips.Count == 0 ? completeTips : [.. completeTips, .. moreTips], _boundary.Stored)

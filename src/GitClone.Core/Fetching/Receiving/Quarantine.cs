@@ -19,7 +19,6 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     private readonly GitConfig _settings;
     private readonly Operation _operation;
     private readonly List<IndexedPack> _wholePacks = [];
-    private readonly List<(string Path, PackIndex Index)> _lentPacks = [];
     private FsckObjects? _fsck;
     private bool _storeIsEmpty;
     private bool _hasSalvaged;
@@ -38,6 +37,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         };
         Boundary = new ShallowBoundary(repository.CommonDirectory, Objects);
         Fragments = new Fragments(Objects);
+        LentPacks = new LentPacks(repository.Format);
         _storeIsEmpty = Objects.IsEmpty;
     }
 
@@ -65,6 +65,8 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     public List<(string Checksum, string Url)> ExpectedPacks { get; } = [];
 
     public Fragments Fragments { get; private set; }
+
+    public LentPacks LentPacks { get; }
 
     public bool HasFragments => !Fragments.IsEmpty;
 
@@ -128,27 +130,9 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         return isClosed ? packs : null;
     }
 
-    /// <summary>Migrates these packs of a lender as they are, in place of any that were named before.</summary>
-    public void KeepLentPacks(List<string> paths)
-    {
-        _lentPacks.ForEach(pack => pack.Index.Dispose());
-        _lentPacks.Clear();
-        paths.ForEach(path => _lentPacks.Add((path, PackIndex.Open(PackFile.IndexPath(path), Objects.Format))));
-    }
-
     /// <summary>Whether the repository has the object, or gets it with a pack that is migrated as it is.</summary>
-    public bool IsKept(ObjectId id)
-    {
-        foreach (var (_, index) in _lentPacks)
-        {
-            if (index.Find(id) >= 0)
-            {
-                return true;
-            }
-        }
-
-        return Objects.IsStored(id) || IndexedPack.KindIn(_wholePacks, id) != ObjectKind.None;
-    }
+    public bool IsKept(ObjectId id) =>
+        LentPacks.Contains(id) || Objects.IsStored(id) || IndexedPack.KindIn(_wholePacks, id) != ObjectKind.None;
 
     /// <summary>Notices objects that were put straight into the store, by a remote helper or a local copy.</summary>
     public void Refresh()
@@ -209,11 +193,11 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             packs.Add((path, Fragments.Merge(needed, path, Options(flushToDisk: true), _operation)));
         }
 
-        foreach (var (source, index) in _lentPacks)
+        foreach (var (source, checksum) in LentPacks.All)
         {
             var path = _folder.NextPackPath();
             PackFolder.LinkOrCopy(source, path, _operation.Cancellation);
-            packs.Add((path, new ObjectId(index.PackChecksum)));
+            packs.Add((path, checksum));
             BytesReused += new FileInfo(path).Length;
         }
 
@@ -233,7 +217,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         void Install()
         {
             // Windows cannot move a file that is mapped.
-            KeepLentPacks([]);
+            LentPacks.Clear();
             Objects.ClearQuarantine();
             installed = packs.ConvertAll(pack => new InstalledPack(
                 PackFolder.Install(pack.Path, pack.Checksum, Objects.PackDirectory, isPromisor: Filter is not null),
@@ -245,7 +229,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     /// <summary>Deletes all that is in quarantine.</summary>
     public void Discard()
     {
-        KeepLentPacks([]);
+        LentPacks.Clear();
         Objects.ClearQuarantine();
         _folder.Clear();
         _wholePacks.Clear();
@@ -257,7 +241,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
 
     public void Dispose()
     {
-        KeepLentPacks([]);
+        LentPacks.Clear();
         Objects.Dispose();
     }
 

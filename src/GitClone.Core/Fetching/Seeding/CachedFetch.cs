@@ -83,7 +83,7 @@ internal sealed class CachedFetch : IDisposable
         var paths = layers.SelectMany(layer => layer.Packs).Select(_packs.PathOf).ToList();
         EnsureSound(paths);
         _takenLayers = layers.Count;
-        _quarantine.KeepLentPacks(paths);
+        _quarantine.LentPacks.Keep(paths);
         return [.. layers.SelectMany(layer => layer.Tips)];
     }
 

@@ -1,0 +1,108 @@
+using GitClone.Core.Fetching.Receiving;
+using GitClone.Core.Fetching.Walking;
+using GitClone.Core.Objects;
+using GitClone.Core.Protocol;
+using GitClone.Core.Protocol.Local;
+using GitClone.Core.Storage;
+
+namespace GitClone.Core.Fetching.Negotiating;
+
+/// <summary>Finds out where the history of one fetch ends.</summary>
+internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote, Quarantine quarantine)
+{
+    private readonly ObjectStore _objects = quarantine.Objects;
+    private readonly ShallowBoundary _boundary = quarantine.Boundary;
+    private bool _knowsBoundary = spec.IsLazy;
+
+    /// <summary>Takes over the boundary that a shallow remote lists.</summary>
+    public void Start(CommitWalk complete) =>
+        _boundary.StartFetch(remote.Server.Shallow.Where(commit => !IsComplete(commit, complete)));
+
+    /// <summary>
+    /// Sending the tips as both wants and haves makes the server report the shallow boundary without the history.
+    /// </summary>
+    public void Learn(RequestSender sender, CommitWalk complete, bool usesCache)
+    {
+        // The question also shows that the server would give this caller a revision that the cache has.
+        var mustAsk = spec.Limit.IsSet || (spec.IsRevision && usesCache);
+        _knowsBoundary |= spec.Tips.Count == 0 || (!mustAsk && remote.Server.Version is 0 or 1);
+        var query = new FetchRequest(spec.Tips)
+        {
+            Haves = spec.Tips,
+            Shallow = [.. _boundary.Stored.Where(_objects.IsStored)],
+            Limit = spec.Limit,
+        };
+        while (!_knowsBoundary)
+        {
+            var attempt = sender.Send(query, update => Accept(update, complete));
+            if (attempt is not { Failure: { } failure, ShallowUpdate: null })
+            {
+                _knowsBoundary = true;
+                return;
+            }
+
+            if (attempt.MayBeRefusal && WithSimplerHaves(query, attempt) is { } simpler)
+            {
+                query = simpler;
+            }
+            else
+            {
+                sender.WaitToRetry(RequestSender.Explain(failure, query));
+            }
+        }
+    }
+
+    public void Accept(ShallowUpdate update, CommitWalk complete)
+    {
+        if (spec.RejectsShallowSource && !spec.Limit.IsSet && update.Shallow.Count > 0)
+        {
+            throw FetchSpec.ShallowSourceRejected();
+        }
+
+        if (!spec.IsLazy)
+        {
+            // Commits that we have with their parents keep them, unless the spec asks for exactly this boundary.
+            var isExact = spec is { Limit.IsSet: true, KeptBoundary: null };
+            var shallow = update.Shallow.Where(commit => isExact || !IsComplete(commit, complete));
+            _boundary.Apply(update with { Shallow = [.. shallow] }, keepsAbsent: isExact);
+            _knowsBoundary = true;
+        }
+    }
+
+    /// <summary>Finds the boundary of a depth without the server, if the stored history reaches that far.</summary>
+    public bool TryCutLocally(CancellationToken cancellation)
+    {
+        using var reader = _objects.OpenReader();
+        var graph = new CommitGraph(reader, [], cancellation);
+        var seen = new HashSet<ObjectId>();
+        var level = spec.Tips.Select(tip => (Id: reader.Peel(tip, out var kind), Kind: kind))
+            .Where(tip => tip.Kind == ObjectKind.Commit).Select(tip => tip.Id).Where(seen.Add).ToList();
+        for (var depth = 1; depth < spec.Limit.Depth && level.Count > 0; depth++)
+        {
+            if (level.Exists(commit => _boundary.Stored.Contains(commit) || !_objects.IsStored(commit)))
+            {
+                return false;
+            }
+
+            level = [.. level.SelectMany(graph.Parents).Where(seen.Add)];
+        }
+
+        _boundary.Add(spec.Limit.Depth is null ? [] : level);
+        return spec.Limit.Depth is not null;
+    }
+
+    // Some servers take only commits as haves. One that refuses even those sends a pack along with the boundary.
+    private FetchRequest? WithSimplerHaves(FetchRequest query, FetchAttempt attempt)
+    {
+        var tags = remote.Server.Refs.Where(entry => entry.Peeled is not null).ToLookup(entry => entry.Id);
+        if (query.Haves.Any(tags.Contains))
+        {
+            return query with { Haves = [.. query.Haves.Select(id => tags[id].FirstOrDefault()?.Peeled ?? id)] };
+        }
+
+        return attempt.IsRefusal && query.Haves.Count > 0 ? query with { Haves = [] } : null;
+    }
+
+    private bool IsComplete(ObjectId commit, CommitWalk complete) =>
+        _objects.IsStored(commit) && complete.Contains(commit);
+}

@@ -1,0 +1,40 @@
+using GitClone.Core.Objects;
+using GitClone.Core.Packs;
+
+namespace GitClone.Core.Fetching.Receiving;
+
+/// <summary>The packs of a lender, such as the cache, that go into the object store as they are.</summary>
+internal sealed class LentPacks(ObjectFormat format)
+{
+    private readonly List<(string Path, PackIndex Index)> _packs = [];
+
+    public IEnumerable<(string Path, ObjectId Checksum)> All =>
+        _packs.Select(pack => (pack.Path, new ObjectId(pack.Index.PackChecksum)));
+
+    /// <summary>Takes these in place of any that were named before.</summary>
+    public void Keep(List<string> paths)
+    {
+        Clear();
+        paths.ForEach(path => _packs.Add((path, PackIndex.Open(PackFile.IndexPath(path), format))));
+    }
+
+    public bool Contains(in ObjectId id)
+    {
+        foreach (var (_, index) in _packs)
+        {
+            if (index.Find(id) >= 0)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Closes their indexes.</summary>
+    public void Clear()
+    {
+        _packs.ForEach(pack => pack.Index.Dispose());
+        _packs.Clear();
+    }
+}

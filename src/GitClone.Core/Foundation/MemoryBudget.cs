@@ -16,12 +16,15 @@ internal sealed class MemoryBudget(long limit)
     /// Frees the tables that the last step kept about its objects, if they were many. The runtime would leave them
     /// until the heap had doubled, while the next step adds native memory that it does not count.
     /// </summary>
-    public static void ReclaimAfter(long objects)
+    /// <returns>Whether they were many.</returns>
+    public static bool ReclaimAfter(long objects)
     {
         if (objects >= ManyObjects)
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
+
+        return objects >= ManyObjects;
     }
 
     /// <summary>Waits for room. A request beyond the limit is granted once nothing else is held.</summary>

@@ -47,6 +47,19 @@ public sealed class SubmoduleChangeTests : CloneBench
     }
 
     [Fact]
+    public void But_not_away_from_the_old_host_once_the_user_has_chosen_that_again()
+    {
+        using var fork = new GitServer(Server.Root);
+        GitIn(Ours, "remote", "set-url", "origin", fork.UrlOf("repo.git"));
+        UpdateFolder();
+        GitIn(Ours, "config", "submodule.lib.url", Server.UrlOf("lib.git"));
+
+        UpdateFolder();
+
+        Assert.Equal(Server.UrlOf("lib.git"), GitIn(Ours, "config", "submodule.lib.url"));
+    }
+
+    [Fact]
     public void But_a_merge_in_it_blocks_a_reset_before_anything_changes()
     {
         Write(".git/modules/lib/MERGE_HEAD", _library.IdOf("main") + "\n");

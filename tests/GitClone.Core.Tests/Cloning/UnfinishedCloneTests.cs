@@ -159,6 +159,18 @@ public sealed class UnfinishedCloneTests : CloneBench
     }
 
     [Fact]
+    public void A_partial_mirror_gets_the_lfs_objects_whose_pointers_git_has_fetched_since()
+    {
+        var lfs = CommitLfsFile();
+        Clone(With("--mirror --filter=blob:none"));
+        GitIn(Ours, "show", "main:.gitattributes", "main:a.bin");
+
+        Update(With("--mirror --filter=blob:none"));
+
+        Assert.Single(lfs.Downloads);
+    }
+
+    [Fact]
     public void A_mirror_warns_when_a_setting_skips_its_lfs_objects()
     {
         var lfs = CommitLfsFile();

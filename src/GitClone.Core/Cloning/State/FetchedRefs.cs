@@ -26,7 +26,7 @@ internal sealed class FetchedRefs(string gitDirectory)
     /// <summary>The -Depth of the last clone or reset; 0 if it had none, and null if that is not known.</summary>
     public int? Depth => Current.Depth;
 
-    /// <summary>The URLs that the remote has had, without user names.</summary>
+    /// <summary>The remote's URLs since its submodules last followed it, without user names.</summary>
     public IReadOnlyList<string> Urls => Current.Urls;
 
     /// <summary>Stands for the history of a mirror in which no LFS was found.</summary>
@@ -97,6 +97,14 @@ internal sealed class FetchedRefs(string gitDirectory)
         {
             Current.Urls.Add(url);
             _hasUnsavedUrls = true;
+        }
+    }
+
+    public void ForgetUrlsExcept(string url)
+    {
+        if (Current.Urls.RemoveAll(earlier => earlier != url) > 0)
+        {
+            Save();
         }
     }
 

@@ -43,7 +43,8 @@ internal sealed class RemovedSubmodules(
             var module = new Module(name, "", default, GitConfig.Empty);
             if (Repository.TryOpen(module.GitDirectoryIn(settings.Repository)) is { WorkTree: { } folder } repository &&
                 Path.GetRelativePath(plan.Path, folder).Replace(Path.DirectorySeparatorChar, '/') is var path &&
-                ModuleList.IsSafePath(path) && PopulatedSubmodules.IsPopulated(module with { Path = path }, plan.Path) &&
+                ModuleList.IsSafePath(path) &&
+                PopulatedSubmodules.IsPopulated(module with { Path = path }, plan.Path) &&
                 GitFile.Read(Path.Join(folder, ".git")) is { } linked &&
                 RepositoryLayout.IsSameFolder(linked, repository.GitDirectory))
             {

@@ -146,7 +146,9 @@ internal sealed class SubmoduleStep(
 
         List<(Module Module, ClonePlan Plan)> plans = [];
         settings.Edit(config => plans = Register(list, config, parent.Branch, failures, isDryRun: false));
-        return RunAll(plans.FindAll(run => !IsChangedInIndex(run.Module, inWorkTree)), failures);
+        var outcomes = RunAll(plans.FindAll(run => !IsChangedInIndex(run.Module, inWorkTree)), failures);
+        Urls.NoteSynchronized();
+        return outcomes;
     }
 
     // An update leaves what the user has staged: another commit for the submodule, its removal, or a new path.

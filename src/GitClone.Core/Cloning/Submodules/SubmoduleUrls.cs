@@ -99,6 +99,9 @@ internal sealed class SubmoduleUrls(
         return OwnOverride(module, configured, url) ?? url;
     }
 
+    /// <summary>From now on, a URL beside an earlier one of the superproject is the user's choice.</summary>
+    public void NoteSynchronized() => fetched.ForgetUrlsExcept(ExistingClones.WithoutUser(plan.Url));
+
     /// <summary>After a reset, config names only the submodules that a fresh clone would have.</summary>
     public void UnregisterOthers(IEnumerable<Module> active, ConfigEditor config)
     {

@@ -31,7 +31,9 @@ internal sealed class MirrorLfs(ClonePlan plan, FetchedRefs fetched, Operation o
         }
 
         var failures = LfsMirror.FetchAll(clone.GitDirectory, objects, tips, settings, remote, operation);
-        if (failures is null)
+
+        // A partial clone may lack the attribute files now, and have them later.
+        if (failures is null && clone.Filter is null)
         {
             fetched.SaveHistoryWithoutLfs(digest);
         }

@@ -20,6 +20,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     private readonly Operation _operation;
     private readonly List<IndexedPack> _wholePacks = [];
     private FsckObjects? _fsck;
+    private long _reclaimedAt;
     private bool _storeIsEmpty;
     private bool _hasSalvaged;
     private bool _hasLooseObjects;
@@ -235,7 +236,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         _wholePacks.Clear();
         Fragments = new Fragments(Objects);
         _storeIsEmpty &= Objects.IsEmpty;
-        (KeepsOnlyNeeded, _hasLooseObjects) = (false, false);
+        (KeepsOnlyNeeded, _hasLooseObjects, _reclaimedAt) = (false, false, 0);
         _fsck = _fsck is null ? null : FsckObjects.From(_settings, _operation);
     }
 
@@ -258,7 +259,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         var mayStayWhole = !isSeed && !HasFragments && !KeepsOnlyNeeded;
         var options = Options(flushToDisk: mayStayWhole) with { Listener = Listener, FollowsCut = HasFragments };
         Listener = null;
-        MemoryBudget.ReclaimAfter(Fragments.Count);
+        _reclaimedAt = MemoryBudget.ReclaimAfter(Fragments.Count - _reclaimedAt) ? Fragments.Count : _reclaimedAt;
         var pack = Index(source, path, options);
         var fresh = CountNew(pack);
         Received = (Received.All + pack.Count, Received.New + fresh);

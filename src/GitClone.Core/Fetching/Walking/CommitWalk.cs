@@ -24,7 +24,7 @@ internal sealed class CommitWalk(
 
     public bool IsEmpty => tips.Count == 0;
 
-    /// <summary>Whether the server lists a commit. <see cref="Sample"/> needs nothing that such a one reaches.</summary>
+    /// <summary>Whether the server lists a commit. <see cref="Sample"/> goes no further back than that.</summary>
     public Predicate<ObjectId>? IsAdvertised { get; init; }
 
     /// <summary>After this many commits, <see cref="Contains"/> answers from those that it has seen.</summary>

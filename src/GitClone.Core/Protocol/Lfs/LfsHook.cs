@@ -28,7 +28,7 @@ internal static class LfsHook
         var path = Path.Join(Path.GetFullPath(shared ?? Path.Join(gitDirectory, "hooks"), workTree), "pre-push");
         if (shared is not null || Path.Exists(path))
         {
-            if (PlainFile.Read(path, MaxHookLength).AsSpan().IndexOf("lfs"u8) < 0)
+            if (!MentionsLfs(path))
             {
                 operation.Observer.Warning(
                     $"The hook '{path}' does not run git-lfs, so a push would send LFS pointers without their " +
@@ -54,5 +54,18 @@ internal static class LfsHook
         }
 
         NativeFiles.Move(draft, path, overwrite: true);
+    }
+
+    private static bool MentionsLfs(string hook)
+    {
+        try
+        {
+            return PlainFile.Read(hook, MaxHookLength).AsSpan().IndexOf("lfs"u8) >= 0;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // git could not run it either.
+            return false;
+        }
     }
 }

@@ -245,6 +245,19 @@ public sealed class LfsClientTests : TransportTest
         Assert.Equal([Scratch.PathOf(hook)], Directory.GetFiles(Scratch.Root, "pre-*", SearchOption.AllDirectories));
     }
 
+    [Fact]
+    public void A_hook_that_cannot_be_read_gets_that_warning_too()
+    {
+        using var test = new TestOperation();
+        var hook = Scratch.Write("git/hooks/pre-push", "git lfs pre-push");
+        using var held = File.Open(hook, FileMode.Open, FileAccess.ReadWrite, FileShare.None);
+
+        LfsHook.Install(
+            Scratch.PathOf("git"), Scratch.Root, new GitConfig([new("filter.lfs.process", "git-lfs")]), test.Operation);
+
+        Assert.Contains("git lfs install", Assert.Single(test.Warnings));
+    }
+
     private void StorePasswordFor(string url)
     {
         _host.Basic = $"ann:{Password}";

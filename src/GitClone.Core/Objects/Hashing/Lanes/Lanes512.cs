@@ -2,8 +2,8 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using static GitClone.Core.Objects.Hashing.Lanes.OuterByteOrder;
 using static System.Runtime.CompilerServices.MethodImplOptions;
+using static GitClone.Core.Objects.Hashing.Lanes.OuterByteOrder;
 
 namespace GitClone.Core.Objects.Hashing.Lanes;
 

@@ -1,3 +1,5 @@
+using GitClone.Core.Platform.Files;
+
 namespace GitClone.Core.Checkout;
 
 /// <summary>
@@ -10,6 +12,13 @@ internal static class OptionalFile
 
     public static byte[]? Read(string path, out long modifiedSeconds)
     {
+        // A process's first exception takes over ten milliseconds, and every new clone lacks an index.
+        modifiedSeconds = 0;
+        if (Folder.Absolute.Status(ByteString.FromText(path).Span).Kind == FileKind.Absent)
+        {
+            return null;
+        }
+
         try
         {
             using var file = new FileStream(
@@ -21,7 +30,6 @@ internal static class OptionalFile
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            modifiedSeconds = 0;
             return null;
         }
     }

@@ -37,6 +37,14 @@ public sealed class RefInfo
 
     public override string ToString() => Name;
 
-    internal static RefInfo[] ListOf(IReadOnlyList<ClonedRef> refs) =>
-        [.. Enumerable.Range(0, refs.Count).Select(index => new RefInfo(refs, index))];
+    internal static RefInfo[] ListOf(IReadOnlyList<ClonedRef> refs)
+    {
+        var infos = new RefInfo[refs.Count];
+        for (var index = 0; index < infos.Length; index++)
+        {
+            infos[index] = new RefInfo(refs, index);
+        }
+
+        return infos;
+    }
 }

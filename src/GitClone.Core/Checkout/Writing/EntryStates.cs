@@ -28,7 +28,9 @@ internal enum EntryState
 /// <summary>The state of each entry of a listing during a checkout. Any thread may use it.</summary>
 internal sealed class EntryStates(TreeListing listing, EntryState initial = EntryState.Pending)
 {
-    private readonly int[] _values = [.. Enumerable.Repeat((int)initial, listing.Count)];
+    private readonly int[] _values =
+        initial == default ? new int[listing.Count] : [.. Enumerable.Repeat((int)initial, listing.Count)];
+
     private readonly FileStatus[] _statuses = new FileStatus[listing.Count];
     private readonly List<Note> _notes = [];
 

@@ -6,16 +6,15 @@ namespace GitClone.Core.Fetching.Receiving;
 /// <summary>The packs of a lender, such as the cache, that go into the object store as they are.</summary>
 internal sealed class LentPacks(ObjectFormat format)
 {
-    private readonly List<(string Path, PackIndex Index)> _packs = [];
+    private readonly List<Pack> _packs = [];
 
-    public IEnumerable<(string Path, ObjectId Checksum)> All =>
-        _packs.Select(pack => (pack.Path, new ObjectId(pack.Index.PackChecksum)));
+    public IReadOnlyList<Pack> All => _packs;
 
     /// <summary>Takes these in place of any that were named before.</summary>
     public void Keep(List<string> paths)
     {
         Clear();
-        paths.ForEach(path => _packs.Add((path, PackIndex.Open(PackFile.IndexPath(path), format))));
+        paths.ForEach(path => _packs.Add(new(path, PackIndex.Open(PackFile.IndexPath(path), format))));
     }
 
     public bool Contains(in ObjectId id)
@@ -37,4 +36,6 @@ internal sealed class LentPacks(ObjectFormat format)
         _packs.ForEach(pack => pack.Index.Dispose());
         _packs.Clear();
     }
+
+    internal sealed record Pack(string Path, PackIndex Index);
 }

@@ -194,11 +194,11 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             packs.Add((path, Fragments.Merge(needed, path, Options(flushToDisk: true), _operation)));
         }
 
-        foreach (var (source, checksum) in LentPacks.All)
+        foreach (var (source, index) in LentPacks.All)
         {
             var path = _folder.NextPackPath();
             PackFolder.LinkOrCopy(source, path, _operation.Cancellation);
-            packs.Add((path, checksum));
+            packs.Add((path, new ObjectId(index.PackChecksum)));
             BytesReused += new FileInfo(path).Length;
         }
 

@@ -7,6 +7,7 @@ namespace GitClone.Core.Packs;
 internal sealed class ReverseIndexes
 {
     private readonly Dictionary<PackFile, (long[] Offsets, int[] Positions)> _sorted = [];
+    private int _last = -1;
 
     /// <summary>The id of a stored delta's base.</summary>
     public ObjectId BaseOf(in PackLocation location, in EntryHeader header)
@@ -28,7 +29,10 @@ internal sealed class ReverseIndexes
     public (long Next, uint Crc)? ExtentOf(in PackLocation location)
     {
         var (offsets, positions) = Of(location.Pack);
-        var found = Array.BinarySearch(offsets, location.Offset);
+        // Entries are mostly asked for in their order.
+        var found = _last = _last + 1 < offsets.Length && offsets[_last + 1] == location.Offset
+            ? _last + 1
+            : Math.Max(-1, Array.BinarySearch(offsets, location.Offset));
         return found >= 0 && found + 1 < offsets.Length && location.Pack.Index.CrcAt(positions[found]) is { } crc
             ? (offsets[found + 1], crc)
             : null;

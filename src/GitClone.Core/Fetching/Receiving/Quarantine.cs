@@ -186,7 +186,8 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     public List<InstalledPack> Migrate(IEnumerable<(ObjectId Id, ObjectKind Kind)> needed, bool savesBoundary = true)
     {
         var packs = _wholePacks.ConvertAll(pack => (pack.Path, Checksum: pack.Checksum!.Value));
-        needed = needed.Where(found => !IsKept(found.Id));
+        var keepsNothing = _storeIsEmpty && _wholePacks.Count + LentPacks.All.Count == 0;
+        needed = keepsNothing ? needed : needed.Where(found => !IsKept(found.Id));
         if (HasFragments && needed.Any())
         {
             MemoryBudget.ReclaimAfter(Fragments.Count);

@@ -79,7 +79,8 @@ internal static class EngineWarmUp
 
         // For an update.
         Methods.Prepare(
-            typeof(PullSelector), typeof(CommitWalk), typeof(ConnectivityWalk), typeof(Haves), typeof(Fragments),
+            typeof(PullSelector), typeof(CommitWalk), typeof(ConnectivityWalk), typeof(HistoryWalker),
+            typeof(TreeWalkers), typeof(TreeWalker), typeof(WalkTable), typeof(Haves), typeof(Fragments),
             typeof(PackWriter), typeof(WorkTreeUpdate), typeof(UpdateInputs), typeof(IndexFile), typeof(IndexReader),
             typeof(FastForwardPlanner), typeof(UpdatePlan), typeof(LocalContent), typeof(Repairs), typeof(Obstacles),
             typeof(NewContent), typeof(WorkTreeTransaction), typeof(NextIndex), typeof(FolderCleanup),

@@ -38,5 +38,16 @@ internal readonly ref struct CommitHeader
 
     public ObjectId Parent(int index) => HeaderLine.ReadId(ParentLine(index), "parent "u8, _format);
 
+    public ObjectId[] Parents()
+    {
+        var parents = new ObjectId[ParentCount];
+        for (var number = 0; number < parents.Length; number++)
+        {
+            parents[number] = Parent(number);
+        }
+
+        return parents;
+    }
+
     private ReadOnlySpan<byte> ParentLine(int index) => _afterTree[(index * HeaderLine.Length("parent "u8, _format))..];
 }

@@ -32,6 +32,8 @@ internal sealed class PackedObjects(ObjectFormat format, IObjectSource? others, 
     /// <summary>A cheap test of whether git may have moved loose objects into a new pack.</summary>
     public Func<bool>? MayHaveNewPacks { get; init; }
 
+    public static long PositionOf(in PackLocation location) => ((long)location.Rank << OffsetBits) + location.Offset;
+
     /// <summary>Looks at the disk again. True if there are now other packs than those that the caller saw.</summary>
     public bool Rescan(PackFile[] seen)
     {
@@ -62,7 +64,7 @@ internal sealed class PackedObjects(ObjectFormat format, IObjectSource? others, 
     public long PositionOf(in ObjectId id)
     {
         var packs = Packs;
-        return TryLocate(id, out var location) ? ((long)location.Rank << OffsetBits) + location.Offset
+        return TryLocate(id, out var location) ? PositionOf(location)
             : Others?.Contains(id) == true ? long.MaxValue
             : RescanAfterMiss(packs) ? PositionOf(id)
             : -1;

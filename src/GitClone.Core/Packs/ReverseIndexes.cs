@@ -6,8 +6,8 @@ namespace GitClone.Core.Packs;
 /// <summary>Finds entries by offset. Each pack's index is sorted by offset when that is first needed.</summary>
 internal sealed class ReverseIndexes
 {
-    private readonly Dictionary<PackFile, (long[] Offsets, int[] Positions)> _sorted = [];
-    private int _last = -1;
+    private readonly Dictionary<PackFile, ReverseIndex> _indexes = [];
+    private ReverseIndex? _last;
 
     /// <summary>The id of a stored delta's base.</summary>
     public ObjectId BaseOf(in PackLocation location, in EntryHeader header)
@@ -17,9 +17,9 @@ internal sealed class ReverseIndexes
             return header.BaseId;
         }
 
-        var (offsets, positions) = Of(location.Pack);
-        var found = Array.BinarySearch(offsets, location.Offset - header.BaseDistance);
-        return found >= 0 ? location.Pack.Index.IdAt(positions[found]) : throw Delta.Malformed();
+        var index = Of(location.Pack);
+        var found = index.Offsets.FindNear(index.Cursor, location.Offset - header.BaseDistance);
+        return found >= 0 ? location.Pack.Index.IdAt(index.Positions[found]) : throw Delta.Malformed();
     }
 
     /// <summary>
@@ -28,25 +28,34 @@ internal sealed class ReverseIndexes
     /// </summary>
     public (long Next, uint Crc)? ExtentOf(in PackLocation location)
     {
-        var (offsets, positions) = Of(location.Pack);
-        // Entries are mostly asked for in their order.
-        var found = _last = _last + 1 < offsets.Length && offsets[_last + 1] == location.Offset
-            ? _last + 1
-            : Math.Max(-1, Array.BinarySearch(offsets, location.Offset));
-        return found >= 0 && found + 1 < offsets.Length && location.Pack.Index.CrcAt(positions[found]) is { } crc
-            ? (offsets[found + 1], crc)
+        var index = Of(location.Pack);
+        var found = index.Offsets.FindNear(index.Cursor, location.Offset);
+        index.Cursor = Math.Max(0, found);
+        var hasNext = found >= 0 && found + 1 < index.Offsets.Length;
+        return hasNext && location.Pack.Index.CrcAt(index.Positions[found]) is { } crc
+            ? (index.Offsets[found + 1], crc)
             : null;
     }
 
-    private (long[] Offsets, int[] Positions) Of(PackFile pack)
+    private ReverseIndex Of(PackFile pack)
     {
-        if (!_sorted.TryGetValue(pack, out var sorted))
+        if (_last?.Pack != pack && !_indexes.TryGetValue(pack, out _last))
         {
-            var positions = Enumerable.Range(0, pack.Index.Count).ToArray();
-            _sorted[pack] = sorted = (Array.ConvertAll(positions, pack.Index.OffsetAt), positions);
-            Array.Sort(sorted.Offsets, positions);
+            var offsets = new long[pack.Index.Count];
+            for (var position = 0; position < offsets.Length; position++)
+            {
+                offsets[position] = pack.Index.OffsetAt(position);
+            }
+
+            _indexes[pack] = _last = new ReverseIndex(pack, offsets, SortedKeys.Sort(offsets));
         }
 
-        return sorted;
+        return _last!;
+    }
+
+    private sealed record ReverseIndex(PackFile Pack, long[] Offsets, int[] Positions)
+    {
+        /// <summary>Where a search starts, since entries are mostly asked for in their order.</summary>
+        public int Cursor { get; set; }
     }
 }

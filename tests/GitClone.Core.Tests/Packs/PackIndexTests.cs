@@ -37,10 +37,6 @@ public sealed class PackIndexTests
 
         public bool IsListed(int number) => true;
 
-        public ObjectId IdAt(int number) => ids[number];
-
-        public uint CrcAt(int number) => 0;
-
-        public long OffsetAt(int number) => number;
+        public IndexedEntry EntryAt(int number) => new(ids[number], 0, number);
     }
 }

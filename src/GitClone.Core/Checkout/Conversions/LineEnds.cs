@@ -1,4 +1,4 @@
-using System.Buffers;
+using System.Numerics;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Checkout.Conversions;
@@ -23,40 +23,49 @@ internal sealed class CrlfWriter
 
     private void Take(ReadOnlySpan<byte> piece)
     {
-        for (int end; (end = piece.IndexOf((byte)'\n')) >= 0; piece = piece[(end + 1)..])
+        for (; piece.Length >= 2 * TextBlock.Length; piece = piece[TextBlock.Length..])
         {
-            if (end + 2 > _buffer.Length - _length || (end > 0 ? piece[end - 1] : _previous) == '\r')
-            {
-                Append(piece[..end]);
-                Append(_previous == '\r' ? "\n"u8 : "\r\n"u8);
-                continue;
-            }
-
-            var line = _buffer.AsSpan(_length, end + 2);
-            piece[..end].CopyTo(line);
-            (line[end], line[end + 1], _previous) = ((byte)'\r', (byte)'\n', (byte)'\n');
-            _length += line.Length;
+            MakeRoom(3 * TextBlock.Length);
+            TakeBlock(piece);
         }
 
-        Append(piece);
+        MakeRoom(2 * piece.Length);
+        foreach (var symbol in piece)
+        {
+            if (symbol == '\n' && _previous != '\r')
+            {
+                _buffer[_length++] = (byte)'\r';
+            }
+
+            _buffer[_length++] = _previous = symbol;
+        }
     }
 
-    private void Append(ReadOnlySpan<byte> bytes)
+    // After each CR that is put in, a block's length is copied again. A fixed length is quick to copy.
+    private void TakeBlock(ReadOnlySpan<byte> piece)
     {
-        _previous = bytes.IsEmpty ? _previous : bytes[^1];
-        if (bytes.Length > _buffer.Length - _length)
+        var target = _buffer.AsSpan(_length);
+        piece[..TextBlock.Length].CopyTo(target);
+        var added = 0;
+        for (var lineFeeds = TextBlock.LineFeeds(piece); lineFeeds != 0; lineFeeds &= lineFeeds - 1)
+        {
+            var at = BitOperations.TrailingZeroCount(lineFeeds);
+            if ((at > 0 ? piece[at - 1] : _previous) != '\r')
+            {
+                target[at + added++] = (byte)'\r';
+                piece.Slice(at, TextBlock.Length).CopyTo(target[(at + added)..]);
+            }
+        }
+
+        (_length, _previous) = (_length + TextBlock.Length + added, piece[TextBlock.Length - 1]);
+    }
+
+    private void MakeRoom(int count)
+    {
+        if (count > _buffer.Length - _length)
         {
             _sink!(_buffer.AsSpan(0, _length));
             _length = 0;
-        }
-
-        if (bytes.TryCopyTo(_buffer.AsSpan(_length)))
-        {
-            _length += bytes.Length;
-        }
-        else
-        {
-            _sink!(bytes);
         }
     }
 }
@@ -93,9 +102,6 @@ internal sealed class TextSniffer
 {
     private const byte EndOfFileMark = 0x1A;
 
-    private static readonly SearchValues<byte> Controls = SearchValues.Create(
-        "\x01\x02\x03\x04\x05\x06\x07\x0B\x0E\x0F\x10\x11\x12\x13\x14\x15\x16\x17\x18\x19\x1A\x1C\x1D\x1E\x1F\x7F"u8);
-
     private readonly ContentSink _take;
     private readonly CancellationToken _cancellation;
     private bool _isRuledOut;
@@ -116,17 +122,32 @@ internal sealed class TextSniffer
     private void Take(ReadOnlySpan<byte> piece)
     {
         _cancellation.ThrowIfCancellationRequested();
-        _isRuledOut = _isRuledOut || piece.ContainsAny((byte)'\r', (byte)0);
-        if (_isRuledOut || piece.IsEmpty)
+        _last = piece.IsEmpty ? _last : piece[^1];
+        while (!piece.IsEmpty && !_isRuledOut)
         {
-            return;
+            var block = piece[..Math.Min(piece.Length, TextBlock.Length)];
+            piece = piece[block.Length..];
+            if (block.Length == TextBlock.Length && TextBlock.IsOrdinary(block))
+            {
+                _lineFeeds += BitOperations.PopCount(TextBlock.LineFeeds(block));
+            }
+            else
+            {
+                Count(block);
+            }
         }
+    }
 
-        _last = piece[^1];
-        _lineFeeds += piece.Count((byte)'\n');
-        for (int at; (at = piece.IndexOfAny(Controls)) >= 0; piece = piece[(at + 1)..])
+    private void Count(ReadOnlySpan<byte> block)
+    {
+        foreach (char symbol in block)
         {
-            _controls++;
+            if (symbol is < ' ' or '\x7F')
+            {
+                _isRuledOut |= symbol is '\r' or '\0';
+                _lineFeeds += symbol == '\n' ? 1 : 0;
+                _controls += symbol is '\b' or '\t' or '\n' or '\f' or '\e' ? 0 : 1;
+            }
         }
     }
 }

@@ -108,7 +108,9 @@ internal sealed class TreeWriter
     {
         if (pending.Length > MaxBatchSize)
         {
-            Array.Sort(Array.ConvertAll(pending, entry => objects.PositionOf(_listing.IdOf(entry))), pending);
+            var entries = pending;
+            var order = SortedKeys.Sort(Array.ConvertAll(entries, entry => objects.PositionOf(_listing.IdOf(entry))));
+            pending = Array.ConvertAll(order, at => entries[at]);
         }
 
         var batch = Math.Clamp(pending.Length / (_operation.Workers.Size * 8), 1, MaxBatchSize);

@@ -17,7 +17,7 @@ internal sealed class Fragments(ObjectStore objects)
     public bool IsEmpty => _packs.Count + _lenders.Count == 0;
 
     /// <summary>The objects in the packs.</summary>
-    public long Count { get; private set; }
+    public long Count => _packs.Sum(pack => (long)pack.Count);
 
     public bool HasLenders => _lenders.Count > 0;
 
@@ -33,7 +33,6 @@ internal sealed class Fragments(ObjectStore objects)
     {
         objects.AddQuarantinedPack(pack.Path);
         _packs.Add(pack);
-        Count += pack.Count;
     }
 
     /// <param name="vouches">
@@ -60,6 +59,7 @@ internal sealed class Fragments(ObjectStore objects)
         }
         else
         {
+            MemoryBudget.ReclaimAfter(written.Count);
             written.VerifyAndIndex(options, operation);
         }
 

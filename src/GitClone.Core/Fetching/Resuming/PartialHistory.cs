@@ -19,12 +19,7 @@ internal sealed class PartialHistory
         foreach (var found in walk.Present.Where(found => found.Kind == ObjectKind.Commit).Reverse())
         {
             var commit = new CommitHeader(reader.Read(found.Id, ObjectKind.Commit), objects.Format);
-            var parents = _parents[found.Id] = new ObjectId[commit.ParentCount];
-            for (var number = 0; number < parents.Length; number++)
-            {
-                parents[number] = commit.Parent(number);
-            }
-
+            _parents[found.Id] = commit.Parents();
             if (found is { IsWanted: true, Level: < Completeness.Everything })
             {
                 incomplete.Add((found.Id, commit.Time));

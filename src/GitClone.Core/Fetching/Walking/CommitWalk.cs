@@ -143,13 +143,7 @@ internal sealed class CommitWalk(
         }
 
         var commit = new CommitHeader(content, objects.Format);
-        var parents = new ObjectId[shallow.Contains(id) ? 0 : commit.ParentCount];
-        for (var number = 0; number < parents.Length; number++)
-        {
-            parents[number] = commit.Parent(number);
-        }
-
-        _next.Enqueue(new Queued(id, parents), -Math.Max(0, commit.Time));
+        _next.Enqueue(new Queued(id, shallow.Contains(id) ? [] : commit.Parents()), -Math.Max(0, commit.Time));
         if (!isCommon && IsAdvertised is not null)
         {
             (IsAdvertised(id) ? (ICollection<ObjectId>)_common : _uncommon).Add(id);

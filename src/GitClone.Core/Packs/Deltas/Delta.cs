@@ -22,6 +22,8 @@ internal static class Delta
     // Memory for a larger result is allocated only after the instructions have been added up.
     private const int MaxUncheckedSize = 1 << 20;
     private const int ChunkLength = 128 << 10;
+    private const int MaxShortCopy = 4 << 10;
+    private const int CopyStep = 64;
     private const long Inserted = -1;
 
     /// <summary>Null where the delta is malformed or not for this base.</summary>
@@ -114,6 +116,22 @@ internal static class Delta
         return offset + length <= sourceLength ? length : -1;
     }
 
+    // A short piece is copied in whole vectors where there is room. The next piece replaces what was too much.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Copy(ReadOnlySpan<byte> source, Span<byte> target, int length)
+    {
+        if (length > MaxShortCopy || length > Math.Min(source.Length, target.Length) - CopyStep)
+        {
+            source[..length].CopyTo(target);
+            return;
+        }
+
+        for (var at = 0; at < length; at += CopyStep)
+        {
+            source.Slice(at, CopyStep).CopyTo(target[at..]);
+        }
+    }
+
     // Returns the length that the instructions make, or -1. It writes as much of it as the output has room for.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static long Run(ReadOnlySpan<byte> source, ReadOnlySpan<byte> instructions, Span<byte> output)
@@ -129,8 +147,8 @@ internal static class Delta
 
             if (written + length <= output.Length)
             {
-                var piece = offset == Inserted ? instructions[(at - length)..at] : source.Slice((int)offset, length);
-                piece.CopyTo(output[(int)written..]);
+                var piece = offset == Inserted ? instructions[(at - length)..] : source[(int)offset..];
+                Copy(piece, output[(int)written..], length);
             }
 
             written += length;

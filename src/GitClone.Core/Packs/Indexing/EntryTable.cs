@@ -55,11 +55,11 @@ internal sealed class EntryTable : IPackEntries
 
     public bool IsListed(int number) => this[number] is { IsResolved: true, IsExternal: false };
 
-    public ObjectId IdAt(int number) => this[number].Id;
-
-    public uint CrcAt(int number) => this[number].Crc;
-
-    public long OffsetAt(int number) => this[number].Offset;
+    public IndexedEntry EntryAt(int number)
+    {
+        ref var entry = ref this[number];
+        return new IndexedEntry(entry.Id, entry.Crc, entry.Offset);
+    }
 
     public int Add(in PackEntry entry)
     {

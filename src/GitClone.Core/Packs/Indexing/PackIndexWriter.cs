@@ -3,6 +3,9 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs.Indexing;
 
+/// <summary>What an index says about an object.</summary>
+internal readonly record struct IndexedEntry(ObjectId Id, uint Crc, long Offset);
+
 /// <summary>A pack's entries by number, in any order.</summary>
 internal interface IPackEntries
 {
@@ -11,24 +14,22 @@ internal interface IPackEntries
     /// <summary>False for one that the index leaves out.</summary>
     bool IsListed(int number);
 
-    ObjectId IdAt(int number);
-
-    uint CrcAt(int number);
-
-    long OffsetAt(int number);
+    IndexedEntry EntryAt(int number);
 }
 
 /// <summary>Writes the version 2 index of a pack's resolved entries; <see cref="PackIndex"/> has the layout.</summary>
 internal static class PackIndexWriter
 {
+    private const int EntriesPerTurn = 64;
+
     public static void Write(IPackEntries entries, in ObjectId packChecksum, string path, bool flushToDisk)
     {
-        var order = SortById(entries);
         using var file = new ChecksummedFile(path, packChecksum.Format);
         file.Write(PackIndex.Signature);
+        var order = SortById(entries, out var keys);
         for (int first = 0, count = 0; first < 256; first++)
         {
-            while (count < order.Length && order[count] >> 56 == (ulong)first)
+            while (count < order.Length && keys[count] >> 24 == first)
             {
                 count++;
             }
@@ -36,28 +37,41 @@ internal static class PackIndexWriter
             file.WriteWord((uint)count);
         }
 
-        foreach (var key in order)
+        // Each look at an entry misses the processor's cache. So there is only one, and they are made in bunches that
+        // the processor can overlap. The two sorted arrays are used again to hold the CRCs and offsets.
+        var (crcs, offsets) = (order, keys);
+        var bunch = new IndexedEntry[EntriesPerTurn];
+        for (var start = 0; start < order.Length; start += bunch.Length)
         {
-            var id = entries.IdAt((int)key);
-            file.Write(id.Bytes);
+            var count = Math.Min(bunch.Length, order.Length - start);
+            for (var at = 0; at < count; at++)
+            {
+                bunch[at] = entries.EntryAt(order[start + at]);
+            }
+
+            for (var at = 0; at < count; at++)
+            {
+                var (id, crc, offset) = bunch[at];
+                file.Write(id.Bytes);
+                (crcs[start + at], offsets[start + at]) = ((int)crc, offset);
+            }
         }
 
-        foreach (var key in order)
+        foreach (var crc in crcs)
         {
-            file.WriteWord(entries.CrcAt((int)key));
+            file.WriteWord((uint)crc);
         }
 
-        WriteOffsets(entries, order, file);
+        WriteOffsets(offsets.AsSpan(0, order.Length), file);
         file.Write(packChecksum.Bytes);
         file.Finish(flushToDisk);
     }
 
-    private static void WriteOffsets(IPackEntries entries, ReadOnlySpan<ulong> order, ChecksummedFile file)
+    private static void WriteOffsets(ReadOnlySpan<long> offsets, ChecksummedFile file)
     {
         var large = new List<long>();
-        foreach (var key in order)
+        foreach (var offset in offsets)
         {
-            var offset = entries.OffsetAt((int)key);
             file.WriteWord(
                 offset < PackIndex.LargeOffsetFlag ? (uint)offset : PackIndex.LargeOffsetFlag | (uint)large.Count);
             if (offset >= PackIndex.LargeOffsetFlag)
@@ -73,40 +87,39 @@ internal static class PackIndexWriter
         }
     }
 
-    // A key is the id's first four bytes above the entry's number, so most of the order comes from sorting integers.
-    private static Span<ulong> SortById(IPackEntries entries)
+    // A key is the id's first four bytes, so most of the order comes from sorting integers.
+    private static int[] SortById(IPackEntries entries, out long[] keys)
     {
-        var all = new ulong[entries.Count];
+        keys = new long[entries.Count];
         var count = 0;
-        for (var number = 0; number < entries.Count; number++)
+        for (var number = 0; number < keys.Length; number++)
         {
-            if (entries.IsListed(number))
-            {
-                var id = entries.IdAt(number);
-                ulong prefix = BinaryPrimitives.ReadUInt32BigEndian(id.Bytes);
-                all[count++] = (prefix << 32) | (uint)number;
-            }
+            var id = entries.EntryAt(number).Id;
+            var isListed = entries.IsListed(number);
+            keys[number] = isListed ? BinaryPrimitives.ReadUInt32BigEndian(id.Bytes) : 1L << 32;
+            count += isListed ? 1 : 0;
         }
 
-        Array.Sort(all, 0, count);
+        var order = SortedKeys.Sort(keys);
+        Array.Resize(ref order, count);
         for (int start = 0, end = 1; start < count; start = end++)
         {
-            while (end < count && all[end] >> 32 == all[start] >> 32)
+            while (end < count && keys[end] == keys[start])
             {
                 end++;
             }
 
             if (end - start > 1)
             {
-                SortTies(entries, all.AsSpan(start..end));
+                SortTies(entries, order.AsSpan(start..end));
             }
         }
 
-        return all.AsSpan(0, count);
+        return order;
     }
 
-    private static void SortTies(IPackEntries entries, Span<ulong> keys) => keys.Sort((left, right) =>
-        ObjectId.Compare(entries.IdAt((int)left), entries.IdAt((int)right)) is not 0 and var order
+    private static void SortTies(IPackEntries entries, Span<int> numbers) => numbers.Sort((left, right) =>
+        ObjectId.Compare(entries.EntryAt(left).Id, entries.EntryAt(right).Id) is not 0 and var order
             ? order
             : left.CompareTo(right));
 }

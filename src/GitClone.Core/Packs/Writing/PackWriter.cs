@@ -30,6 +30,8 @@ internal sealed class PackWriter : IDisposable
 
     // The entries' numbers in the order of their sources, and how far writing and looking ahead have come in it.
     private int[] _order = [];
+    private long[] _positions = [];
+    private PackFile[] _packs = [];
     private int _turn;
     private int _lookedAhead;
 
@@ -83,10 +85,9 @@ internal sealed class PackWriter : IDisposable
             _table.Add(new WrittenEntry(id));
         }
 
-        var order = _order = Enumerable.Range(0, _table.Count).ToArray();
-        var packs = _objects.Packs;
-        var positions = FindPositions(operation);
-        Array.Sort(positions, order);
+        _packs = _objects.Packs;
+        _positions = FindPositions(operation);
+        var order = _order = SortedKeys.Sort(_positions);
         _output.Write(PackFile.Signature);
         _output.WriteWord(2);
         _output.WriteWord((uint)order.Length);
@@ -107,7 +108,7 @@ internal sealed class PackWriter : IDisposable
                     continue;
                 }
 
-                var known = number == order[_turn] ? _objects.LocationAt(positions[_turn], packs) : null;
+                var known = number == order[_turn] ? _objects.LocationAt(_positions[_turn], _packs) : null;
                 if (WriteOrReturnBase(ref entry, known) is { } first)
                 {
                     waiting.Push(number);
@@ -147,8 +148,7 @@ internal sealed class PackWriter : IDisposable
         var isPacked = known is not null || _objects.TryLocate(entry.Id, out location);
         var header = isPacked ? _entries.ReadHeader(location.Pack, location.Offset) : default;
         var newDelta = _newDeltas?.Find(entry.Id);
-        var baseId = newDelta?.BaseId ?? (header.IsDelta ? _reverse.BaseOf(location, header) : null);
-        var baseNumber = baseId is null ? -1 : _table.NumberOf(baseId.Value);
+        var baseNumber = newDelta is null ? StoredBaseOf(location, header) : _table.NumberOf(newDelta.BaseId);
 
         // A base that is itself waiting is part of a cycle, and so is no more use than one that is left out.
         entry.Offset = WaitingForBase;
@@ -178,6 +178,17 @@ internal sealed class PackWriter : IDisposable
 
         entry.Crc = TakeCrc();
         return null;
+    }
+
+    /// <summary>The number of a stored delta's base. -1 where that is left out, and for a whole object.</summary>
+    private int StoredBaseOf(in PackLocation location, in EntryHeader header)
+    {
+        // The base is mostly taken from the same pack and lies close by, which spares looking up its id.
+        var turn = header.Type == EntryType.OffsetDelta && header.BaseDistance < location.Offset &&
+            _objects.Packs == _packs
+            ? _positions.FindNear(_turn, PackedObjects.PositionOf(location) - header.BaseDistance)
+            : -1;
+        return turn >= 0 ? _order[turn] : header.IsDelta ? _table.NumberOf(_reverse.BaseOf(location, header)) : -1;
     }
 
     private void WriteDelta(NewDelta delta, long baseDistance)
@@ -241,7 +252,7 @@ internal sealed class PackWriter : IDisposable
             if (entry.Offset == Unwritten && _newDeltas?.Find(entry.Id) is null &&
                 (!_objects.TryLocate(entry.Id, out var location) ||
                     (_entries.ReadHeader(location.Pack, location.Offset) is { IsDelta: true } header &&
-                        _table.NumberOf(_reverse.BaseOf(location, header)) < 0)))
+                        StoredBaseOf(location, header) < 0)))
             {
                 yield return entry.Id;
             }

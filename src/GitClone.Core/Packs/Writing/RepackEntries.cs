@@ -51,9 +51,7 @@ internal sealed class RepackEntries
             positions[number] = objects.PositionOf(ids[number]);
         }
 
-        var inFileOrder = Enumerable.Range(0, ids.Count).ToArray();
-        Array.Sort(positions, inFileOrder);
-        ReadHeaders(objects, inFileOrder);
+        ReadHeaders(objects, SortedKeys.Sort(positions));
         for (var number = 0; number < ids.Count; number++)
         {
             var root = RootOf(number, out var depth);

@@ -19,11 +19,11 @@ internal sealed class WrittenPack(string path, ObjectId checksum, ObjectTable<Wr
 
     public bool IsListed(int number) => true;
 
-    public ObjectId IdAt(int number) => entries[number].Id;
-
-    public uint CrcAt(int number) => entries[number].Crc;
-
-    public long OffsetAt(int number) => entries[number].Offset;
+    public IndexedEntry EntryAt(int number)
+    {
+        ref var entry = ref entries[number];
+        return new IndexedEntry(entry.Id, entry.Crc, entry.Offset);
+    }
 
     /// <summary>Indexes the pack without hashing its objects, and flushes both files. For verified sources.</summary>
     public void TrustAndIndex()

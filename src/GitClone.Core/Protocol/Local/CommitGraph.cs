@@ -44,13 +44,7 @@ internal sealed class CommitGraph(IObjectReader reader, HashSet<ObjectId> shallo
         if (!_commits.TryGetValue(id, out var commit))
         {
             var header = new CommitHeader(reader.Read(id, ObjectKind.Commit), id.Format);
-            var parents = new ObjectId[shallow.Contains(id) ? 0 : header.ParentCount];
-            for (var index = 0; index < parents.Length; index++)
-            {
-                parents[index] = header.Parent(index);
-            }
-
-            _commits[id] = commit = new Commit(header.Tree, parents, header.Time);
+            _commits[id] = commit = new Commit(header.Tree, shallow.Contains(id) ? [] : header.Parents(), header.Time);
         }
 
         return commit;

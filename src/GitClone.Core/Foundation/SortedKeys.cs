@@ -1,0 +1,83 @@
+namespace GitClone.Core.Foundation;
+
+/// <summary>
+/// Sorts and searches integer keys, such as offsets in packs. The platform's methods for that are not precompiled, and
+/// take many times as long on a pack's worth of objects.
+/// </summary>
+internal static class SortedKeys
+{
+    private const int DigitBits = 11;
+    private const int DigitMask = (1 << DigitBits) - 1;
+
+    /// <summary>A radix sort. It returns the place that each key had before. Equal keys keep their order.</summary>
+    public static int[] Sort(long[] keys)
+    {
+        var order = new int[keys.Length];
+        ulong varying = 0;
+        for (var at = 0; at < keys.Length; at++)
+        {
+            order[at] = at;
+            varying |= (ulong)(keys[at] ^ keys[0]);
+        }
+
+        var (sorted, spareKeys, spareOrder) = (keys, new long[keys.Length], new int[keys.Length]);
+        for (var shift = 0; shift < 64; shift += DigitBits)
+        {
+            if (((varying >> shift) & DigitMask) != 0)
+            {
+                Distribute(sorted, order, shift, spareKeys, spareOrder);
+                (sorted, order, spareKeys, spareOrder) = (spareKeys, spareOrder, sorted, order);
+            }
+        }
+
+        sorted.CopyTo(keys, 0);
+        return order;
+    }
+
+    /// <summary>The place of a key among sorted ones, or -1. It is quick if that is near the given place.</summary>
+    public static int FindNear(this long[] keys, int near, long key)
+    {
+        long low = near, high = Math.Min(near, keys.Length - 1);
+        for (var step = 1L; low > 0 && keys[low] > key; step *= 2)
+        {
+            (low, high) = (Math.Max(0, low - step), low);
+        }
+
+        for (var step = 1L; high < keys.Length - 1 && keys[high] < key; step *= 2)
+        {
+            (low, high) = (high, Math.Min(keys.Length - 1, high + step));
+        }
+
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = keys[middle] < key ? (middle + 1, high) : (low, middle);
+        }
+
+        return low == high && keys[low] == key ? (int)low : -1;
+    }
+
+    private static void Distribute(long[] keys, int[] order, int shift, long[] nextKeys, int[] nextOrder)
+    {
+        Span<int> starts = stackalloc int[DigitMask + 2];
+        starts.Clear();
+        foreach (var key in keys)
+        {
+            starts[DigitOf(key, shift) + 1]++;
+        }
+
+        for (var digit = 1; digit < starts.Length; digit++)
+        {
+            starts[digit] += starts[digit - 1];
+        }
+
+        for (var at = 0; at < keys.Length; at++)
+        {
+            var place = starts[DigitOf(keys[at], shift)]++;
+            (nextKeys[place], nextOrder[place]) = (keys[at], order[at]);
+        }
+    }
+
+    // Turning the sign over puts negative keys first.
+    private static int DigitOf(long key, int shift) => (int)((key ^ long.MinValue) >>> shift) & DigitMask;
+}

@@ -56,6 +56,14 @@ internal static class CloneRun
     private static CloneOutcome ClaimAndRun(Destination destination, CloneServices services, Operation operation)
     {
         var seeds = SeedChoice.Open(destination.Plan, destination.Policy!, services.Configs.Load(), operation);
+
+        // A folder that exists may have a proxy in its own config, which is read only after the claim.
+        if (destination is { Content: FolderContent.Nothing, Plan: var plan })
+        {
+            services.Transports.For(plan.Settings, plan.Options.AddressFamily, operation, plan.Origin)
+                .ConnectEarly(plan.Source);
+        }
+
         using var claim = FolderClaim.Take(destination);
         CloneOutcome outcome;
         try

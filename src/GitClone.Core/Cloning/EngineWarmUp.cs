@@ -23,6 +23,7 @@ using GitClone.Core.Packs.Compression;
 using GitClone.Core.Packs.Deltas;
 using GitClone.Core.Packs.Indexing;
 using GitClone.Core.Packs.Writing;
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Smart;
 using GitClone.Core.Storage;
@@ -48,8 +49,8 @@ internal static class EngineWarmUp
             typeof(TcpConnector), typeof(HttpSender), typeof(HttpEndpoint), typeof(HttpRepository), typeof(HttpChannel),
             typeof(SmartRemote));
         FileChecksum.Start(ObjectFormat.Sha1).Dispose();
-        Inflater.WarmUp();
-        ObjectHashing.WarmUp();
+        CollectionWarmUp.Run(RefName.Head);
+        CollectionWarmUp.Run(default(ObjectId));
 
         // For reading the list of refs, and creating or opening the repository.
         Methods.Prepare(
@@ -57,9 +58,14 @@ internal static class EngineWarmUp
             typeof(Capabilities), typeof(RefBuffer), typeof(SortedRefs), typeof(CloneSelector), typeof(RefSelector),
             typeof(Refspec), typeof(Repository), typeof(RepositoryInitializer), typeof(Template), typeof(ConfigEditor),
             typeof(CloneConfig), typeof(LockFile), typeof(LockMark), typeof(FileRefStore), typeof(RefStore),
-            typeof(RefFolder), typeof(PackedRefs), typeof(LooseRefListing), typeof(RefFileRules), typeof(ClonePass));
+            typeof(RefFolder), typeof(PackedRefs), typeof(LooseRefListing), typeof(RefFileRules), typeof(ClonePass),
+            typeof(PacketWriter), typeof(RefList), typeof(RefView), typeof(RefSelection), typeof(PosixFolder),
+            typeof(ConfigParser), typeof(RepositoryFormat), typeof(FileSystemProbe), typeof(RefSnapshot),
+            typeof(QuarantineFolder), typeof(LooseObjects), typeof(Storage.Alternates), typeof(RemoteHistory));
 
         // For asking for a pack, and receiving it.
+        Inflater.WarmUp();
+        ObjectHashing.WarmUp();
         Methods.Prepare(
             typeof(ObjectStore), typeof(PackCatalog), typeof(Quarantine), typeof(ShallowBoundary),
             typeof(SelectionFetch), typeof(Fetcher), typeof(HistoryFetch), typeof(ShallowFetch), typeof(RequestSender),
@@ -70,12 +76,15 @@ internal static class EngineWarmUp
             typeof(IndexedPack), typeof(ChecksummedFile), typeof(PackIndex), typeof(PackFolder), typeof(PackReader));
 
         // For writing refs and files.
+        CollectionWarmUp.Run(default((ObjectId, ObjectKind)));
         Methods.Prepare(
             typeof(UnusedOptions), typeof(HeadUpdate), typeof(WorkTreeCheckout), typeof(TreeLoader), typeof(TreeNode),
             typeof(TreeListing), typeof(EntryStates), typeof(FirstIndex), typeof(AttributeRules), typeof(AttributeTree),
             typeof(RefUpdate), typeof(RefWriter), typeof(FetchedRefs), typeof(RefChangeSet), typeof(LooseRefLocks),
             typeof(ReflogFiles), typeof(HeadMover), typeof(TreeWriter), typeof(EntryWriter), typeof(EntryOutput),
-            typeof(IndexWriter), typeof(CacheTree), typeof(CloneDescription), typeof(SubmoduleStep));
+            typeof(IndexWriter), typeof(CacheTree), typeof(CloneDescription), typeof(SubmoduleStep),
+            typeof(AttributeTable), typeof(AttributeFile), typeof(PathSelection), typeof(StagedEntries),
+            typeof(ReflogPolicy), typeof(SparseConfig), typeof(PostCheckoutHook), typeof(ConfiguredHooks));
 
         // For an update.
         Methods.Prepare(

@@ -87,6 +87,16 @@ internal static class TcpConnector
         }
     }
 
+    /// <summary>Closes what an attempt has opened that is no longer needed.</summary>
+    public static void Close<T>(Task<T> attempt)
+        where T : IDisposable
+    {
+        if (attempt.IsCompletedSuccessfully)
+        {
+            attempt.Result.Dispose();
+        }
+    }
+
     private static async Task<IPAddress> ChooseAsync(
         string host, int port, AddressFamily family, CancellationToken cancellation)
     {
@@ -136,14 +146,6 @@ internal static class TcpConnector
         {
             socket.Dispose();
             throw;
-        }
-    }
-
-    private static void Close(Task<Socket> attempt)
-    {
-        if (attempt.IsCompletedSuccessfully)
-        {
-            attempt.Result.Dispose();
         }
     }
 

@@ -1,0 +1,55 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace GitClone.Core.Transports.Streams;
+
+/// <summary>
+/// A connection that is opened ahead of the request that will need it. Nothing is sent on it until it is taken.
+/// </summary>
+internal sealed class EarlyConnection : IDisposable
+{
+    /// <summary>A server may close a connection that stays silent, and that would count as a failed attempt.</summary>
+    private const int MaxAgeMilliseconds = 2000;
+
+    private readonly CancellationTokenSource _abandon = new();
+    private readonly long _expiry = Environment.TickCount64 + MaxAgeMilliseconds;
+    private readonly DnsEndPoint _target;
+    private readonly AddressFamily _family;
+    private Task<Stream>? _opening;
+
+    public EarlyConnection(DnsEndPoint target, AddressFamily family)
+    {
+        (_target, _family) = (target, family);
+        _opening = TcpConnector.ConnectAsync(target.Host, target.Port, family, _abandon.Token).AsTask();
+    }
+
+    /// <summary>
+    /// Null if it has been taken, leads elsewhere or is too old. In the last two cases it is closed, because some
+    /// servers serve one connection at a time.
+    /// </summary>
+    public Task<Stream>? TryTake(DnsEndPoint target, AddressFamily family, CancellationToken cancellation)
+    {
+        if (Interlocked.Exchange(ref _opening, null) is not { } opening)
+        {
+            return null;
+        }
+
+        var isSame = target.Host.Trim('[', ']') == _target.Host && target.Port == _target.Port && family == _family;
+        if (!isSame || Environment.TickCount64 > _expiry)
+        {
+            Close(opening);
+            return null;
+        }
+
+        cancellation.Register(_abandon.Cancel);
+        return opening;
+    }
+
+    public void Dispose() => Close(Interlocked.Exchange(ref _opening, null));
+
+    private void Close(Task<Stream>? opening)
+    {
+        _abandon.Cancel();
+        opening?.ContinueWith(TcpConnector.Close, TaskScheduler.Default);
+    }
+}

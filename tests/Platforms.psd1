@@ -43,7 +43,7 @@
         xunit  = @{
             Include  = @(
                 'Platform.*', 'Storage.SharedPermissionsTests.*', 'Objects.Hashing.ObjectHashingTests.*'
-                'Checkout.CheckoutTests.*', 'Checkout.UpdateTests.*'
+                'Checkout.CheckoutTests.*', 'Checkout.UpdateTests.*', 'Checkout.LineEndsTests.*'
                 'Cloning.UpdateTests.*', 'Cloning.ResetTests.*', 'Cloning.UnfinishedCloneTests.*'
             )
             MaxCases = 1

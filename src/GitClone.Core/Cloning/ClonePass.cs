@@ -59,7 +59,7 @@ internal sealed class ClonePass(
         var lists = new ModuleLists(fetcher.Objects, workTree.FetchMissing);
         var submodules = NewSubmoduleStep(settings, before, lists, history.Fetched);
         var mover = new HeadMover(_plan, repository, refs, kept, workTree, submodules, state, _policy);
-        var mirrorLfs = new MirrorLfs(_plan, history.Fetched, operation);
+        var mirrorLfs = new MirrorLfs(_plan, before, history.Fetched, operation);
 
         // 2. Finish what an earlier run left. If that fails, the refs are still fetched before the error is reported.
         var unfinished = _policy.IsClone ? null : mover.FinishEarlierRun();

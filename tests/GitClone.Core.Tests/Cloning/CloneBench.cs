@@ -74,6 +74,14 @@ public abstract class CloneBench : IDisposable
     protected string Push(string branch = "main", string path = "new.txt", RepoBuilder? to = null) =>
         (to ?? Remote).Commit(branch, Change.Text(path, $"push {++_pushes}\n")).IdOf(branch);
 
+    protected LfsService CommitLfsFile()
+    {
+        var lfs = new LfsService(Server);
+        Remote.Commit("main", Change.Text(".gitattributes", LfsService.Attributes), lfs.AddText("a.bin", "content"))
+            .Build();
+        return lfs;
+    }
+
     private protected CloneOutcome Clone(CloneOptions options)
     {
         using var session = new CloneSession(Test.Operation.Host, new() { RetryInterval = TimeSpan.Zero });

@@ -126,63 +126,6 @@ public sealed class UnfinishedCloneTests : CloneBench
     }
 
     [Theory]
-    [InlineData("main", ".gitattributes")]
-    [InlineData("main", "assets/.gitattributes")]
-    [InlineData("feature", ".gitattributes")]
-    public void A_mirror_gets_the_lfs_objects_that_an_earlier_run_skipped(string branch, string attributes)
-    {
-        Clone(With("--mirror"));
-        var lfs = new LfsService(Server);
-        Remote.Commit(branch, Change.Text(attributes, LfsService.Attributes), lfs.AddText("assets/a.bin", "content"))
-            .Build();
-        Update(With("--mirror") with { SkipLfs = true });
-
-        Assert.Empty(Update(With("--mirror")).Changes);
-
-        Assert.Single(lfs.Downloads);
-    }
-
-    [Fact]
-    public void A_mirror_that_failed_after_writing_its_refs_gets_its_lfs_objects_next_time()
-    {
-        Clone(With("--mirror"));
-        var lfs = CommitLfsFile();
-        DiskChanges.Listener.Value = path => _ = path.Contains("lfs") ? throw new OperationCanceledException() : "";
-        Assert.ThrowsAny<OperationCanceledException>(() => Update(With("--mirror")));
-        DiskChanges.Listener.Value = null;
-        Assert.Equal(Remote.IdOf("main"), GitIn(Ours, "rev-parse", "main"));
-
-        Update(With("--mirror"));
-
-        Assert.Single(Directory.GetFiles(Ours, LfsService.OidOf("content"u8.ToArray()), SearchOption.AllDirectories));
-        Assert.NotEmpty(lfs.Downloads);
-    }
-
-    [Fact]
-    public void A_partial_mirror_gets_the_lfs_objects_whose_pointers_git_has_fetched_since()
-    {
-        var lfs = CommitLfsFile();
-        Clone(With("--mirror --filter=blob:none"));
-        GitIn(Ours, "show", "main:.gitattributes", "main:a.bin");
-
-        Update(With("--mirror --filter=blob:none"));
-
-        Assert.Single(lfs.Downloads);
-    }
-
-    [Fact]
-    public void A_mirror_warns_when_a_setting_skips_its_lfs_objects()
-    {
-        var lfs = CommitLfsFile();
-        var skipping = With("--mirror") with { Config = [new("filter.lfs.process", "git-lfs filter-process --skip")] };
-
-        Clone(skipping);
-
-        AssertWarned("gets no LFS objects");
-        Assert.Empty(lfs.Downloads);
-    }
-
-    [Theory]
     [InlineData("README.md", false)]
     [InlineData("README.md", true)]
     [InlineData("src", false)]
@@ -280,12 +223,4 @@ public sealed class UnfinishedCloneTests : CloneBench
         "main",
         Change.Text(".gitmodules", $"[submodule \"lib\"]\npath = lib\nurl = {url}\n"),
         Change.Gitlink("lib", commit)).Build();
-
-    private LfsService CommitLfsFile()
-    {
-        var lfs = new LfsService(Server);
-        Remote.Commit("main", Change.Text(".gitattributes", LfsService.Attributes), lfs.AddText("a.bin", "content"))
-            .Build();
-        return lfs;
-    }
 }

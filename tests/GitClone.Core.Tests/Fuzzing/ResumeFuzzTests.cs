@@ -72,7 +72,8 @@ public class ResumeFuzzTests : FuzzTest
     public void A_record_of_fetched_refs_lists_only_what_its_text_holds()
     {
         var sound = Texts(
-            $"gitclone-fetched-refs 1\ndepth 3\n{new string('a', 40)} HEAD\n{new string('b', 40)} refs/tags/v1\n");
+            $"gitclone-fetched-refs 1\ndepth 3\nno-lfs {new string('c', 40)}\nurl https://example.com/a.git\n" +
+            $"{new string('a', 40)} HEAD\n{new string('b', 40)} refs/tags/v1\n");
         Assert.Equal((3, 2), (FetchedRefs.Parse(sound[0]).Depth, FetchedRefs.Parse(sound[0]).Refs.Count));
 
         Fuzz(5000, sound, bytes => Assert.All(FetchedRefs.Parse(bytes).Refs, entry =>

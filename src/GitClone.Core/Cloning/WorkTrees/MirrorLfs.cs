@@ -1,6 +1,8 @@
 using GitClone.Core.Checkout;
+using GitClone.Core.Cloning.Refs;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Configuration;
+using GitClone.Core.Fetching.Walking;
 using GitClone.Core.Objects;
 using GitClone.Core.Objects.Hashing;
 using GitClone.Core.Protocol.Lfs;
@@ -10,9 +12,10 @@ namespace GitClone.Core.Cloning.WorkTrees;
 
 /// <summary>
 /// A mirror is a backup, so it gets the LFS objects of all its history. Every run checks that, since an earlier one
-/// may have skipped them or been killed. Only a history that is known to have no LFS is not searched again.
+/// may have skipped them or been killed. Where the earlier history is known to have no LFS, only what is new is
+/// searched.
 /// </summary>
-internal sealed class MirrorLfs(ClonePlan plan, FetchedRefs fetched, Operation operation)
+internal sealed class MirrorLfs(ClonePlan plan, RefSnapshot before, FetchedRefs fetched, Operation operation)
 {
     public IReadOnlyList<PathFailure> Fetch(
         CloneOutcome clone, GitConfig settings, IObjectSource objects, LfsRemote remote)
@@ -22,15 +25,17 @@ internal sealed class MirrorLfs(ClonePlan plan, FetchedRefs fetched, Operation o
             return [];
         }
 
-        List<ObjectId> tips = clone.Commit is { } head ? [head] : [];
-        tips.AddRange(clone.Refs.Select(entry => entry.Id).Distinct());
-        var digest = DigestOf(tips.Concat(ShallowFile.Read(clone.GitDirectory)), objects.Format);
+        var tips = TipsOf(clone.Commit, clone.Refs.Select(entry => entry.Id));
+        var shallow = ShallowFile.Read(clone.GitDirectory);
+        var digest = DigestOf(tips.Concat(shallow), objects.Format);
         if (fetched.HistoryWithoutLfs == digest)
         {
             return [];
         }
 
-        var failures = LfsMirror.FetchAll(clone.GitDirectory, objects, tips, settings, remote, operation);
+        var failures = StillHasNoLfs(tips, shallow, objects)
+            ? null
+            : LfsMirror.FetchAll(clone.GitDirectory, objects, tips, settings, remote, operation);
 
         // A partial clone may lack the attribute files now, and have them later.
         if (failures is null && clone.Filter is null)
@@ -41,6 +46,9 @@ internal sealed class MirrorLfs(ClonePlan plan, FetchedRefs fetched, Operation o
         return failures ?? [];
     }
 
+    private static List<ObjectId> TipsOf(ObjectId? head, IEnumerable<ObjectId> refs) =>
+        head is { } commit ? [commit, .. refs.Distinct()] : [.. refs.Distinct()];
+
     private static string DigestOf(IEnumerable<ObjectId> ids, ObjectFormat format)
     {
         using var checksum = FileChecksum.Start(format);
@@ -50,5 +58,20 @@ internal sealed class MirrorLfs(ClonePlan plan, FetchedRefs fetched, Operation o
         }
 
         return new ObjectId(checksum.GetHashAndReset()).ToString();
+    }
+
+    private bool StillHasNoLfs(List<ObjectId> tips, IReadOnlySet<ObjectId> shallow, IObjectSource objects)
+    {
+        var earlier = TipsOf(before.Commit, before.Refs.Select(entry => entry.Id));
+        if (fetched.HistoryWithoutLfs != DigestOf(earlier.Concat(shallow), objects.Format))
+        {
+            return false;
+        }
+
+        using var reader = objects.OpenReader();
+        using var searched = new CommitWalk(objects, earlier, shallow);
+        var added = new LfsHistory(
+            reader, [.. tips.Except(earlier)], operation.Cancellation, (id, time) => searched.Contains(id, time));
+        return !added.UsesLfs();
     }
 }

@@ -7,14 +7,20 @@ internal sealed class LfsHistory
 {
     private readonly IObjectReader _reader;
     private readonly CancellationToken _cancellation;
+    private readonly Func<ObjectId, long, bool>? _isSearched;
 
     // The top trees of the tips, and then of all other commits.
     private readonly List<ObjectId> _trees = [];
     private readonly int _tipCount;
 
-    public LfsHistory(IObjectReader reader, IReadOnlyList<ObjectId> tips, CancellationToken cancellation)
+    /// <param name="isSearched">Is given a commit and its time. True if its ancestors need no search.</param>
+    public LfsHistory(
+        IObjectReader reader,
+        IReadOnlyList<ObjectId> tips,
+        CancellationToken cancellation,
+        Func<ObjectId, long, bool>? isSearched = null)
     {
-        (_reader, _cancellation) = (reader, cancellation);
+        (_reader, _cancellation, _isSearched) = (reader, cancellation, isSearched);
         var seen = new HashSet<ObjectId>();
         var parents = new Stack<ObjectId>();
         foreach (var tip in tips)
@@ -88,7 +94,8 @@ internal sealed class LfsHistory
         {
             var header = new CommitHeader(content, commit.Format);
             _trees.Add(header.Tree);
-            for (var parent = header.ParentCount - 1; parent >= 0; parent--)
+            var count = _isSearched?.Invoke(commit, header.Time) == true ? 0 : header.ParentCount;
+            for (var parent = count - 1; parent >= 0; parent--)
             {
                 parents.Push(header.Parent(parent));
             }

@@ -57,8 +57,8 @@ internal static class CloneRun
     {
         var seeds = SeedChoice.Open(destination.Plan, destination.Policy!, services.Configs.Load(), operation);
 
-        // A folder that exists may have a proxy in its own config, which is read only after the claim.
-        if (destination is { Content: FolderContent.Nothing, Plan: var plan })
+        // A folder that exists may be refused, or may name a proxy in its own config.
+        if (destination is { Content: FolderContent.Nothing, Plan: var plan } && !Path.Exists(plan.Path))
         {
             services.Transports.For(plan.Settings, plan.Options.AddressFamily, operation, plan.Origin)
                 .ConnectEarly(plan.Source);

@@ -9,7 +9,7 @@ internal static class SortedKeys
     private const int DigitBits = 11;
     private const int DigitMask = (1 << DigitBits) - 1;
 
-    /// <summary>A radix sort. It returns the place that each key had before. Equal keys keep their order.</summary>
+    /// <summary>A stable radix sort of the array itself. It returns the index that each key had before.</summary>
     public static int[] Sort(long[] keys)
     {
         var order = new int[keys.Length];
@@ -34,7 +34,7 @@ internal static class SortedKeys
         return order;
     }
 
-    /// <summary>The place of a key among sorted ones, or -1. It is quick if that is near the given place.</summary>
+    /// <summary>The index of a key among sorted ones, or -1. It is quick if that is near the given index.</summary>
     public static int FindNear(this long[] keys, int near, long key)
     {
         long low = near, high = Math.Min(near, keys.Length - 1);

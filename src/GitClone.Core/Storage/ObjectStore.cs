@@ -18,6 +18,7 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
     private readonly List<string> _quarantinedPacks = [];
     private PackFile[] _ownPacks = [];
     private string[] _ownLoose = [];
+    private volatile bool _isScanning;
 
     public ObjectStore(string directory, ObjectFormat format, CancellationToken cancellation = default)
     {
@@ -27,7 +28,9 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
         _objects = new PackedObjects(format, _loose, cancellation)
         {
             Reload = Scan,
-            MayHaveNewPacks = () => Array.Exists(_loose.Directories, _catalog.HasChanged),
+
+            // A scan on another thread has noted the folders' times before it has published their packs.
+            MayHaveNewPacks = () => Array.Exists(_loose.Directories, _catalog.HasChanged) || _isScanning,
         };
         try
         {
@@ -175,19 +178,32 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
     {
         lock (_catalog)
         {
-            var own = Alternates.Expand([Location]);
-            var quarantined = Alternates.Expand(_quarantinedDirectories).FindAll(directory => !own.Contains(directory));
-            _ownPacks = [.. own.SelectMany(_catalog.OpenAllIn)];
-            PackFile[] packs =
-            [
-                .. _ownPacks, .. quarantined.SelectMany(_catalog.OpenAllIn), .. _quarantinedPacks.Select(_catalog.Open),
-            ];
-            _ownLoose = [.. own.FindAll(HasLooseObjects)];
-            _loose.Directories = [.. _ownLoose, .. quarantined.FindAll(HasLooseObjects)];
-            if (!packs.SequenceEqual(_objects.Packs))
+            _isScanning = true;
+            try
             {
-                _objects.Packs = packs;
+                ListFolders();
             }
+            finally
+            {
+                _isScanning = false;
+            }
+        }
+    }
+
+    private void ListFolders()
+    {
+        var own = Alternates.Expand([Location]);
+        var quarantined = Alternates.Expand(_quarantinedDirectories).FindAll(directory => !own.Contains(directory));
+        _ownPacks = [.. own.SelectMany(_catalog.OpenAllIn)];
+        PackFile[] packs =
+        [
+            .. _ownPacks, .. quarantined.SelectMany(_catalog.OpenAllIn), .. _quarantinedPacks.Select(_catalog.Open),
+        ];
+        _ownLoose = [.. own.FindAll(HasLooseObjects)];
+        _loose.Directories = [.. _ownLoose, .. quarantined.FindAll(HasLooseObjects)];
+        if (!packs.SequenceEqual(_objects.Packs))
+        {
+            _objects.Packs = packs;
         }
     }
 }

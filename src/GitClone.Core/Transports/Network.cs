@@ -1,3 +1,4 @@
+using System.Text;
 using GitClone.Core.Transports.Ftp;
 using GitClone.Core.Transports.Http;
 using GitClone.Core.Transports.Ssh;
@@ -32,9 +33,11 @@ internal sealed class Network
     /// </summary>
     public void ConnectEarly(GitUrl url)
     {
+        // A name outside ASCII may have no form in DNS, which the request itself reports.
         if (Context.Session.Handlers.IsUnused &&
             url is { Transport: TransportKind.Http or TransportKind.Https, WebAddress: { } address } &&
-            ProxyChoice.For(address, UrlSettings.Select(Context.Config, "http", url), Context) is null)
+            Ascii.IsValid(address.Host) &&
+            ProxyChoice.AddressFor(address, UrlSettings.Select(Context.Config, "http", url), Context) is null)
         {
             Context.Session.Handlers.ConnectEarly(address, Context.Family);
         }

@@ -14,6 +14,17 @@ public sealed class EarlyConnectionTests : CloneBench
         Assert.Equal(1, Server.ConnectionCount);
     }
 
+    [Fact]
+    public void A_folder_that_is_refused_costs_no_connection()
+    {
+        Write("mine.txt", "mine");
+
+        AssertFails(ErrorId.DestinationNotEmpty, () => Clone(Plain));
+
+        Clone(Plain with { Path = Ours + "2" });
+        Assert.Equal(1, Server.ConnectionCount);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -47,10 +58,6 @@ public sealed class EarlyConnectionTests : CloneBench
         if (isOtherServerAskedFor)
         {
             Assert.True(early.TryTake(new DnsEndPoint("127.0.0.1", Server.Port), default, default) is null);
-        }
-        else
-        {
-            early.Dispose();
         }
 
         Assert.True(accepted.Poll(TimeSpan.FromMinutes(1), SelectMode.SelectRead));

@@ -58,7 +58,36 @@ public sealed class LongHistoryWalkTests : IDisposable
         Assert.Equal(Walk(workers: 1, lost, filter).Present, walk.Present);
     }
 
-    private ConnectivityWalk Walk(int workers, string? hidden = null, string? filter = null)
+    [Fact]
+    public void A_blob_that_a_tree_filter_keeps_at_one_depth_is_missing_at_every_depth()
+    {
+        _source.Commit("main", Change.Text("x/y/moved", "moved"));
+        var deep = _source.IdOf("main");
+        for (var number = 0; number < TreeWalkers.RootsPerRun; number++)
+        {
+            _source.Commit("main", Change.Text("first", $"{number}"));
+        }
+
+        _source.Commit("main", Change.Delete("x"), Change.Text("a/moved", "moved")).Commit("main", Change.Delete("a"));
+        var lost = _source.IdOf("main~:a/moved");
+
+        var walk = Walk(workers: 3, lost, "tree:3", "main");
+
+        Assert.Equal([lost], walk.Missing.Select(found => found.Id.ToString()));
+        Assert.False(walk.IsComplete(ObjectId.Parse(deep)));
+    }
+
+    [Fact]
+    public void An_absent_tip_that_a_tree_names_is_a_missing_blob()
+    {
+        var lost = _source.IdOf("main:first");
+
+        var missing = Assert.Single(Walk(workers: 2, lost, null, "main", lost).Missing);
+
+        Assert.Equal((ObjectKind.Blob, Completeness.Trees), (missing.Kind, missing.Level));
+    }
+
+    private ConnectivityWalk Walk(int workers, string? hidden = null, string? filter = null, params string[] tips)
     {
         using var pool = new WorkerPool(workers);
         using var objects = new ObjectStore(Path.Join(_source.Path, "objects"), ObjectFormat.Sha1);
@@ -68,7 +97,7 @@ public sealed class LongHistoryWalkTests : IDisposable
             filter is null ? null : ObjectFilter.Parse(filter),
             null,
             _test.Operation with { Workers = pool });
-        return walk.Walk([ObjectId.Parse(_source.IdOf("v1"))]);
+        return walk.Walk([.. tips.DefaultIfEmpty("v1").Select(tip => ObjectId.Parse(_source.IdOf(tip)))]);
     }
 
     private sealed class Without(IObjectSource objects, ObjectId hidden) : IObjectSource
@@ -79,6 +108,19 @@ public sealed class LongHistoryWalkTests : IDisposable
 
         public long PositionOf(in ObjectId id) => objects.PositionOf(id);
 
-        public IObjectReader OpenReader() => objects.OpenReader();
+        public IObjectReader OpenReader() => new Reader(objects.OpenReader(), hidden);
+    }
+
+    private sealed class Reader(IObjectReader inner, ObjectId hidden) : IObjectReader
+    {
+        public bool TryRead(scoped in ObjectId id, out ObjectKind kind, out ReadOnlySpan<byte> content) =>
+            inner.TryRead(id, out kind, out content) && id != hidden;
+
+        public bool TryReadHeader(in ObjectId id, out ObjectKind kind, out long size) =>
+            inner.TryReadHeader(id, out kind, out size) && id != hidden;
+
+        public bool TryStream(in ObjectId id, ContentSink sink) => id != hidden && inner.TryStream(id, sink);
+
+        public void Dispose() => inner.Dispose();
     }
 }

@@ -14,7 +14,10 @@ internal sealed class HistoryWalker(
     // An edge is listed only after all edges below it.
     private readonly List<Edge> _edges = [];
 
-    /// <summary>The links to trees and blobs, in the order in which they were met.</summary>
+    /// <summary>
+    /// The links to trees and blobs, in the order in which they were met. Absent tips are among them, because a tree
+    /// may turn out to name one.
+    /// </summary>
     public List<WalkedObject> Roots { get; } = [];
 
     public void Walk(IEnumerable<ObjectId> tips, bool areWanted)
@@ -56,7 +59,7 @@ internal sealed class HistoryWalker(
             return;
         }
 
-        if (table.KnownLevel(link) is not null)
+        if (table.TakeKnownLevel(link) is not null)
         {
             _edges.Add(new Edge(link.Referrer, table.NumberOf(link.Id)));
             return;
@@ -67,7 +70,7 @@ internal sealed class HistoryWalker(
             ? reader.TryReadHeader(link.Id, out kind, out _)
             : source.Contains(link.Id);
         link.Kind = link.IsPresent ? kind : link.Kind;
-        if (link.Kind is ObjectKind.Tree or ObjectKind.Blob)
+        if (link.Kind is ObjectKind.Tree or ObjectKind.Blob or ObjectKind.None)
         {
             Roots.Add(link);
             return;

@@ -19,7 +19,7 @@ internal sealed class TreeWalker : ITreeVisitor, IDisposable
     /// <param name="completeRoot">The tree of a complete commit, from which only the differences are walked.</param>
     public TreeWalker(WalkTable shared, IObjectSource source, ObjectId? completeRoot)
     {
-        (_shared, _own, _source, _reader) = (shared, shared.Continue(), source, source.OpenReader());
+        (_shared, _own, _source, _reader) = (shared, shared.NewOverlay(), source, source.OpenReader());
         _folders = new FolderHistories(source.Format, MarkOf(Completeness.Everything));
         if (completeRoot is { } root)
         {
@@ -43,7 +43,7 @@ internal sealed class TreeWalker : ITreeVisitor, IDisposable
             {
                 _own.LowerLevel(_own[step.Leaving].Referrer, _own[step.Leaving].Level);
             }
-            else if (_own.KnownLevel(step.Link) is null)
+            else if (_own.TakeKnownLevel(step.Link) is null)
             {
                 Visit(step.Link);
             }
@@ -59,13 +59,13 @@ internal sealed class TreeWalker : ITreeVisitor, IDisposable
             var found = _own[number];
             found.Referrer = found.HasReferrer ? sharedNumbers[found.Referrer] : found.Referrer;
             var isStandIn = found.Kind is ObjectKind.Commit or ObjectKind.Tag;
-            sharedNumbers[number] = isStandIn || _shared.KnownLevel(found) is not null
+            sharedNumbers[number] = isStandIn || _shared.TakeKnownLevel(found) is not null
                 ? _shared.NumberOf(found.Id)
                 : _shared.Add(found);
             _shared.LowerLevel(sharedNumbers[number], isStandIn ? found.Level : Completeness.Everything);
         }
 
-        _own = _shared.Continue();
+        _own = _shared.NewOverlay();
     }
 
     public void Dispose() => _reader.Dispose();
@@ -80,7 +80,7 @@ internal sealed class TreeWalker : ITreeVisitor, IDisposable
 
         ref var tree = ref _own[_tree];
         var link = new WalkedObject(entry.Id, entry.Kind, 0, tree.Depth + 1, _tree) { IsWanted = tree.IsWanted };
-        if (_own.KnownLevel(link) is { } level)
+        if (_own.TakeKnownLevel(link) is { } level)
         {
             return MarkOf(level);
         }
@@ -93,7 +93,7 @@ internal sealed class TreeWalker : ITreeVisitor, IDisposable
 
     private void Visit(WalkedObject link)
     {
-        link.IsPresent = _source.Contains(link.Id);
+        link.IsPresent = link.Kind != ObjectKind.None && _source.Contains(link.Id);
         var number = _own.Add(link);
         _steps.Push(new WalkStep(default, Leaving: number));
         if (link is not { IsPresent: true, Kind: ObjectKind.Tree })

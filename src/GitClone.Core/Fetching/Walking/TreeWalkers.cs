@@ -17,7 +17,9 @@ internal static class TreeWalkers
     public static void Walk(
         List<WalkedObject> roots, WalkTable table, IObjectSource source, ObjectId? completeRoot, Operation operation)
     {
-        var width = Math.Min(Math.Min(operation.Workers.Size, MaxWalkers), 1 + (roots.Count / RootsPerRun));
+        // Under tree:N, an object's level depends on where it was met before, which only a single walker knows.
+        var maxWidth = table.DependsOnDepth ? 1 : Math.Min(operation.Workers.Size, MaxWalkers);
+        var width = Math.Min(maxWidth, 1 + (roots.Count / RootsPerRun));
         List<TreeWalker> walkers = [];
         try
         {

@@ -11,6 +11,8 @@ internal sealed class WalkTable(ObjectFilter? filter, WalkTable? earlier = null)
 
     public int Count => _objects.Count;
 
+    public bool DependsOnDepth => filter is { DependsOnDepth: true };
+
     public ref WalkedObject this[int number] => ref _objects[number];
 
     public int NumberOf(in ObjectId id) => _objects.NumberOf(id);
@@ -18,7 +20,7 @@ internal sealed class WalkTable(ObjectFilter? filter, WalkTable? earlier = null)
     public IEnumerable<WalkedObject> All() => _objects.All();
 
     /// <summary>An empty table, for one worker to find what this one lacks.</summary>
-    public WalkTable Continue() => new(filter, this);
+    public WalkTable NewOverlay() => new(filter, this);
 
     /// <summary>An absent object gets the level that its kind leaves, unless the remote has promised it.</summary>
     public int Add(WalkedObject found)
@@ -43,7 +45,7 @@ internal sealed class WalkTable(ObjectFilter? filter, WalkTable? earlier = null)
     /// The level of an object that needs no visit, which also limits that of its referrer. Otherwise null. An object
     /// is visited again if it turns out to be wanted, or to lie nearer the root under a tree:N filter.
     /// </summary>
-    public Completeness? KnownLevel(in WalkedObject link)
+    public Completeness? TakeKnownLevel(in WalkedObject link)
     {
         var table = this;
         var number = NumberOf(link.Id);
@@ -64,7 +66,7 @@ internal sealed class WalkTable(ObjectFilter? filter, WalkTable? earlier = null)
         }
 
         var wasPromised = !link.HasReferrer && known is { IsPresent: false, Level: Completeness.Everything };
-        var isNearer = link.Depth < known.Depth && filter is { DependsOnDepth: true };
+        var isNearer = link.Depth < known.Depth && DependsOnDepth;
         if (isNearer || wasPromised || (link.IsWanted && !known.IsWanted))
         {
             return null;

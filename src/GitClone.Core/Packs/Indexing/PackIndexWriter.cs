@@ -20,7 +20,7 @@ internal interface IPackEntries
 /// <summary>Writes the version 2 index of a pack's resolved entries; <see cref="PackIndex"/> has the layout.</summary>
 internal static class PackIndexWriter
 {
-    private const int EntriesPerTurn = 64;
+    private const int BatchLength = 64;
 
     public static void Write(IPackEntries entries, in ObjectId packChecksum, string path, bool flushToDisk)
     {
@@ -37,21 +37,21 @@ internal static class PackIndexWriter
             file.WriteWord((uint)count);
         }
 
-        // Each look at an entry misses the processor's cache. So there is only one, and they are made in bunches that
-        // the processor can overlap. The two sorted arrays are used again to hold the CRCs and offsets.
+        // In this order, reading an entry misses the processor's cache. So each is read once, in batches whose misses
+        // overlap. The two sorted arrays are used again to hold the CRCs and offsets.
         var (crcs, offsets) = (order, keys);
-        var bunch = new IndexedEntry[EntriesPerTurn];
-        for (var start = 0; start < order.Length; start += bunch.Length)
+        var batch = new IndexedEntry[BatchLength];
+        for (var start = 0; start < order.Length; start += batch.Length)
         {
-            var count = Math.Min(bunch.Length, order.Length - start);
+            var count = Math.Min(batch.Length, order.Length - start);
             for (var at = 0; at < count; at++)
             {
-                bunch[at] = entries.EntryAt(order[start + at]);
+                batch[at] = entries.EntryAt(order[start + at]);
             }
 
             for (var at = 0; at < count; at++)
             {
-                var (id, crc, offset) = bunch[at];
+                var (id, crc, offset) = batch[at];
                 file.Write(id.Bytes);
                 (crcs[start + at], offsets[start + at]) = ((int)crc, offset);
             }

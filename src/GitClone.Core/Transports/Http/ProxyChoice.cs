@@ -33,26 +33,25 @@ internal sealed class ProxyChoice
     /// <summary>Equal for requests that may share a connection to the proxy. It holds the password.</summary>
     public string Identity => $"{Name} {Credential?.Authorization.Reveal()} {_authMethod} {Tls}";
 
-    public static ProxyChoice? For(Uri target, GitConfig settings, TransportContext context)
+    public static ProxyChoice? For(Uri target, GitConfig settings, TransportContext context) =>
+        AddressFor(target, settings, context) is { } text
+            ? Parse(text, isParameter: context.Options.Proxy is not null, settings, context)
+            : null;
+
+    /// <summary>The proxy as it was given, or null if there is none. It asks for no credential.</summary>
+    public static string? AddressFor(Uri target, GitConfig settings, TransportContext context)
     {
         var (options, host) = (context.Options, context.Host);
-        if (options.NoProxy)
+        if (options.NoProxy || options.Proxy is not null)
         {
-            return null;
-        }
-
-        if (options.Proxy is { } given)
-        {
-            return Parse(given.OriginalString, isParameter: true, settings, context);
+            return options.NoProxy ? null : options.Proxy!.OriginalString;
         }
 
         // Like curl, we ignore HTTP_PROXY in capitals: under CGI, a client can set it with a 'Proxy' header.
         var text = context.Config.Get($"remote.{context.RemoteName}.proxy") ?? settings.Get("http.proxy") ??
             (target.Scheme == "http" ? host.NonEmpty("http_proxy") : Variable($"{target.Scheme}_proxy", host)) ??
             Variable("all_proxy", host);
-        return string.IsNullOrEmpty(text) || NoProxyList.Covers(Variable("no_proxy", host) ?? "", target)
-            ? null
-            : Parse(text, isParameter: false, settings, context);
+        return string.IsNullOrEmpty(text) || NoProxyList.Covers(Variable("no_proxy", host) ?? "", target) ? null : text;
     }
 
     /// <summary>

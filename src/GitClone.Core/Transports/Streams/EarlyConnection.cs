@@ -12,44 +12,50 @@ internal sealed class EarlyConnection : IDisposable
     private const int MaxAgeMilliseconds = 2000;
 
     private readonly CancellationTokenSource _abandon = new();
-    private readonly long _expiry = Environment.TickCount64 + MaxAgeMilliseconds;
     private readonly DnsEndPoint _target;
     private readonly AddressFamily _family;
+    private readonly Timer _expiry;
     private Task<Stream>? _opening;
 
     public EarlyConnection(DnsEndPoint target, AddressFamily family)
     {
         (_target, _family) = (target, family);
         _opening = TcpConnector.ConnectAsync(target.Host, target.Port, family, _abandon.Token).AsTask();
+        _expiry = new Timer(_ => CloseUnlessTaken(), null, MaxAgeMilliseconds, Timeout.Infinite);
     }
 
     /// <summary>
-    /// Null if it has been taken, leads elsewhere or is too old. In the last two cases it is closed, because some
+    /// Null if it has been taken, has expired or leads elsewhere. One that leads elsewhere is closed, because some
     /// servers serve one connection at a time.
     /// </summary>
     public Task<Stream>? TryTake(DnsEndPoint target, AddressFamily family, CancellationToken cancellation)
     {
-        if (Interlocked.Exchange(ref _opening, null) is not { } opening)
+        if (target.Host.Trim('[', ']') != _target.Host || target.Port != _target.Port || family != _family)
         {
-            return null;
+            CloseUnlessTaken();
         }
 
-        var isSame = target.Host.Trim('[', ']') == _target.Host && target.Port == _target.Port && family == _family;
-        if (!isSame || Environment.TickCount64 > _expiry)
+        var opening = Interlocked.Exchange(ref _opening, null);
+        if (opening is not null)
         {
-            Close(opening);
-            return null;
+            cancellation.Register(_abandon.Cancel);
         }
 
-        cancellation.Register(_abandon.Cancel);
         return opening;
     }
 
-    public void Dispose() => Close(Interlocked.Exchange(ref _opening, null));
-
-    private void Close(Task<Stream>? opening)
+    public void Dispose()
     {
-        _abandon.Cancel();
-        opening?.ContinueWith(TcpConnector.Close, TaskScheduler.Default);
+        _expiry.Dispose();
+        CloseUnlessTaken();
+    }
+
+    private void CloseUnlessTaken()
+    {
+        if (Interlocked.Exchange(ref _opening, null) is { } opening)
+        {
+            _abandon.Cancel();
+            opening.ContinueWith(TcpConnector.Close, TaskScheduler.Default);
+        }
     }
 }

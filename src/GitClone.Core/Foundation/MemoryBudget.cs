@@ -5,7 +5,7 @@ internal sealed class MemoryBudget(long limit)
 {
     private const int CancellationPollMilliseconds = 50;
 
-    private const int ManyObjects = 100_000;
+    private const int ManyObjects = 150_000;
 
     private readonly object _gate = new();
     private long _held;

@@ -70,7 +70,7 @@ public unsafe class CollisionDetectionTests
             BlockThatMeets(DisturbanceVectors.All[index]).CopyTo(blocks, lane * 64);
             fixed (byte* start = blocks)
             {
-                Assert.Equal(1u, (kernel.Expand(start) >> lane) & 1);
+                Assert.Equal(1u, (kernel.Expand(start, width) >> lane) & 1);
             }
 
             Assert.Equal(1u, (kernel.Suspicions[lane] >> index) & 1);

@@ -26,9 +26,9 @@ internal unsafe interface ILanes<T>
     static abstract T Repeat(uint word);
 
     /// <summary>
-    /// Fills each 128 bits with four big-endian words, which lie <paramref name="stride"/> bytes apart.
+    /// Fills each 128 bits with four big-endian words. They lie at the offset from every fourth of the pointers.
     /// </summary>
-    static abstract T Gather(byte* first, nint stride);
+    static abstract T Gather(byte** pointers, nint offset);
 
     /// <summary>Within each 128 bits, takes words from the two in turns.</summary>
     static abstract void Interleave(T left, T right, out T low, out T high);

@@ -40,10 +40,10 @@ internal readonly unsafe struct Lanes128(Vector128<uint> words) : ILanes<Lanes12
     public static Lanes128 Repeat(uint word) => new(Vector128.Create(word));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes128 Gather(byte* first, nint stride)
+    public static Lanes128 Gather(byte** pointers, nint offset)
     {
         var order = Vector128.Create((byte)3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
-        return new(Vector128.Shuffle(Vector128.Load(first), order).AsUInt32());
+        return new(Vector128.Shuffle(Vector128.Load(pointers[0] + offset), order).AsUInt32());
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -41,10 +41,11 @@ internal readonly unsafe struct Lanes256(Vector256<uint> words) : ILanes<Lanes25
     public static Lanes256 Repeat(uint word) => new(Vector256.Create(word));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256 Gather(byte* first, nint stride)
+    public static Lanes256 Gather(byte** pointers, nint offset)
     {
         const ulong Low = 0x0405060700010203, High = 0x0C0D0E0F08090A0B;
-        var bytes = Vector256.Create(Sse2.LoadVector128(first), Sse2.LoadVector128(first + stride));
+        var bytes =
+            Vector256.Create(Sse2.LoadVector128(pointers[0] + offset), Sse2.LoadVector128(pointers[4] + offset));
         return new(Avx2.Shuffle(bytes, Vector256.Create(Low, High, Low, High).AsByte()).AsUInt32());
     }
 

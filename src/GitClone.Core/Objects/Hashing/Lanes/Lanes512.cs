@@ -41,13 +41,13 @@ internal readonly unsafe struct Lanes512(Vector512<uint> words) : ILanes<Lanes51
     public static Lanes512 Repeat(uint word) => new(Vector512.Create(word));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512 Gather(byte* first, nint stride)
+    public static Lanes512 Gather(byte** pointers, nint offset)
     {
         const ulong Low = 0x0405060700010203, High = 0x0C0D0E0F08090A0B;
-        var bytes = Sse2.LoadVector128(first).ToVector256Unsafe().ToVector512Unsafe();
-        bytes = Avx512F.InsertVector128(bytes, Sse2.LoadVector128(first + stride), 1);
-        bytes = Avx512F.InsertVector128(bytes, Sse2.LoadVector128(first + (2 * stride)), 2);
-        bytes = Avx512F.InsertVector128(bytes, Sse2.LoadVector128(first + (3 * stride)), 3);
+        var bytes = Sse2.LoadVector128(pointers[0] + offset).ToVector256Unsafe().ToVector512Unsafe();
+        bytes = Avx512F.InsertVector128(bytes, Sse2.LoadVector128(pointers[4] + offset), 1);
+        bytes = Avx512F.InsertVector128(bytes, Sse2.LoadVector128(pointers[8] + offset), 2);
+        bytes = Avx512F.InsertVector128(bytes, Sse2.LoadVector128(pointers[12] + offset), 3);
         var order = Vector512.Create(Low, High, Low, High, Low, High, Low, High);
         return new(Avx512BW.Shuffle(bytes, order.AsByte()).AsUInt32());
     }

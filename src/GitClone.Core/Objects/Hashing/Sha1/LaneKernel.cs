@@ -23,18 +23,30 @@ internal sealed unsafe class LaneKernel<T> : Sha1Kernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override uint Compress(byte* blocks, nint stride, uint* states, uint* results)
+    public override uint Compress(byte** lanes, nint offset, uint* states, uint* results)
     {
-        LaneSteps<T>.Load(blocks, stride, (T*)Words);
-        LaneSteps<T>.RunAll((T*)states, (T*)Words, (T*)results);
-        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _screen, (T*)Suspicions);
+        LaneSteps<T>.Load(lanes, offset, (T*)Words);
+        LaneSteps<T>.RunThreeRounds((T*)states, (T*)Words, (T*)results);
+        var outcomes = LaneScreen<T>.Compare((T*)Words, (T*)_scratch, _screen);
+        var possible = LaneSteps<T>.RunLastRound((T*)states, (T*)Words, (T*)results, outcomes, _screen);
+        *(T*)Suspicions = possible;
+        return possible.NonZeroLanes;
     }
 
-    public override uint Expand(byte* blocks)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override uint Expand(byte* blocks, int count)
     {
-        LaneSteps<T>.Load(blocks, Sha1Facts.BlockSize, (T*)Words);
+        LaneSteps<T>.Load(Consecutive(count), (nint)blocks, (T*)Words);
         LaneSteps<T>.Expand((T*)Words);
-        return LaneScreen<T>.Run((T*)Words, (T*)_scratch, _screen, (T*)Suspicions);
+        var outcomes = LaneScreen<T>.Compare((T*)Words, (T*)_scratch, _screen);
+        var possible = T.Repeat(uint.MaxValue);
+        for (var part = 0; part < ScreenProgram.Parts; part++)
+        {
+            possible = LaneScreen<T>.RuleOut(possible, outcomes, _screen, part);
+        }
+
+        *(T*)Suspicions = possible;
+        return possible.NonZeroLanes;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -43,9 +55,9 @@ internal sealed unsafe class LaneKernel<T> : Sha1Kernel
         var start = (T*)_scratch;
         var end = start + Sha1Facts.StateWords;
         var words = (T*)_siblingWords;
-        LaneSteps<T>.Load(blocks, Sha1Facts.BlockSize, words);
+        LaneSteps<T>.Load(Consecutive(Width), (nint)blocks, words);
         LaneSteps<T>.Run((T*)states, words, 0, quietStep, start);
-        LaneSteps<T>.Load(siblings, Sha1Facts.BlockSize, words);
+        LaneSteps<T>.Load(Consecutive(Width), (nint)siblings, words);
         LaneSteps<T>.Expand(words);
         LaneSteps<T>.Run(start, words, quietStep, Sha1Facts.Steps, end);
         LaneSteps<T>.Undo(start, words, quietStep);

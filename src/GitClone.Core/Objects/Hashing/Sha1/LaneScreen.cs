@@ -7,47 +7,41 @@ namespace GitClone.Core.Objects.Hashing.Sha1;
 internal static unsafe class LaneScreen<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>
-    /// Gives each lane a bit for every vector that no term rules out. Returns the lanes that have any.
-    /// </summary>
+    /// <summary>Makes the comparisons that the terms share, and returns where in the scratch memory they are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static uint Run(T* words, T* planes, ScreenProgram program, T* suspicions)
+    public static T* Compare(T* words, T* planes, ScreenProgram program)
     {
         SplitIntoPlanes(words + ScreenTerm.FirstWord, planes);
         var outcomes = planes + (2 * ScreenTerm.Complements);
-        fixed (ScreenProgram.Comparison* first = program.Comparisons)
+        var next = outcomes;
+        foreach (ref readonly var each in program.Comparisons.AsSpan())
         {
-            var next = outcomes;
-            for (ScreenProgram.Comparison* each = first, end = first + program.Comparisons.Length; each < end; each++)
-            {
-                *next++ = At(planes, each->SecondPlane).ShiftRightBy(each->Gap) ^ At(planes, each->FirstPlane);
-            }
+            *next++ = At(planes, each.SecondPlane).ShiftRightBy(each.Gap) ^ At(planes, each.FirstPlane);
         }
 
+        return outcomes;
+    }
+
+    /// <summary>Each lane has a bit for every possible vector. Clears those that one part of the terms rules out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T RuleOut(T possible, T* outcomes, ScreenProgram program, int part)
+    {
         // With two results, a use does not have to wait for the one before it.
-        T possible = T.Repeat(uint.MaxValue), other = possible;
-        fixed (ScreenProgram.Use* first = program.LeftUses)
+        var other = T.Repeat(uint.MaxValue);
+        var use = program.Uses + program.Starts[2 * part];
+        for (var end = program.Uses + program.Starts[(2 * part) + 1]; use < end; use += 2)
         {
-            for (ScreenProgram.Use* use = first, end = first + program.LeftUses.Length; use < end; use += 2)
-            {
-                possible = possible.Without(At(outcomes, use->Outcome).ShiftLeftBy(use->Shift), T.Repeat(use->Vectors));
-                other = other.Without(At(outcomes, use[1].Outcome).ShiftLeftBy(use[1].Shift), T.Repeat(use[1].Vectors));
-            }
+            possible = possible.Without(At(outcomes, use->Outcome).ShiftLeftBy(use->Shift), T.Repeat(use->Vectors));
+            other = other.Without(At(outcomes, use[1].Outcome).ShiftLeftBy(use[1].Shift), T.Repeat(use[1].Vectors));
         }
 
-        fixed (ScreenProgram.Use* first = program.RightUses)
+        for (var end = program.Uses + program.Starts[(2 * part) + 2]; use < end; use += 2)
         {
-            for (ScreenProgram.Use* use = first, end = first + program.RightUses.Length; use < end; use += 2)
-            {
-                possible =
-                    possible.Without(At(outcomes, use->Outcome).ShiftRightBy(use->Shift), T.Repeat(use->Vectors));
-                other =
-                    other.Without(At(outcomes, use[1].Outcome).ShiftRightBy(use[1].Shift), T.Repeat(use[1].Vectors));
-            }
+            possible = possible.Without(At(outcomes, use->Outcome).ShiftRightBy(use->Shift), T.Repeat(use->Vectors));
+            other = other.Without(At(outcomes, use[1].Outcome).ShiftRightBy(use[1].Shift), T.Repeat(use[1].Vectors));
         }
 
-        *suspicions = possible &= other;
-        return possible.NonZeroLanes;
+        return possible & other;
     }
 
     /// <summary>Transposes a matrix of bits: bytes first, and then ever smaller squares across its diagonal.</summary>

@@ -10,19 +10,14 @@ namespace GitClone.Core.Objects.Hashing.Sha1;
 internal static unsafe class LaneSteps<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>
-    /// Transposes blocks that lie <paramref name="stride"/> bytes apart into the first sixteen words.
-    /// </summary>
+    /// <summary>Transposes the block at the offset from each lane's pointer into the first sixteen words.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Load(byte* blocks, nint stride, T* words)
+    public static void Load(byte** lanes, nint offset, T* words)
     {
-        var group = 4 * stride;
-        for (var end = words + 16; words < end; words += 4, blocks += 16)
+        for (var end = words + 16; words < end; words += 4, offset += 16)
         {
-            T.Interleave(
-                T.Gather(blocks, group), T.Gather(blocks + (2 * stride), group), out var even, out var evenHigh);
-            T.Interleave(
-                T.Gather(blocks + stride, group), T.Gather(blocks + (3 * stride), group), out var odd, out var oddHigh);
+            T.Interleave(T.Gather(lanes, offset), T.Gather(lanes + 2, offset), out var even, out var evenHigh);
+            T.Interleave(T.Gather(lanes + 1, offset), T.Gather(lanes + 3, offset), out var odd, out var oddHigh);
             T.Interleave(even, odd, out words[0], out words[1]);
             T.Interleave(evenHigh, oddHigh, out words[2], out words[3]);
         }
@@ -82,11 +77,11 @@ internal static unsafe class LaneSteps<T>
     }
 
     /// <summary>
-    /// Takes all steps, as <see cref="Run"/> does, but five in each turn of a loop. After five, each variable has its
-    /// first role again, so no value is moved between registers.
+    /// Takes the first 60 steps, as <see cref="Run"/> does, but five in each turn of a loop. After five, each variable
+    /// has its first role again, so no value is moved between registers.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void RunAll(T* state, T* words, T* result)
+    public static void RunThreeRounds(T* state, T* words, T* result)
     {
         T a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
         var word = words;
@@ -126,14 +121,31 @@ internal static unsafe class LaneSteps<T>
             early[16] = (T.Parity(early[0], early[2], early[8]) ^ early[13]).RotateLeft(1);
         }
 
-        constant = T.Repeat(Sha1Facts.FourthConstant);
-        for (; word < words + 80; word += 5)
+        result[0] = a;
+        result[1] = b;
+        result[2] = c;
+        result[3] = d;
+        result[4] = e;
+    }
+
+    /// <summary>
+    /// Takes the last 20 steps from the state in <paramref name="result"/>, and adds the first state. Each step waits
+    /// for the one before, and the screen's terms are tested in those waits. Returns the vectors that remain possible.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static T RunLastRound(T* state, T* words, T* result, T* outcomes, ScreenProgram screen)
+    {
+        T a = result[0], b = result[1], c = result[2], d = result[3], e = result[4];
+        T constant = T.Repeat(Sha1Facts.FourthConstant), possible = T.Repeat(uint.MaxValue);
+        var word = words + 60;
+        for (var part = 0; part < ScreenProgram.Parts; part++, word += 5)
         {
             Mix(a, ref b, ref e, T.Parity(d, c, b), constant, word[0]);
             Mix(e, ref a, ref d, T.Parity(c, b, a), constant, word[1]);
             Mix(d, ref e, ref c, T.Parity(b, a, e), constant, word[2]);
             Mix(c, ref d, ref b, T.Parity(a, e, d), constant, word[3]);
             Mix(b, ref c, ref a, T.Parity(e, d, c), constant, word[4]);
+            possible = LaneScreen<T>.RuleOut(possible, outcomes, screen, part);
         }
 
         result[0] = a + state[0];
@@ -141,6 +153,7 @@ internal static unsafe class LaneSteps<T>
         result[2] = c + state[2];
         result[3] = d + state[3];
         result[4] = e + state[4];
+        return possible;
     }
 
     /// <summary>

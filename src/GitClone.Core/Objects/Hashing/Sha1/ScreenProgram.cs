@@ -1,12 +1,19 @@
+using System.Runtime.CompilerServices;
+
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
 /// <summary>
 /// The terms in the form that is quickest to run. Many compare the same two planes, so each comparison is made once.
 /// And a rotation takes three instructions where a shift takes one, so terms are sorted by the way that they shift.
 /// </summary>
-internal sealed class ScreenProgram
+internal sealed unsafe class ScreenProgram
 {
     public const int MaxComparisons = 32;
+
+    /// <summary>The uses are run in this many parts of about the same length.</summary>
+    public const int Parts = 4;
+
+    private readonly Use[] _uses;
 
     /// <param name="vectorSize">Planes and outcomes are named by their offset in bytes, which depends on this.</param>
     public ScreenProgram(uint vectorSize)
@@ -41,15 +48,25 @@ internal sealed class ScreenProgram
 
         // Uses are run two at a time. An empty one rules nothing out.
         Comparisons = comparisons[..count];
-        LeftUses = left[..(leftCount + (leftCount & 1))];
-        RightUses = right[..(rightCount + (rightCount & 1))];
+        var (leftPairs, pairs) = ((leftCount + 1) / 2, ((leftCount + 1) / 2) + ((rightCount + 1) / 2));
+        _uses = GC.AllocateArray<Use>(2 * pairs, pinned: true);
+        Uses = (Use*)Unsafe.AsPointer(ref _uses[0]);
+        Array.Copy(left, _uses, leftCount);
+        Array.Copy(right, 0, _uses, 2 * leftPairs, rightCount);
+        for (var part = 0; part < Parts; part++)
+        {
+            var (start, end) = (pairs * part / Parts, pairs * (part + 1) / Parts);
+            (Starts[(2 * part) + 1], Starts[(2 * part) + 2]) = (2 * Math.Clamp(leftPairs, start, end), 2 * end);
+        }
     }
 
     public Comparison[] Comparisons { get; }
 
-    public Use[] LeftUses { get; }
+    /// <summary>Those that shift left, and then those that shift right.</summary>
+    public Use* Uses { get; }
 
-    public Use[] RightUses { get; }
+    /// <summary>For each part, where its left and its right shifts start among the uses; at last, where all end.</summary>
+    public int[] Starts { get; } = new int[(2 * Parts) + 1];
 
     internal readonly record struct Comparison(uint FirstPlane, uint SecondPlane, uint Gap);
 

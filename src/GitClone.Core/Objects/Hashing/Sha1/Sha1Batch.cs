@@ -1,18 +1,23 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
 /// <summary>
-/// Collision-detecting SHA-1 with one object in each lane. A lane's next blocks are copied into its row, and all rows
-/// are read at the same column, so a step needs no pointer for each lane and nothing stays pinned.
+/// Collision-detecting SHA-1 with one object in each lane. Blocks are read where the content is. Only those with the
+/// header or the padding are put together in the lane's row, as a short object is in whole. All lanes read at one
+/// offset, which only grows, so a lane's pointer changes only between such runs of blocks.
 /// </summary>
 internal sealed unsafe class Sha1Batch : IBatchHasher
 {
-    private const int Columns = 16;
+    private const int BlockSize = Sha1Facts.BlockSize;
+    private const int PrefetchDistance = 4 * BlockSize;
+    private const int MaxShortLength = 8 * BlockSize;
 
-    /// <summary>The spare block takes padding that does not fit, and spreads the rows over the cache's sets.</summary>
-    private const int RowSize = (Columns + 1) * Sha1Facts.BlockSize;
+    /// <summary>The spare block takes padding that does not fit.</summary>
+    private const int RowSize = MaxShortLength + BlockSize;
 
     /// <summary>With this many objects or fewer, hashing them one by one is faster than leaving lanes idle.</summary>
     private const int FewLanes = 2;
@@ -24,12 +29,13 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
     private readonly Message[] _messages;
     private readonly byte* _rows;
 
-    // For each column, the lanes whose last block is there.
-    private readonly uint[] _endings = new uint[Columns + 1];
+    // For each lane, where its run would have begun at offset zero, and how many bytes of it are left.
+    private readonly byte** _pointers;
+    private readonly int* _left;
     private uint* _states;
     private uint* _results;
     private uint _busy;
-    private int _column;
+    private nint _offset;
 
     public Sha1Batch(int width, IHashSink sink)
     {
@@ -38,9 +44,9 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
         _detector = new CollisionDetector(_kernel);
         _chain = new Sha1Chain(_kernel, _detector);
         _messages = new Message[width];
-
-        // The chain reads ahead, also from the last row.
-        _rows = _kernel.Allocate((width + 1) * RowSize);
+        _rows = _kernel.Allocate(width * RowSize);
+        _pointers = (byte**)_kernel.Allocate(width * sizeof(byte*));
+        _left = (int*)_kernel.AllocateVectors(1);
         _states = _kernel.AllocateVectors(Sha1Facts.StateWords);
         _results = _kernel.AllocateVectors(Sha1Facts.StateWords);
     }
@@ -49,8 +55,7 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
     public void Add(ObjectKind kind, ReadOnlyMemory<byte> content, int ticket)
     {
         var lane = BitOperations.TrailingZeroCount(~_busy);
-        var headerLength = ObjectHeader.Write(Row(lane)[(_column * Sha1Facts.BlockSize)..], kind, content.Length);
-        Begin(lane, headerLength, content, ticket);
+        Begin(lane, ObjectHeader.Write(Row(lane), kind, content.Length), content, ticket);
     }
 
     /// <summary>Hashes a message that has no object header, as the published collisions are.</summary>
@@ -66,66 +71,71 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
             FinishAlone(BitOperations.TrailingZeroCount(_busy));
         }
 
-        _column = 0;
         _detector.Flush();
     }
 
-    public void Dispose() => Array.Clear(_messages);
+    public void Dispose()
+    {
+        foreach (ref var message in _messages.AsSpan())
+        {
+            message.Pin.Dispose();
+        }
+    }
 
     private Span<byte> Row(int lane) => new(_rows + (lane * RowSize), RowSize);
 
     private void Begin(int lane, int headerLength, ReadOnlyMemory<byte> content, int ticket)
     {
-        _messages[lane] = new Message { Content = content, HeaderLength = headerLength, Ticket = ticket };
+        ref var message = ref _messages[lane];
+        var row = Row(lane);
+        var bytes = content.Span;
+        var length = (long)headerLength + bytes.Length;
+        message.Ticket = ticket;
+        if (length <= MaxShortLength)
+        {
+            bytes.CopyTo(row[headerLength..]);
+            StartRun(lane, _rows + (lane * RowSize), Sha1Facts.Pad(row, (int)length, length) * BlockSize);
+        }
+        else
+        {
+            var (head, tail) = (BlockSize - headerLength, (int)(length % BlockSize));
+            bytes[..head].CopyTo(row[headerLength..]);
+            bytes[^tail..].CopyTo(row[BlockSize..]);
+            message.Pin = content.Pin();
+            message.Middle = (byte*)message.Pin.Pointer + head;
+            message.MiddleLength = bytes.Length - head - tail;
+            message.TailLength = Sha1Facts.Pad(row[BlockSize..], tail, length) * BlockSize;
+            StartRun(lane, _rows + (lane * RowSize), BlockSize);
+        }
+
         Sha1Facts.Start(_states + lane, _kernel.Width);
-        Stage(lane, (_column * Sha1Facts.BlockSize) + headerLength);
         _busy |= 1u << lane;
         RunUntil(_kernel.Width - 1);
     }
 
-    /// <summary>Fills a row from an offset on.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Stage(int lane, int offset)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StartRun(int lane, byte* blocks, int length)
+    {
+        _pointers[lane] = blocks - _offset;
+        _left[lane] = length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryStartNextRun(int lane)
     {
         ref var message = ref _messages[lane];
-        var row = Row(lane);
-        if (message.End > Columns)
+        if (message.MiddleLength > 0)
         {
-            row[^Sha1Facts.BlockSize..].CopyTo(row);
-            _endings[Columns] &= ~(1u << lane);
-            message.End = 1;
+            StartRun(lane, message.Middle, message.MiddleLength);
+            message.MiddleLength = 0;
         }
         else
         {
-            var rest = message.Content.Span[message.Staged..];
-            var count = Math.Min(rest.Length, (Columns * Sha1Facts.BlockSize) - offset);
-            Copy(rest[..count], row[offset..]);
-            message.Staged += count;
-            if (count < rest.Length)
-            {
-                return;
-            }
-
-            message.End = Sha1Facts.Pad(row, offset + count, (long)message.HeaderLength + message.Staged);
+            StartRun(lane, _rows + (lane * RowSize) + BlockSize, message.TailLength);
+            message.TailLength = 0;
         }
 
-        _endings[message.End - 1] |= 1u << lane;
-    }
-
-    // The runtime's own copying is slow while it counts its calls, which in a short clone is much of the time.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Copy(ReadOnlySpan<byte> source, Span<byte> target)
-    {
-        for (; source.Length >= Sha1Facts.BlockSize; source = source[Sha1Facts.BlockSize..])
-        {
-            source[..Sha1Facts.BlockSize].CopyTo(target);
-            target = target[Sha1Facts.BlockSize..];
-        }
-
-        if (!source.IsEmpty)
-        {
-            source.CopyTo(target);
-        }
+        return _left[lane] > 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -133,66 +143,82 @@ internal sealed unsafe class Sha1Batch : IBatchHasher
     {
         while (BitOperations.PopCount(_busy) > busyLanes)
         {
-            var blocks = _rows + (_column * Sha1Facts.BlockSize);
+            var length = int.MaxValue;
+            for (var lanes = _busy; lanes != 0; lanes &= lanes - 1)
+            {
+                length = Math.Min(length, _left[BitOperations.TrailingZeroCount(lanes)]);
+            }
+
+            // An idle lane is read too, so it follows a busy one.
+            for (var lanes = ~_busy & ((1u << _kernel.Width) - 1); lanes != 0; lanes &= lanes - 1)
+            {
+                _pointers[BitOperations.TrailingZeroCount(lanes)] = _pointers[BitOperations.TrailingZeroCount(_busy)];
+            }
+
+            Compress(length);
+            for (var lanes = _busy; lanes != 0; lanes &= lanes - 1)
+            {
+                var lane = BitOperations.TrailingZeroCount(lanes);
+                if ((_left[lane] -= length) == 0 && !TryStartNextRun(lane))
+                {
+                    Report(lane, Sha1Facts.Digest(_states + lane, _kernel.Width));
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Compress(int length)
+    {
+        for (; length > 0; length -= BlockSize, _offset += BlockSize)
+        {
             var states = _states;
             var results = _results;
-            for (var lanes = _kernel.Compress(blocks, RowSize, states, results) & _busy; lanes != 0; lanes &= lanes - 1)
+            for (var lane = 0; Sse.IsSupported && lane < _kernel.Width; lane++)
+            {
+                Sse.Prefetch0(_pointers[lane] + _offset + PrefetchDistance);
+            }
+
+            var suspects = _kernel.Compress(_pointers, _offset, states, results);
+            for (var lanes = suspects & _busy; lanes != 0; lanes &= lanes - 1)
             {
                 var lane = BitOperations.TrailingZeroCount(lanes);
                 _detector.Add(
-                    _kernel.Suspicions[lane], blocks + (lane * RowSize), states + lane, results + lane, _kernel.Width);
+                    _kernel.Suspicions[lane], _pointers[lane] + _offset, states + lane, results + lane, _kernel.Width);
             }
 
             _states = results;
             _results = states;
-            while (_endings[_column] != 0)
-            {
-                var lane = BitOperations.TrailingZeroCount(_endings[_column]);
-                Report(lane, Sha1Facts.Digest(results + lane, _kernel.Width));
-            }
-
-            _column = (_column + 1) % Columns;
-            for (var lanes = _column == 0 ? _busy : 0; lanes != 0; lanes &= lanes - 1)
-            {
-                Stage(BitOperations.TrailingZeroCount(lanes), 0);
-            }
         }
     }
 
     private void FinishAlone(int lane)
     {
-        var row = _rows + (lane * RowSize);
-        var column = _column;
         Sha1Facts.CopyState(_states + lane, _kernel.Width, _chain.State, 1);
-        for (; _messages[lane].End is 0 or > Columns; column = 0)
+        do
         {
-            _chain.Compress(row + (column * Sha1Facts.BlockSize), Columns - column);
-            Stage(lane, 0);
+            _chain.Compress(_pointers[lane] + _offset, _left[lane] / BlockSize);
         }
+        while (TryStartNextRun(lane));
 
-        _chain.Compress(row + (column * Sha1Facts.BlockSize), _messages[lane].End - column);
         Report(lane, Sha1Facts.Digest(_chain.State, 1));
     }
 
     private void Report(int lane, in ObjectId id)
     {
         ref var message = ref _messages[lane];
-        _endings[message.End - 1] &= ~(1u << lane);
         _busy &= ~(1u << lane);
-        message.Content = default;
+        message.Pin.Dispose();
         _sink.Hashed(message.Ticket, id);
     }
 
+    /// <summary>The lengths are those of the runs that have not begun, and otherwise zero.</summary>
     private struct Message
     {
-        public ReadOnlyMemory<byte> Content;
-        public int HeaderLength;
+        public MemoryHandle Pin;
+        public byte* Middle;
+        public int MiddleLength;
+        public int TailLength;
         public int Ticket;
-
-        /// <summary>How much of the content has been copied.</summary>
-        public int Staged;
-
-        /// <summary>The column behind the last block, or 0 until the padding is in the row.</summary>
-        public int End;
     }
 }

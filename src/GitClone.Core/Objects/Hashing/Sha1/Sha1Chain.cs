@@ -10,13 +10,12 @@ internal sealed unsafe class Sha1Chain(Sha1Kernel kernel, CollisionDetector dete
 
     public uint* State { get; private set; } = kernel.AllocateVectors(1);
 
-    /// <summary>The memory must be readable up to a multiple of the kernel's width in blocks.</summary>
     public void Compress(byte* block, int count)
     {
         var width = kernel.Width;
         for (; count > 0; count -= width)
         {
-            var suspects = kernel.Expand(block);
+            var suspects = kernel.Expand(block, Math.Min(width, count));
             for (var lane = 0; lane < Math.Min(width, count); lane++, block += Sha1Facts.BlockSize)
             {
                 var state = State;

@@ -17,6 +17,8 @@ internal abstract unsafe class Sha1Kernel
 
     // Pinned, so that it can be aligned. It has room for the kernel, a stream, a batch and the queues of suspects.
     private readonly byte[] _memory;
+    private readonly byte** _consecutive;
+    private int _consecutiveCount;
     private int _allocated;
 
     private protected Sha1Kernel(int width)
@@ -26,6 +28,7 @@ internal abstract unsafe class Sha1Kernel
         Width = width;
         Words = AllocateVectors(Sha1Facts.Steps + 16);
         Suspicions = AllocateVectors(1);
+        _consecutive = (byte**)Allocate(width * sizeof(byte*));
     }
 
     /// <summary>The most lanes that this processor runs well.</summary>
@@ -61,15 +64,30 @@ internal abstract unsafe class Sha1Kernel
 
     public uint* AllocateVectors(int count) => (uint*)Allocate(count * VectorSize);
 
-    /// <summary>Compresses a block in each lane. Returns a bit for each lane that has suspicions.</summary>
-    public abstract uint Compress(byte* blocks, nint stride, uint* states, uint* results);
+    /// <summary>
+    /// Compresses the block at the offset from each lane's pointer. Returns a bit for each lane that has suspicions.
+    /// </summary>
+    public abstract uint Compress(byte** lanes, nint offset, uint* states, uint* results);
 
     /// <summary>Expands consecutive blocks of one message. Returns a bit for each block that has suspicions.</summary>
-    public abstract uint Expand(byte* blocks);
+    public abstract uint Expand(byte* blocks, int count);
 
     /// <summary>
     /// Whether any sibling collides with its block: having the same state at the quiet step, it reaches the same
     /// result from whatever state it must have begun with. Returns a bit for each lane where that is not so.
     /// </summary>
     public abstract uint Recompress(byte* blocks, byte* siblings, int quietStep, uint* states, uint* results);
+
+    /// <summary>Pointers for blocks that follow each other from address zero. Spare lanes repeat the last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private protected byte** Consecutive(int count)
+    {
+        for (var lane = count == _consecutiveCount ? Width : 0; lane < Width; lane++)
+        {
+            _consecutive[lane] = (byte*)(Math.Min(lane, count - 1) * Sha1Facts.BlockSize);
+        }
+
+        _consecutiveCount = count;
+        return _consecutive;
+    }
 }

@@ -11,6 +11,7 @@ internal sealed class BufferPool : IDisposable
 {
     private const int MinSizeClass = 8;
     private const int MaxSizeClass = 22;
+    private const int MaxClassesLarger = 2;
 
     private readonly Stack<NativeBuffer>?[] _idle = new Stack<NativeBuffer>?[MaxSizeClass + 1];
     private readonly HashSet<NativeBuffer> _all = [];
@@ -34,11 +35,7 @@ internal sealed class BufferPool : IDisposable
         }
 
         var sizeClass = ClassOf((int)length);
-        if (sizeClass <= MaxSizeClass && _idle[sizeClass] is { } idle && idle.TryPop(out var buffer))
-        {
-            _idleBytes -= buffer.Capacity;
-        }
-        else
+        if (TakeIdle(sizeClass) is not { } buffer)
         {
             buffer = new NativeBuffer(sizeClass <= MaxSizeClass ? 1 << sizeClass : (int)length);
             _all.Add(buffer);
@@ -112,6 +109,21 @@ internal sealed class BufferPool : IDisposable
         _files.Clear();
         _all.Clear();
         Array.Clear(_idle);
+    }
+
+    // A buffer that is somewhat too large is cheaper than new memory.
+    private NativeBuffer? TakeIdle(int sizeClass)
+    {
+        for (var last = Math.Min(sizeClass + MaxClassesLarger, MaxSizeClass); sizeClass <= last; sizeClass++)
+        {
+            if (_idle[sizeClass] is { } idle && idle.TryPop(out var buffer))
+            {
+                _idleBytes -= buffer.Capacity;
+                return buffer;
+            }
+        }
+
+        return null;
     }
 
     private static int ClassOf(int length) =>

@@ -8,6 +8,7 @@ namespace GitClone.Core.Packs;
 internal sealed class EntryReader(ObjectFormat format, BufferPool pool, CancellationToken cancellation) : IDisposable
 {
     private const int MaxDeflateRatio = 1032;
+    private const int UsualDeflateRatio = 2;
     private const int MaxUncheckedSize = 1 << 20;
 
     private readonly FileWindow _window = new(cancellation);
@@ -32,6 +33,7 @@ internal sealed class EntryReader(ObjectFormat format, BufferPool pool, Cancella
 
         var buffer = pool.Rent(size);
         _window.Seek(file, offset);
+        _window.Expect(size / UsualDeflateRatio);
         Expect(Inflater.Inflate(_window, buffer.Span), offset);
         return buffer;
     }

@@ -37,6 +37,9 @@ internal sealed class FileWindow(CancellationToken cancellation) : InputWindow, 
         (_file, _bufferOffset, _start, _end) = (file, offset, 0, 0);
     }
 
+    /// <summary>Says about how many bytes will be read from here on, which spares several short reads.</summary>
+    public void Expect(long count) => _nextRead = (int)Math.Clamp(count - (_end - _start), _nextRead, Capacity);
+
     public override void Consume(int count) => _start += count;
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -61,6 +61,18 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
 
     public ref DeltaNode this[int node] => ref _nodes[node];
 
+    /// <summary>Takes over the tables of a batch that is finished. New memory costs a fault for each page.</summary>
+    public DeltaBatch Reusing(DeltaBatch? finished)
+    {
+        if (finished is not null)
+        {
+            (_nodes, _nodeNumbers) = (finished._nodes, finished._nodeNumbers);
+            Array.Clear(_nodeNumbers);
+        }
+
+        return this;
+    }
+
     /// <summary>
     /// Adds an entry that has just arrived, unless more than so many of its bases would have to be built again.
     /// </summary>

@@ -18,6 +18,7 @@ internal sealed class DeltaWorkers(IndexingJob job) : IDisposable
     private readonly Stack<DeltaResolver> _idle = new();
     private readonly List<DeltaResolver> _all = [];
     private readonly BufferPool _arenas = new();
+    private DeltaBatch? _finished;
     private int _unfinished;
     private volatile Exception? _failure;
 
@@ -30,6 +31,9 @@ internal sealed class DeltaWorkers(IndexingJob job) : IDisposable
             return _arenas.Rent(Math.Max(atLeast, ArenaLength));
         }
     }
+
+    public DeltaBatch NewBatch(int firstEntry) =>
+        new DeltaBatch(job.Table, firstEntry).Reusing(Interlocked.Exchange(ref _finished, null));
 
     /// <summary>Resolves the batch in the background, or on the caller's thread if no worker can start.</summary>
     public void Start(DeltaBatch batch)
@@ -143,6 +147,11 @@ internal sealed class DeltaWorkers(IndexingJob job) : IDisposable
     private void Release(DeltaBatch batch)
     {
         job.Operation.Memory.Release(batch.ArenaUsed);
+        if (batch.Arena?.Capacity == ArenaLength)
+        {
+            Volatile.Write(ref _finished, batch);
+        }
+
         lock (_gate)
         {
             ReturnArena(batch);

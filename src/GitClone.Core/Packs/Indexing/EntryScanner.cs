@@ -69,7 +69,7 @@ internal sealed class EntryScanner(PackInput input, IndexingJob job, DeltaWorker
         if (!_batch.HasRoom(size) || _batch.Count > MaxEntriesInBatch)
         {
             workers.Start(_batch);
-            _batch = new DeltaBatch(_table, _table.Count);
+            _batch = workers.NewBatch(_table.Count);
         }
 
         _batch.Arena ??= workers.RentArena(size);

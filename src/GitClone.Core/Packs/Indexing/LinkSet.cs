@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GitClone.Core.Objects;
@@ -19,6 +20,8 @@ internal readonly record struct Link(ObjectKind Kind, ObjectId Id, uint NameHash
 internal sealed class LinkSet(ObjectFormat format) : IDisposable
 {
     private const int ShardBits = 6;
+    private const int MinSlots = 8;
+    private const int MaxFirstSlots = 4096;
     private const int IdStart = 1 + sizeof(uint);
 
     private readonly Shard?[] _shards = new Shard?[1 << ShardBits];
@@ -26,6 +29,11 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
 
     // The seed is random, so that a server cannot make up ids that all hash to one slot.
     private readonly ulong _multiplier = (ulong)Random.Shared.NextInt64() | 1;
+    private int _firstSlots = MinSlots;
+
+    /// <summary>Starts with room for so many links, within a limit, since the number is the server's claim.</summary>
+    public void Expect(long count) => _firstSlots =
+        (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp((count * 4 / 3) >> ShardBits, MinSlots, MaxFirstSlots));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void Add(ObjectKind kind, ReadOnlySpan<byte> rawId, uint nameHash)
@@ -113,7 +121,7 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
     {
         lock (_shards)
         {
-            return _shards[number] ??= new Shard { Slots = Cleared(8 * _slotLength) };
+            return _shards[number] ??= new Shard { Slots = Cleared(_firstSlots * _slotLength) };
         }
     }
 

@@ -106,6 +106,7 @@ internal sealed class PackIndexer : IDisposable
             throw Limits.Exceeded("The number of objects in the pack", Limits.PackObjects);
         }
 
+        _job.Links.Expect(_announced);
         _input.Consume(PackFile.HeaderLength);
     }
 

@@ -48,6 +48,9 @@ internal static class EngineWarmUp
         Methods.Prepare(
             typeof(TcpConnector), typeof(HttpSender), typeof(HttpEndpoint), typeof(HttpRepository), typeof(HttpChannel),
             typeof(SmartRemote));
+
+        // PowerShell's start leaves a collection nearly due. It costs nothing now, while the clone connects.
+        GC.Collect(0);
         FileChecksum.Start(ObjectFormat.Sha1).Dispose();
         CollectionWarmUp.Run(RefName.Head);
         CollectionWarmUp.Run(default(ObjectId));
@@ -76,7 +79,6 @@ internal static class EngineWarmUp
             typeof(IndexedPack), typeof(ChecksummedFile), typeof(PackIndex), typeof(PackFolder), typeof(PackReader));
 
         // For writing refs and files.
-        CollectionWarmUp.Run(default((ObjectId, ObjectKind)));
         Methods.Prepare(
             typeof(UnusedOptions), typeof(HeadUpdate), typeof(WorkTreeCheckout), typeof(TreeLoader), typeof(TreeNode),
             typeof(TreeListing), typeof(EntryStates), typeof(FirstIndex), typeof(AttributeRules), typeof(AttributeTree),

@@ -25,7 +25,6 @@ internal static class CollectionWarmUp
             }
 
             _ = new List<T>(sequence);
-            _ = sequence.Where(_ => true).Any();
         }
 
         list.Sort((_, _) => 0);

@@ -22,7 +22,7 @@ internal static unsafe class LaneScreen<T>
         return outcomes;
     }
 
-    /// <summary>Each lane has a bit for every possible vector. Clears those that one part of the terms rules out.</summary>
+    /// <summary>A lane has a bit for each possible vector. Clears those that one part of the terms rules out.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T RuleOut(T possible, T* outcomes, ScreenProgram program, int part)
     {

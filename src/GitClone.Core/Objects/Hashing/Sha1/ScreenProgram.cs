@@ -65,7 +65,7 @@ internal sealed unsafe class ScreenProgram
     /// <summary>Those that shift left, and then those that shift right.</summary>
     public Use* Uses { get; }
 
-    /// <summary>For each part, where its left and its right shifts start among the uses; at last, where all end.</summary>
+    /// <summary>Where each part's left and right shifts start among the uses, and then where all end.</summary>
     public int[] Starts { get; } = new int[(2 * Parts) + 1];
 
     internal readonly record struct Comparison(uint FirstPlane, uint SecondPlane, uint Gap);

@@ -49,7 +49,7 @@ internal static class EngineWarmUp
             typeof(TcpConnector), typeof(HttpSender), typeof(HttpEndpoint), typeof(HttpRepository), typeof(HttpChannel),
             typeof(SmartRemote));
 
-        // PowerShell's start leaves a collection nearly due. It costs nothing now, while the clone connects.
+        // PowerShell's start leaves a garbage collection nearly due. A first clone is now waiting to be connected.
         GC.Collect(0);
         FileChecksum.Start(ObjectFormat.Sha1).Dispose();
         CollectionWarmUp.Run(RefName.Head);

@@ -11,7 +11,7 @@ internal sealed class BufferPool : IDisposable
 {
     private const int MinSizeClass = 8;
     private const int MaxSizeClass = 22;
-    private const int MaxClassesLarger = 2;
+    private const int MaxClassesLarger = 1;
 
     private readonly Stack<NativeBuffer>?[] _idle = new Stack<NativeBuffer>?[MaxSizeClass + 1];
     private readonly HashSet<NativeBuffer> _all = [];
@@ -43,7 +43,7 @@ internal sealed class BufferPool : IDisposable
 
         buffer.Length = (int)length;
         buffer.Users = 1;
-        BytesInUse += length;
+        BytesInUse += buffer.Capacity;
         return buffer;
     }
 
@@ -82,7 +82,7 @@ internal sealed class BufferPool : IDisposable
             return;
         }
 
-        BytesInUse -= buffer.Length;
+        BytesInUse -= buffer.Capacity;
         var sizeClass = ClassOf(buffer.Capacity);
         if (sizeClass <= MaxSizeClass && _idleBytes < MaxIdleBytes)
         {

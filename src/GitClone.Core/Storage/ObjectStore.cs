@@ -18,7 +18,6 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
     private readonly List<string> _quarantinedPacks = [];
     private PackFile[] _ownPacks = [];
     private string[] _ownLoose = [];
-    private volatile bool _isScanning;
 
     public ObjectStore(string directory, ObjectFormat format, CancellationToken cancellation = default)
     {
@@ -28,9 +27,7 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
         _objects = new PackedObjects(format, _loose, cancellation)
         {
             Reload = Scan,
-
-            // A scan on another thread has noted the folders' times before it has published their packs.
-            MayHaveNewPacks = () => Array.Exists(_loose.Directories, _catalog.HasChanged) || _isScanning,
+            MayHaveNewPacks = MayHaveNewPacks,
         };
         try
         {
@@ -173,37 +170,35 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
 
     private static bool HasLooseObjects(string directory) => LooseObjects.Folders(directory).Any();
 
+    private bool MayHaveNewPacks()
+    {
+        var hasChanged = Array.Exists(_loose.Directories, _catalog.HasChanged);
+
+        // A scan on another thread notes the folders' times before it publishes their packs, so it must end first.
+        lock (_catalog)
+        {
+            return hasChanged;
+        }
+    }
+
     /// <summary>Other threads may be reading, so a pack that is gone stays open until the next refresh.</summary>
     private void Scan()
     {
         lock (_catalog)
         {
-            _isScanning = true;
-            try
+            var own = Alternates.Expand([Location]);
+            var quarantined = Alternates.Expand(_quarantinedDirectories).FindAll(directory => !own.Contains(directory));
+            _ownPacks = [.. own.SelectMany(_catalog.OpenAllIn)];
+            PackFile[] packs =
+            [
+                .. _ownPacks, .. quarantined.SelectMany(_catalog.OpenAllIn), .. _quarantinedPacks.Select(_catalog.Open),
+            ];
+            _ownLoose = [.. own.FindAll(HasLooseObjects)];
+            _loose.Directories = [.. _ownLoose, .. quarantined.FindAll(HasLooseObjects)];
+            if (!packs.SequenceEqual(_objects.Packs))
             {
-                ListFolders();
+                _objects.Packs = packs;
             }
-            finally
-            {
-                _isScanning = false;
-            }
-        }
-    }
-
-    private void ListFolders()
-    {
-        var own = Alternates.Expand([Location]);
-        var quarantined = Alternates.Expand(_quarantinedDirectories).FindAll(directory => !own.Contains(directory));
-        _ownPacks = [.. own.SelectMany(_catalog.OpenAllIn)];
-        PackFile[] packs =
-        [
-            .. _ownPacks, .. quarantined.SelectMany(_catalog.OpenAllIn), .. _quarantinedPacks.Select(_catalog.Open),
-        ];
-        _ownLoose = [.. own.FindAll(HasLooseObjects)];
-        _loose.Directories = [.. _ownLoose, .. quarantined.FindAll(HasLooseObjects)];
-        if (!packs.SequenceEqual(_objects.Packs))
-        {
-            _objects.Packs = packs;
         }
     }
 }

@@ -82,7 +82,7 @@ public sealed class LongHistoryWalkTests : IDisposable
     {
         var lost = _source.IdOf("main:first");
 
-        var missing = Assert.Single(Walk(workers: 2, lost, null, "main", lost).Missing);
+        var missing = Assert.Single(Walk(workers: 2, lost, null, lost, "main").Missing);
 
         Assert.Equal((ObjectKind.Blob, Completeness.Trees), (missing.Kind, missing.Level));
     }

@@ -10,12 +10,13 @@ internal sealed class HistoryWalker(
     private const int ReportInterval = 256;
 
     private readonly Stack<WalkStep> _steps = new();
+    private readonly List<WalkedObject> _absentTips = [];
 
     // An edge is listed only after all edges below it.
     private readonly List<Edge> _edges = [];
 
     /// <summary>
-    /// The links to trees and blobs, in the order in which they were met. Absent tips are among them, because a tree
+    /// The links to trees and blobs, in the order in which they were met. Absent tips come last, because a tree
     /// may turn out to name one.
     /// </summary>
     public List<WalkedObject> Roots { get; } = [];
@@ -40,6 +41,8 @@ internal sealed class HistoryWalker(
                 }
             }
         }
+
+        Roots.AddRange(_absentTips);
     }
 
     /// <summary>Once the roots have been walked, passes each level on to the commits and tags that reach it.</summary>
@@ -72,7 +75,7 @@ internal sealed class HistoryWalker(
         link.Kind = link.IsPresent ? kind : link.Kind;
         if (link.Kind is ObjectKind.Tree or ObjectKind.Blob or ObjectKind.None)
         {
-            Roots.Add(link);
+            (link.Kind == ObjectKind.None ? _absentTips : Roots).Add(link);
             return;
         }
 

@@ -1,6 +1,8 @@
 namespace GitClone.Core.Objects.Hashing;
 
-/// <summary>Hashes many objects at once, on one thread. It can be used again after a flush.</summary>
+/// <summary>
+/// Hashes many objects at once, on one thread. It can be used again after a flush, but not after an exception.
+/// </summary>
 internal interface IBatchHasher : IDisposable
 {
     /// <summary>

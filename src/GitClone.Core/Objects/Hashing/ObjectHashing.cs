@@ -25,7 +25,7 @@ internal static class ObjectHashing
     }
 
     /// <summary>
-    /// A batch holds about 45 KB, and is several times faster than single objects while its lanes are full.
+    /// A batch holds 34 KB, and is several times faster than single objects while its lanes are full.
     /// </summary>
     public static IBatchHasher CreateBatch(ObjectFormat format, IHashSink sink) =>
         format == ObjectFormat.Sha1 ? new Sha1Batch(Sha1Kernel.BestWidth, sink) : new Sha256Batch(sink);

@@ -37,6 +37,7 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
     // worker can take it. That worker builds the branch's bases again.
     private const int BranchWeight = 1024;
     private const int MaxBranchDepth = 64;
+    private const int MaxReusedLength = 128 << 10;
 
     private readonly Dictionary<int, NodeNumber> _earlierNodes = [];
     private readonly List<int> _roots = [];
@@ -64,7 +65,7 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
     /// <summary>Takes over the tables of a batch that is finished. New memory costs a fault for each page.</summary>
     public DeltaBatch Reusing(DeltaBatch? finished)
     {
-        if (finished is not null)
+        if (finished is { _nodeNumbers.Length: <= MaxReusedLength })
         {
             (_nodes, _nodeNumbers) = (finished._nodes, finished._nodeNumbers);
             Array.Clear(_nodeNumbers);

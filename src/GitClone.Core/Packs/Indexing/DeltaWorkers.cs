@@ -147,7 +147,9 @@ internal sealed class DeltaWorkers(IndexingJob job) : IDisposable
     private void Release(DeltaBatch batch)
     {
         job.Operation.Memory.Release(batch.ArenaUsed);
-        if (batch.Arena?.Capacity == ArenaLength)
+
+        // A batch of deferred deltas has a longer arena, and tables that are too large to keep.
+        if (batch.Arena?.Length == ArenaLength)
         {
             Volatile.Write(ref _finished, batch);
         }

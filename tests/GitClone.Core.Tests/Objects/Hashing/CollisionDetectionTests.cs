@@ -20,15 +20,17 @@ public unsafe class CollisionDetectionTests
     [MemberData(nameof(HashRecorder.Widths), MemberType = typeof(HashRecorder))]
     public void The_published_collision_is_refused_in_every_lane(int width)
     {
-        for (var trial = 0; trial < 2 * width; trial++)
+        for (var trial = 0; trial < 4 * width; trial++)
         {
-            var (message, lane) = (Shattered.Messages[trial % 2], trial / 2);
+            // A short message is copied into its lane, and a long one is read where it is.
+            byte[] message = [.. Shattered.Messages[trial % 2], .. _random.Bytes(trial % 4 < 2 ? 0 : 3000)];
             using var batch = new Sha1Batch(width, new HashRecorder());
             AssertRefused(() =>
             {
-                for (var ticket = 0; ticket < width; ticket++)
+                // The first round of messages ends at once, and leaves the lanes at an offset.
+                for (var ticket = 0; ticket < 2 * width; ticket++)
                 {
-                    batch.AddRaw(ticket == lane ? message : _random.Bytes(3000), ticket);
+                    batch.AddRaw(ticket == width + (trial / 4) ? message : _random.Bytes(3000), ticket);
                 }
 
                 batch.Flush();

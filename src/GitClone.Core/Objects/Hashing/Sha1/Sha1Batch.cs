@@ -6,9 +6,9 @@ using System.Runtime.Intrinsics.X86;
 namespace GitClone.Core.Objects.Hashing.Sha1;
 
 /// <summary>
-/// Collision-detecting SHA-1 with one object in each lane. Blocks are read where the content is. Only those with the
-/// header or the padding are put together in the lane's row, as a short object is in whole. All lanes read at one
-/// offset, which only grows, so a lane's pointer changes only between such runs of blocks.
+/// Collision-detecting SHA-1 with one object in each lane. Blocks are read where the content is. Only a short
+/// object, and the blocks with a longer one's header and padding, are copied into the lane's row. All lanes read at
+/// one growing offset, so a lane's pointer changes only between these runs of blocks.
 /// </summary>
 internal sealed unsafe class Sha1Batch : IBatchHasher
 {

@@ -23,7 +23,7 @@ internal abstract unsafe class Sha1Kernel
 
     private protected Sha1Kernel(int width)
     {
-        _memory = GC.AllocateUninitializedArray<byte>(46 << 10, pinned: true);
+        _memory = GC.AllocateUninitializedArray<byte>(34 << 10, pinned: true);
         _allocated = (int)(-(nint)Unsafe.AsPointer(ref _memory[0]) & (VectorSize - 1));
         Width = width;
         Words = AllocateVectors(Sha1Facts.Steps + 16);
@@ -78,7 +78,10 @@ internal abstract unsafe class Sha1Kernel
     /// </summary>
     public abstract uint Recompress(byte* blocks, byte* siblings, int quietStep, uint* states, uint* results);
 
-    /// <summary>Pointers for blocks that follow each other from address zero. Spare lanes repeat the last.</summary>
+    /// <summary>
+    /// The lanes' pointers for consecutive blocks, whose address is then given as the offset. Spare lanes repeat the
+    /// last block.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private protected byte** Consecutive(int count)
     {

@@ -29,6 +29,11 @@ internal sealed class ClonePass(
         // 1. Open the repository, or list the remote's refs and create one.
         var existing = _policy.IsClone ? null : RepositorySetup.Reopen(destination, state, services.Configs, operation);
         using var remote = services.Connect(_plan, existing?.Current ?? _plan.Settings, operation);
+        if (existing is not null && _policy.Fetches && _plan.Options.Submodule is null)
+        {
+            remote.Network.ConnectEarly(remote.Url);
+        }
+
         var listing = new RefListing(_plan, _policy, remote);
         var settings = existing ?? RepositorySetup.Create(_plan, listing, state, services.Configs, operation);
         try

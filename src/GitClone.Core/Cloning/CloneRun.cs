@@ -57,7 +57,7 @@ internal static class CloneRun
     {
         var seeds = SeedChoice.Open(destination.Plan, destination.Policy!, services.Configs.Load(), operation);
 
-        // A folder that exists may be refused, or may name a proxy in its own config.
+        // A folder that exists may be refused, or may name a proxy in its own config. Its pass connects instead.
         if (destination is { Content: FolderContent.Nothing, Plan: var plan } && !Path.Exists(plan.Path))
         {
             services.Transports.For(plan.Settings, plan.Options.AddressFamily, operation, plan.Origin)

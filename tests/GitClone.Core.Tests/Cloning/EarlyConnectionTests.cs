@@ -7,11 +7,14 @@ namespace GitClone.Core.Tests.Cloning;
 public sealed class EarlyConnectionTests : CloneBench
 {
     [Fact]
-    public void A_new_clone_uses_the_connection_that_it_opened_early()
+    public void A_clone_and_an_update_use_the_connection_that_they_opened_early()
     {
         Clone(Plain);
-
         Assert.Equal(1, Server.ConnectionCount);
+
+        Push();
+        Update(Plain);
+        Assert.Equal(2, Server.ConnectionCount);
     }
 
     [Fact]

@@ -10,7 +10,7 @@ internal sealed unsafe class ScreenProgram
 {
     public const int MaxComparisons = 32;
 
-    /// <summary>The uses are run in parts of about the same length, one for every five steps of the last round.</summary>
+    /// <summary>The uses are run in about equal parts, one for every five steps of the last round.</summary>
     public const int Parts = 4;
 
     private readonly Use[] _uses;

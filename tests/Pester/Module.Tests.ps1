@@ -117,43 +117,6 @@ Describe 'The module' {
         Invoke-NewProcess "Import-Module '$copy/GitClone.psd1'; (Invoke-GitClone $url).Status" | Should -Be 'Cloned'
     }
 
-    It 'delays recompilation during its first command only, and only with precompiled code' -ForEach @(
-        @{ IsPrecompiled = $true; Expected = 'True', 'False' }
-        @{ IsPrecompiled = $false; Expected = 'False', 'False' }
-    ) {
-        $copy = Copy-Module
-        if (-not $IsPrecompiled) {
-            Get-Item "$copy/bin/engine/runtimes/*/lib" | Remove-Item -Recurse
-        }
-        $null = New-SandboxFile 'Listener.cs' @'
-            using System.Diagnostics.Tracing;
-            public class Listener : EventListener {
-                public volatile int Calls;
-                protected override void OnEventSourceCreated(EventSource source) {
-                    if (source.Name == "Microsoft-Windows-DotNETRuntime")
-                        EnableEvents(source, EventLevel.Verbose, (EventKeywords)0x10);
-                }
-                protected override void OnEventWritten(EventWrittenEventArgs written) {
-                    if (string.Concat(written.Payload).Contains("RecompilationDelay+Novel")) Calls++;
-                }
-            }
-'@
-        $env:DOTNET_PROCESSOR_COUNT = 2
-
-        # The command is still running while its result is handled.
-        Invoke-NewProcess @"
-            Add-Type -Path '$($sandbox.Root)/Listener.cs'
-            `$listener = [Listener]::new()
-            Import-Module '$copy/GitClone.psd1'
-            foreach (`$name in 'a', 'b') {
-                `$before = `$listener.Calls
-                Invoke-GitClone $url `$name | ForEach-Object { Start-Sleep 1 }
-                Start-Sleep 2
-                `$listener.Calls -gt `$before
-            }
-"@ | Should -Be $Expected
-    }
-
     It 'reports a native library that does not load as an error, and the process goes on' {
         $copy = Copy-Module
         Get-Item "$copy/bin/engine/runtimes/*/native/*" | ForEach-Object { Set-Content -LiteralPath $_ 'damaged' }

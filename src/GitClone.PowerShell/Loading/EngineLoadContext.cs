@@ -15,9 +15,6 @@ internal sealed class EngineLoadContext(string folder) : AssemblyLoadContext("Gi
 
     private readonly string _platformFolder = Path.Combine(folder, "runtimes", PortableRuntimeId());
 
-    /// <summary>False once portable code is loaded, which runs unoptimized until the runtime recompiles it.</summary>
-    public static bool IsAllPrecompiled { get; private set; } = true;
-
     /// <summary>Null for an assembly that the module does not ship, which then comes from the session.</summary>
     public Assembly? LoadShipped(AssemblyName assemblyName)
     {
@@ -29,11 +26,6 @@ internal sealed class EngineLoadContext(string folder) : AssemblyLoadContext("Gi
 
         var precompiled = Path.Combine(_platformFolder, "lib", assemblyName.Name + ".dll");
         var fits = Environment.Version.Major == PrecompiledRuntimeVersion && File.Exists(precompiled);
-        if (!fits)
-        {
-            IsAllPrecompiled = false;
-        }
-
         return LoadFromAssemblyPath(fits ? precompiled : portable);
     }
 

@@ -4,7 +4,6 @@ using GitClone.Core.Cloning.Bulk;
 using GitClone.Core.Urls;
 using GitClone.PowerShell.Commands;
 using GitClone.PowerShell.Input;
-using GitClone.PowerShell.Loading;
 using GitClone.PowerShell.Output;
 
 namespace GitClone.PowerShell.Running;
@@ -24,7 +23,6 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
     private readonly Dictionary<BulkJob, Action<BulkEvent>> _onJobEnd = [];
     private readonly HashSet<string> _reported = [];
     private CloneSession? _session;
-    private RecompilationDelay? _delay;
 
     public PathResolver Paths { get; } = new(command.SessionState);
 
@@ -82,7 +80,6 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
                 throw new CloneException(failure.Id, $"{failure.Message} {adviceIfNotFound}");
             }
         });
-        _delay ??= RecompilationDelay.TryStart();
     }
 
     /// <summary>Starts work whose result is output. Waiting for a free slot holds back the input.</summary>
@@ -139,7 +136,6 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
     public void Dispose()
     {
         _scheduler.Dispose();
-        _delay?.Dispose();
         if (stop.IsCancellationRequested && _session is not null)
         {
             StopNotice.Write(command, _session, [.. _onJobEnd.Keys.Select(job => job.Path).OfType<string>()]);

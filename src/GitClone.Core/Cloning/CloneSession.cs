@@ -34,9 +34,6 @@ internal sealed class CloneSession : IDisposable
 
     private FolderPlans Folders => new(_services.Planner, _services.Configs, _host);
 
-    /// <summary>Gets code ready that the first clone would wait for. Meant for a background thread at start.</summary>
-    public static void WarmUp() => EngineWarmUp.Run();
-
     /// <summary>Reads a URL. Call it, or a planning method, in input order.</summary>
     public RemoteAddress Resolve(string url)
     {

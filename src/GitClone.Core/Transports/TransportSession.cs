@@ -36,9 +36,6 @@ internal sealed class TransportSession : IDisposable
     /// <summary>The origin that gets -Token, -Credential and -Headers. Messages name it.</summary>
     internal WebOrigin? Owner => _firstHttp ?? _firstOfAll;
 
-    /// <summary>Runs the HTTP stack once, without a connection, so that it is loaded and compiled early.</summary>
-    public static void WarmUp() => HttpWarmUp.Run();
-
     /// <summary>
     /// Registers a URL that the user gave. Call it in input order, because the origin of the first HTTP(S) URL is the
     /// one that gets -Token, -Credential and -Headers.

@@ -266,9 +266,6 @@ public sealed class HttpTests : TransportTest
         Assert.Equal((422, "Own {}"), (reply.Status, System.Text.Encoding.UTF8.GetString(reply.Body)));
     }
 
-    [Fact]
-    public void Warming_up_needs_no_server() => Assert.Null(Record.Exception(TransportSession.WarmUp));
-
     private void ReachSilentServer(string scheme)
     {
         var silent = Keep(new TcpListener(System.Net.IPAddress.Loopback, 0));

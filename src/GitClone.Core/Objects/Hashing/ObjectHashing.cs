@@ -30,36 +30,10 @@ internal static class ObjectHashing
     public static IBatchHasher CreateBatch(ObjectFormat format, IHashSink sink) =>
         format == ObjectFormat.Sha1 ? new Sha1Batch(Sha1Kernel.BestWidth, sink) : new Sha256Batch(sink);
 
-    /// <summary>Compiles the kernels, for a thread that has time while another waits for the network.</summary>
-    public static void WarmUp()
-    {
-        // With this much random data, some blocks reach the collision check, which is then compiled too.
-        var noise = new byte[8 << 10];
-        for (uint at = 0, seed = 1; at < noise.Length; at++, seed = (seed * 1664525) + 1013904223)
-        {
-            noise[at] = (byte)(seed >> 24);
-        }
-
-        using var batch = CreateBatch(ObjectFormat.Sha1, new NullSink());
-        for (var part = 1; part <= 4; part++)
-        {
-            batch.Add(ObjectKind.Blob, new ReadOnlyMemory<byte>(noise, 0, noise.Length / part), part);
-        }
-
-        batch.Flush();
-    }
-
     private static Sha1Stream ThreadStream()
     {
         var stream = _threadStream ??= new Sha1Stream(Sha1Kernel.BestWidth);
         stream.Restart();
         return stream;
-    }
-
-    private sealed class NullSink : IHashSink
-    {
-        public void Hashed(int ticket, in ObjectId id)
-        {
-        }
     }
 }

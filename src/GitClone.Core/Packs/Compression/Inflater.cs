@@ -65,9 +65,6 @@ internal sealed unsafe class Inflater
         return TryReadBlocks(ref reader, ref window) || window.IsFull ? window.Position : -1;
     }
 
-    /// <summary>Compiles the kernels, for a thread that has time while another waits for the network.</summary>
-    public static void WarmUp() => new Inflater().Inflate(new SampleStream(), new byte[SampleStream.InflatedSize]);
-
     private static bool TryReadHeader(ref BitReader input)
     {
         // Deflate, a window of at most 32 KB, no preset dictionary, and the check bits.

@@ -60,7 +60,7 @@ internal sealed class HandlerPool : IDisposable
     /// A handler that leaves redirects, cookies, authentication and decompression to us, because they depend on the
     /// origin.
     /// </summary>
-    public static SocketsHttpHandler CreatePlain() => new()
+    private static SocketsHttpHandler CreatePlain() => new()
     {
         AllowAutoRedirect = false,
         UseCookies = false,

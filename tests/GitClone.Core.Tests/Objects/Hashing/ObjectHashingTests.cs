@@ -19,7 +19,6 @@ public class ObjectHashingTests
         Git.Run(scratch.Root, "init", "--object-format=" + format.GitName());
         var recorder = new HashRecorder();
         using var batch = ObjectHashing.CreateBatch(format, recorder);
-        ObjectHashing.WarmUp();
         foreach (var kind in new[] { ObjectKind.Commit, ObjectKind.Tree, ObjectKind.Blob, ObjectKind.Tag })
         {
             var content = _random.Bytes(kind == ObjectKind.Tree ? 0 : 5000);

@@ -1,4 +1,6 @@
-namespace GitClone.Core.Packs.Compression;
+using GitClone.Core.Packs.Compression;
+
+namespace GitClone.Core.Tests.Packs.Compression;
 
 /// <summary>
 /// A short stream with codes of its own, and enough bytes behind it to take the inflater's fast path.

@@ -77,7 +77,6 @@ internal sealed class ClonePass(
             submodules.EnsureMayReset();
             var (selection, fetched) =
                 new SelectionFetch(_plan, _policy, seeds, before, listing, fetcher, workTree.StartCheckout).Run();
-            MemoryBudget.ReclaimAfter(fetcher.ObjectsAdded);
             history.Add(selection, observer);
 
             // 4. Update config and refs. A clone writes HEAD with them, once its files are known to be safe.

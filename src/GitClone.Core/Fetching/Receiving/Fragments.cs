@@ -16,9 +16,6 @@ internal sealed class Fragments(ObjectStore objects)
 
     public bool IsEmpty => _packs.Count + _lenders.Count == 0;
 
-    /// <summary>The objects in the packs.</summary>
-    public long Count => _packs.Sum(pack => (long)pack.Count);
-
     public bool HasLenders => _lenders.Count > 0;
 
     /// <summary>The packs that this process has hashed, in the order of their arrival.</summary>
@@ -59,7 +56,6 @@ internal sealed class Fragments(ObjectStore objects)
         }
         else
         {
-            MemoryBudget.ReclaimAfter(written.Count);
             written.VerifyAndIndex(options, operation);
         }
 

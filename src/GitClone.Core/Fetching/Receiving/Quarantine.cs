@@ -20,7 +20,6 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     private readonly Operation _operation;
     private readonly List<IndexedPack> _wholePacks = [];
     private FsckObjects? _fsck;
-    private long _reclaimedAt;
     private bool _storeIsEmpty;
     private bool _hasSalvaged;
     private bool _hasLooseObjects;
@@ -190,7 +189,6 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         needed = keepsNothing ? needed : needed.Where(found => !IsKept(found.Id));
         if (HasFragments && needed.Any())
         {
-            MemoryBudget.ReclaimAfter(Fragments.Count);
             var path = _folder.NextPackPath();
             packs.Add((path, Fragments.Merge(needed, path, Options(flushToDisk: true), _operation)));
         }
@@ -237,7 +235,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         _wholePacks.Clear();
         Fragments = new Fragments(Objects);
         _storeIsEmpty &= Objects.IsEmpty;
-        (KeepsOnlyNeeded, _hasLooseObjects, _reclaimedAt) = (false, false, 0);
+        (KeepsOnlyNeeded, _hasLooseObjects) = (false, false);
         _fsck = _fsck is null ? null : FsckObjects.From(_settings, _operation);
     }
 
@@ -260,7 +258,6 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         var mayStayWhole = !isSeed && !HasFragments && !KeepsOnlyNeeded;
         var options = Options(flushToDisk: mayStayWhole) with { Listener = Listener, FollowsCut = HasFragments };
         Listener = null;
-        _reclaimedAt = MemoryBudget.ReclaimAfter(Fragments.Count - _reclaimedAt) ? Fragments.Count : _reclaimedAt;
         var pack = Index(source, path, options);
         var fresh = CountNew(pack);
         Received = (Received.All + pack.Count, Received.New + fresh);

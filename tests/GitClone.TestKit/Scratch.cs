@@ -16,6 +16,25 @@ public sealed class Scratch : IDisposable
         return path;
     }
 
+    /// <summary>
+    /// Writes an executable file. A child process does the writing. If this process did, any child that another thread
+    /// started meanwhile would hold the file open for a moment, and running it would fail with "Text file busy".
+    /// </summary>
+    public string WriteProgram(string name, string text)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return Write(name, text);
+        }
+
+        var path = PathOf(name);
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        const string Command = "printf %s \"$1\" >\"$0\" && /bin/chmod 700 \"$0\"";
+        using var writer = System.Diagnostics.Process.Start("/bin/sh", ["-c", Command, path, text]);
+        writer.WaitForExit();
+        return writer.ExitCode == 0 ? path : throw new IOException($"The program '{path}' could not be written.");
+    }
+
     public void Dispose()
     {
         if (Emulation.IsActive)

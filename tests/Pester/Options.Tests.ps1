@@ -112,7 +112,7 @@ Describe 'The layout of a clone' {
         }
 
         It 'stays, with one error, when the hook fails' {
-            Set-Content $hook "#!/bin/sh`nexit 3"
+            $null = New-SandboxFile template/hooks/post-checkout "#!/bin/sh`nexit 3" -Executable
             (Invoke-Captured { Invoke-GitClone $url clone -Template $template }).Errors.Count | Should -Be 1
             'clone/README.md' | Should -Exist
         }

@@ -87,16 +87,7 @@ public abstract class TransportTest : IDisposable
 
     protected void Set(string key, string value) => _config.Add(new ConfigEntry(key, value));
 
-    protected string Script(string name, string body)
-    {
-        var path = Scratch.Write(name, $"#!/bin/sh\n{body}\n");
-        if (!OperatingSystem.IsWindows())
-        {
-            File.SetUnixFileMode(path, UnixFileMode.UserRead | UnixFileMode.UserExecute);
-        }
-
-        return path;
-    }
+    protected string Script(string name, string body) => Scratch.WriteProgram(name, $"#!/bin/sh\n{body}\n");
 
     private protected GitUrl Url(string text) => GitUrl.Parse(text, Host);
 

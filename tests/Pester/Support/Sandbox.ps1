@@ -77,11 +77,8 @@ function New-Repository([string] $Name = 'repo.git', [string] $From, [switch] $S
 
 # Writes a file under the sandbox's root and returns its path.
 function New-SandboxFile([string] $Name, [string] $Text = '', [switch] $Executable) {
-    $path = $script:Sandbox.Scratch.Write($Name, $Text)
-    if ($Executable -and -not $IsWindows) {
-        [IO.File]::SetUnixFileMode($path, 'UserRead, UserWrite, UserExecute')
-    }
-    $path
+    $scratch = $script:Sandbox.Scratch
+    $Executable ? $scratch.WriteProgram($Name, $Text) : $scratch.Write($Name, $Text)
 }
 
 # Adds "key=value" settings to the user's git configuration, for the module and for git.

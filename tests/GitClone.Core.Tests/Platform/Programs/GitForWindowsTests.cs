@@ -135,12 +135,6 @@ public sealed class GitForWindowsTests : IDisposable
         _variables["PATH"] = PathOf(folder);
     }
 
-    private void WriteProgram(string name)
-    {
-        var path = _scratch.Write(OperatingSystem.IsWindows() ? name + ".exe" : name, "");
-        if (!OperatingSystem.IsWindows())
-        {
-            File.SetUnixFileMode(path, UnixFileMode.UserRead | UnixFileMode.UserExecute);
-        }
-    }
+    private void WriteProgram(string name) =>
+        _scratch.WriteProgram(OperatingSystem.IsWindows() ? name + ".exe" : name, "");
 }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.ComponentModel;
 using System.Diagnostics;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Platform.Programs;
 
@@ -8,6 +9,8 @@ namespace GitClone.Core.Platform.Programs;
 internal sealed class RunningProgram : IDisposable
 {
     private const int NotAnExecutableFormat = 8;
+    private const int MaxBusyAttempts = 250;
+    private const int BusyPauseMilliseconds = 20;
 
     private static readonly SearchValues<char> BatchCharacters = SearchValues.Create("&|<>^%!\"\r\n");
 
@@ -46,7 +49,7 @@ internal sealed class RunningProgram : IDisposable
         cancellation.ThrowIfCancellationRequested();
         try
         {
-            return new RunningProgram(Launch(start, host), cancellation);
+            return new RunningProgram(LaunchWhenFree(start, host, cancellation), cancellation);
         }
         catch (Win32Exception failure)
         {
@@ -128,6 +131,29 @@ internal sealed class RunningProgram : IDisposable
         _process.StandardError.Dispose();
         _process.Dispose();
     }
+
+    /// <summary>
+    /// A file can't be run while a process has it open for writing. A child that another thread started while this
+    /// process wrote the file, such as a hook from a template, has it open until that child runs its own program.
+    /// </summary>
+    private static Process LaunchWhenFree(ProgramStart start, HostEnvironment host, CancellationToken cancellation)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                return Launch(start, host);
+            }
+            catch (Win32Exception failure) when (IsTextBusy(failure) && attempt < MaxBusyAttempts)
+            {
+                Thread.Sleep(BusyPauseMilliseconds);
+                cancellation.ThrowIfCancellationRequested();
+            }
+        }
+    }
+
+    private static bool IsTextBusy(Win32Exception failure) =>
+        !OperatingSystem.IsWindows() && failure.NativeErrorCode == PosixCalls.TextBusy;
 
     private static Process Launch(ProgramStart start, HostEnvironment host)
     {

@@ -45,6 +45,16 @@ public sealed class ProgramTests : TransportTest
         Assert.ThrowsAny<OperationCanceledException>(() => program.Run(Stream.Null, Stream.Null));
     }
 
+    [LinuxFact]
+    public void A_program_that_is_still_open_for_writing_starts_once_it_is_closed()
+    {
+        var path = Script("hook", "echo ran");
+        using var writer = File.OpenWrite(path);
+        using var closing = new Timer(_ => writer.Dispose(), null, 100, Timeout.Infinite);
+
+        Assert.Equal("ran\n", Run(path));
+    }
+
     [Fact]
     public void A_command_splits_at_spaces_outside_quotes() =>
         Assert.Equal([@"C:\a b\ssh.exe", "-i", "x y", ""], CommandLine.Split(@"""C:\a b\ssh.exe""  -i x\ y ''"));

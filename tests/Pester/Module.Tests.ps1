@@ -117,6 +117,50 @@ Describe 'The module' {
         Invoke-NewProcess "Import-Module '$copy/GitClone.psd1'; (Invoke-GitClone $url).Status" | Should -Be 'Cloned'
     }
 
+    It 'forces no garbage collection on import, in a clone or in a resumed one' {
+        $listener = New-SandboxFile 'Listener.cs' @'
+            using System.Collections.Concurrent;
+            using System.Diagnostics.Tracing;
+            public class Listener : EventListener {
+                public static BlockingCollection<uint> Reasons = new BlockingCollection<uint>();
+                protected override void OnEventSourceCreated(EventSource source) {
+                    if (source.Name == "Microsoft-Windows-DotNETRuntime")
+                        EnableEvents(source, EventLevel.Informational, (EventKeywords)1);
+                }
+                protected override void OnEventWritten(EventWrittenEventArgs written) {
+                    if (written.EventName.StartsWith("GCStart"))
+                        Reasons.Add((uint)written.Payload[written.PayloadNames.IndexOf("Reason")]);
+                }
+            }
+'@
+        $cut = Start-GitServer (Get-MediumPath)
+        $cut.Cut((Get-MediumPackSize) / 2, 1)
+
+        # Events arrive late but in order. So the script ends with a collection of its own, which must be the first.
+        # The runtime gives a compacting one the reason 10, and the other forced ones 1, 7 or 17.
+        Invoke-NewProcess @"
+            Add-Type -Path '$listener'
+            `$listener = [Listener]::new()
+            Import-Module '$manifest'
+            (Invoke-GitClone $url).Status
+            (Invoke-GitClone $($cut.UrlOf('repo.git')) -WarningAction Ignore).Transfer.BytesReused -gt 0
+            [GC]::Collect(2, 'Forced', `$true, `$true)
+            do { `$reason = [Listener]::Reasons.Take() } until (`$reason -in 1, 7, 10, 17)
+            `$reason
+"@ | Should -Be 'Cloned', 'True', '10'
+    }
+
+    It 'has no code that steers the garbage collector or the compiler, however large a clone is' {
+        $forbidden = 'GC.Collect', 'GC.AddMemoryPressure', 'GC.TryStartNoGCRegion', 'GC.RefreshMemoryLimit',
+            'GCSettings.set_LatencyMode', 'GCSettings.set_LargeObjectHeapCompactionMode', 'RuntimeHelpers.PrepareMethod'
+        $assemblies = [GitClone.CloneResult].Assembly.Location, "$checkout/bin/engine/GitClone.Core.dll"
+
+        $used = $assemblies | ForEach-Object { [GitClone.TestKit.AssemblyImports]::Of($_) }
+
+        $used | Should -Contain 'GC.SuppressFinalize'
+        $used | Where-Object { $_ -in $forbidden } | Should -BeNullOrEmpty
+    }
+
     It 'reports a native library that does not load as an error, and the process goes on' {
         $copy = Copy-Module
         Get-Item "$copy/bin/engine/runtimes/*/native/*" | ForEach-Object { Set-Content -LiteralPath $_ 'damaged' }

@@ -66,6 +66,37 @@ Describe 'The file system' {
         Assert-SameAsGit $url
     }
 
+    It 'is asked about each folder of a deep tree only a few times by <Mode>' -ForEach @(
+        @{ Mode = 'Update'; IsUntidy = $false }
+        @{ Mode = 'Reset'; IsUntidy = $true }
+        @{ Mode = 'Reset -Clean'; IsUntidy = $true }
+    ) {
+        # Each level has a file, and each name starts with 'level', which marks the calls to count.
+        function Get-LevelPath([string] $Top) { 1..$depth | ForEach-Object { "$Top/$('level/' * $_)level.txt" } }
+        function New-Level([string] $Top, [string] $Text) {
+            Get-LevelPath $Top | ForEach-Object { [GitClone.TestKit.Change]::Text($_, $Text) }
+        }
+        $depth = 150
+        $remote = (New-Repository).Commit('main', (New-Level edited old) + (New-Level removed old))
+        $deep = (Start-GitServer (Split-Path $remote.Build())).UrlOf('repo.git')
+        $null = Invoke-GitClone $deep clone
+        $changes = (New-Level edited new) + (New-Level added new) + [GitClone.TestKit.Change]::Delete('removed')
+        $null = $remote.Commit('main', $changes).Build()
+        if ($IsUntidy) {
+            (Get-LevelPath edited) + (Get-LevelPath untracked) |
+                ForEach-Object { $null = New-Item "clone/$_" -Value mine -Force }
+        }
+
+        $options = '-f', '--seccomp-bpf', '-e', 'trace=%file'
+        Invoke-Traced $options "Invoke-GitClone $deep clone -IfExists $Mode" | Should -Be Updated
+
+        # Starting from the top for each folder of just one of the trees would add 75 calls for each level.
+        $calls = @(Select-String -LiteralPath "$($sandbox.Root)/trace" -SimpleMatch '"level').Count
+        $calls / $depth | Should -BeGreaterThan 5
+        $calls / $depth | Should -BeLessThan 80
+        Invoke-Git clone status --porcelain --untracked-files=no | Should -BeNullOrEmpty
+    }
+
     It 'never sees a move or a delete that Windows would refuse because of an open or mapped file' {
         # The module maps the index of a pack only when it has some ten thousand objects.
         $remote = New-Repository

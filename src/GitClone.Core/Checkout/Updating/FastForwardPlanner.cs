@@ -110,7 +110,7 @@ internal sealed class FastForwardPlanner(UpdateInputs inputs)
 
     private void FindObstacles()
     {
-        var obstacles = new Obstacles(_plan, inputs, _repositories);
+        using var obstacles = new Obstacles(_plan, inputs, _repositories);
         foreach (var change in _plan.Changes.Where(change => change.Writes))
         {
             List<ByteString> folders = [];

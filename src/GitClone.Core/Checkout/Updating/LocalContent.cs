@@ -12,7 +12,7 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
     private readonly bool _trustsMode = inputs.Options.Config.GetBool("core.filemode") ?? true;
     private readonly bool _hasLinks = inputs.Options.Config.GetBool("core.symlinks") ?? true;
     private readonly ContentCleaner _cleaner = new(inputs.Options, inputs.Operation);
-    private ConversionLookup? _conversions;
+    private readonly WorkTreeReader _files = new(inputs);
     private IObjectReader? _reader;
 
     /// <summary>Compares more strictly than git. A false alarm only costs reading the file.</summary>
@@ -52,7 +52,7 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
         entry is { IsIntentToAdd: false } &&
         (entry.Mode == EntryMode.Link ? change.HasFile : HasKindOf(entry, change.Found)) &&
         (SizeOf(entry.Id) ?? change.Found.Size) == change.Found.Size &&
-        inputs.ContentOf(change.Path, change.Found).Hash(entry.Id.Format) == entry.Id;
+        _files.ContentOf(change.Path, change.Found).Hash(entry.Id.Format) == entry.Id;
 
     /// <summary>Whether 'git add' would convert the file to the entry's blob.</summary>
     public bool CleansTo(PathChange change, IndexEntry? entry)
@@ -62,8 +62,8 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
             return false;
         }
 
-        var conversion = (_conversions ??= inputs.WorkTreeConversions()).Of(change.Path);
-        var file = inputs.ContentOf(change.Path, change.Found);
+        var conversion = _files.Conversions.Of(change.Path);
+        var file = _files.ContentOf(change.Path, change.Found);
         var cleaned = conversion.IsLfs ? RepeatableContent.Of(LfsContent.PointerTo(file))
             : conversion.StoresFileUnchanged ? null
             : _cleaner.Clean(file, conversion, change.Path);
@@ -103,8 +103,7 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
     {
         try
         {
-            using var cursor = new FolderCursor(inputs.WorkTree);
-            using var file = cursor.ParentOf(change.Path.Span, out var name)?.OpenRead(name) ?? Stream.Null;
+            using var file = _files.Open(change.Path) ?? Stream.Null;
             Span<byte> start = stackalloc byte[4096];
             return start[..file.Read(start)].Contains((byte)0);
         }
@@ -122,6 +121,7 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
     public void Dispose()
     {
         _reader?.Dispose();
+        _files.Dispose();
         _cleaner.Dispose();
     }
 }

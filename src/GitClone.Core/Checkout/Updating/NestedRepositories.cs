@@ -9,6 +9,7 @@ internal sealed class NestedRepositories
     private readonly UpdateInputs _inputs;
     private readonly HashSet<string> _gitDirectories;
     private readonly HashSet<ByteString> _vacated;
+    private readonly int[] _vacatedLengths;
 
     public NestedRepositories(UpdateInputs inputs)
     {
@@ -23,17 +24,21 @@ internal sealed class NestedRepositories
         ];
         _gitDirectories = [.. GitDirectories.Select(path => inputs.Rules.Fold(path.Span))];
         _vacated = [.. inputs.Move.VacatedSubmodules.Where(HasDotGit)];
+        _vacatedLengths = [.. _vacated.Select(folder => folder.Length).Distinct()];
     }
 
     /// <summary>The clone's own git directories, where they lie inside the work tree.</summary>
     public IReadOnlyList<ByteString> GitDirectories { get; }
+
+    public static bool HasDotGit(FolderCursor cursor, ByteString folder) =>
+        cursor.Status((folder + "/.git"u8).Span).Kind != FileKind.Absent;
 
     public bool IsGitDirectory(ByteString path) => _gitDirectories.Contains(_inputs.Rules.Fold(path.Span));
 
     public bool HasDotGit(ByteString folder)
     {
         using var cursor = new FolderCursor(_inputs.WorkTree);
-        return cursor.Status((folder + "/.git"u8).Span).Kind != FileKind.Absent;
+        return HasDotGit(cursor, folder);
     }
 
     /// <summary>Whether a change's path is to be a submodule, and is a submodule's folder already.</summary>
@@ -47,9 +52,21 @@ internal sealed class NestedRepositories
     public FileStatus Status(FolderCursor cursor, ByteString path)
     {
         _inputs.Operation.Cancellation.ThrowIfCancellationRequested();
-        return _vacated.Count > 0 && UpdatePlan.Ancestors(path).Any(_vacated.Contains)
-            ? default
-            : cursor.Status(path.Span);
+        return IsInsideVacated(path) ? default : cursor.Status(path.Span);
+    }
+
+    // Only the lengths that a vacated path has are tried, since hashing every folder above a deep path is slow.
+    private bool IsInsideVacated(ByteString path)
+    {
+        foreach (var length in _vacatedLengths)
+        {
+            if (length < path.Length && path.Span[length] == '/' && IsVacated(path.Slice(0, length)))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     // A submodule that was removed with local work in it has kept its folder, and may come back.

@@ -6,12 +6,13 @@ namespace GitClone.Core.Checkout.Updating;
 /// Finds the untracked files that stand where an update will write. Unlike in git, an ignored file counts too.
 /// A repository in the way is UpdateBlocked. Make it once it is decided which tracked files go.
 /// </summary>
-internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepositories repositories)
+internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepositories repositories) : IDisposable
 {
     private readonly HashSet<string> _removed =
         [.. plan.Changes.Where(change => change.Removes).Select(change => inputs.Rules.Fold(change.Path.Span))];
 
     private readonly Dictionary<ByteString, FoundFile?> _checkedFolders = [];
+    private readonly FolderCursor _cursor = new(inputs.WorkTree);
 
     /// <summary>
     /// The files where the change needs a folder, or inside a folder where it needs a file or a submodule. Such folders
@@ -19,23 +20,24 @@ internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepo
     /// </summary>
     public List<FoundFile> Of(PathChange change, ICollection<ByteString> folders)
     {
-        var slash = change.Path.Span.LastIndexOf((byte)'/');
-        return slash >= 0 && FileInPlaceOf(change.Path.Slice(0, slash)) is { } file ? [file]
-            : change.Found.Kind == FileKind.Folder ? Inside(change.Path, folders)
-            : [];
+        if (FileAbove(change.Path) is { } file)
+        {
+            return [file];
+        }
+
+        return change.Found.Kind == FileKind.Folder ? Inside(change.Path, folders) : [];
     }
 
     /// <summary>The files at any depth in a folder that is to go, other than the tracked ones that go anyway.</summary>
     public List<FoundFile> Inside(ByteString top, ICollection<ByteString> folders)
     {
         var files = new List<FoundFile>();
-        using var cursor = new FolderCursor(inputs.WorkTree);
         for (var waiting = new Stack<ByteString>([top]); waiting.TryPop(out var path);)
         {
             inputs.Operation.Cancellation.ThrowIfCancellationRequested();
             folders.Add(path);
             var prefix = path + "/"u8;
-            var folder = repositories.IsVacated(path) ? null : cursor.ParentOf(prefix.Span, out _);
+            var folder = repositories.IsVacated(path) ? null : _cursor.ParentOf(prefix.Span, out _);
             foreach (var name in folder?.List() ?? [])
             {
                 var inner = new FoundFile(prefix + new ByteString(name), folder!.Status(name));
@@ -58,29 +60,54 @@ internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepo
         return files;
     }
 
+    public void Dispose() => _cursor.Dispose();
+
     private bool IsRemoved(ByteString path) => _removed.Contains(inputs.Rules.Fold(path.Span));
 
-    /// <summary>The file or link that stands at a folder's path, or at that of a folder above it.</summary>
-    private FoundFile? FileInPlaceOf(ByteString folder)
+    /// <summary>The file or link that stands in place of one of the folders above a path.</summary>
+    private FoundFile? FileAbove(ByteString path)
     {
+        var slash = path.Span.LastIndexOf((byte)'/');
+        if (slash < 0)
+        {
+            return null;
+        }
+
+        var folder = path.Slice(0, slash);
         if (_checkedFolders.TryGetValue(folder, out var known))
         {
             return known;
         }
 
-        using var cursor = new FolderCursor(inputs.WorkTree);
-        var found = repositories.Status(cursor, folder);
-
-        // git goes on tracking the files of a folder in which somebody has run 'git init'.
-        if (found.Kind == FileKind.Folder && !repositories.IsVacated(folder) && (repositories.IsGitDirectory(folder) ||
-            (repositories.HasDotGit(folder) && !inputs.Index.Below(folder).Any())))
+        var found = repositories.Status(_cursor, folder);
+        if (found.Kind == FileKind.Folder && IsRepository(folder))
         {
             throw UpdateErrors.Repository(folder);
         }
 
-        var slash = folder.Span.LastIndexOf((byte)'/');
-        return _checkedFolders[folder] = found.Kind is FileKind.Absent or FileKind.Folder
-            ? (slash < 0 ? null : FileInPlaceOf(folder.Slice(0, slash)))
-            : (IsRemoved(folder) ? null : new FoundFile(folder, found));
+        FoundFile? file = null;
+        if (found.Kind is FileKind.Absent or FileKind.Folder)
+        {
+            file = FileAbove(folder);
+        }
+        else if (!IsRemoved(folder))
+        {
+            file = new FoundFile(folder, found);
+        }
+
+        _checkedFolders[folder] = file;
+        return file;
+    }
+
+    private bool IsRepository(ByteString folder)
+    {
+        if (repositories.IsVacated(folder))
+        {
+            return false;
+        }
+
+        // git goes on tracking the files of a folder in which somebody has run 'git init'.
+        return repositories.IsGitDirectory(folder) ||
+            (NestedRepositories.HasDotGit(_cursor, folder) && !inputs.Index.Below(folder).Any());
     }
 }

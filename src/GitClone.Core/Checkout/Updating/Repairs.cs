@@ -71,8 +71,7 @@ internal sealed class Repairs(UpdatePlan plan, UpdateInputs inputs, LocalContent
     }
 
     private static bool CanCreateFolder(FolderCursor cursor, ByteString path) =>
-        cursor.Status(path.Span).Kind == FileKind.Absent &&
-        UpdatePlan.Ancestors(path).All(folder => cursor.Status(folder.Span).Kind is FileKind.Absent or FileKind.Folder);
+        cursor.NearestAbove(path.Span, out var name).Status(name).Kind == FileKind.Absent;
 
     private bool MayBePointer(IndexEntry entry) =>
         entry is { IsRegularFile: true, Status.Size: < LfsPointer.TooLarge } && plan.IsLfs(entry.Path);

@@ -26,7 +26,7 @@ internal sealed class ResetPlanner(UpdateInputs inputs)
         _plan.Changes.ForEach(Decide);
         new Repairs(_plan, inputs, content).AddLfsContent();
 
-        var obstacles = new Obstacles(_plan, inputs, _repositories);
+        using var obstacles = new Obstacles(_plan, inputs, _repositories);
         foreach (var change in _plan.Changes.Where(change => change.Writes))
         {
             obstacles.Of(change, _plan.FoldersInTheWay).ForEach(file => _plan.Untracked[file.Path] = file.Found);

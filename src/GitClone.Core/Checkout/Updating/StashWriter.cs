@@ -19,7 +19,7 @@ internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) 
     private readonly CheckoutOptions _options = inputs.Options;
     private readonly LooseObjectWriter _objects = new(objectsDirectory, inputs.Objects);
     private readonly ContentCleaner _cleaner = new(inputs.Options, inputs.Operation);
-    private readonly ConversionLookup _conversions = inputs.WorkTreeConversions();
+    private readonly WorkTreeReader _files = new(inputs);
 
     public ObjectId Write(UpdatePlan plan, string message)
     {
@@ -52,7 +52,11 @@ internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) 
         return WriteCommit([.. tracked.Values], parents, message);
     }
 
-    public void Dispose() => _cleaner.Dispose();
+    public void Dispose()
+    {
+        _files.Dispose();
+        _cleaner.Dispose();
+    }
 
     // A path that is only marked with 'git add -N' has no staged content, so its file is saved as an untracked one.
     private List<IndexEntry> StagedEntries()
@@ -70,12 +74,11 @@ internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) 
     private IndexEntry Store(ByteString path, FileStatus found, IndexEntry? staged)
     {
         var mode = ModeOf(found, staged);
-        var content = inputs.ContentOf(path, found);
+        var content = _files.ContentOf(path, found);
         var stored = mode == EntryMode.Link ? content : Convert(path, content);
-        using var cursor = new FolderCursor(inputs.WorkTree);
         return stored?.Hash(inputs.Objects.Format) is { } id &&
             _objects.TryWrite(id, ObjectKind.Blob, stored.Size, stored.CopyTo) &&
-            LocalContent.HasSameStatData(found, cursor.Status(path.Span))
+            LocalContent.HasSameStatData(found, _files.Status(path))
                 ? new IndexEntry(path, mode, id)
                 : throw UpdateErrors.ChangedMeanwhile([path]);
     }
@@ -86,7 +89,7 @@ internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) 
     /// </summary>
     private RepeatableContent? Convert(ByteString path, RepeatableContent file)
     {
-        var conversion = _conversions.Of(path);
+        var conversion = _files.Conversions.Of(path);
         if (conversion.IsLfs)
         {
             var cache = new LfsCache(_options.SharedDirectory, _options.Config, inputs.Operation.Cancellation);

@@ -1,5 +1,4 @@
 using GitClone.Core.Checkout.Attributes;
-using GitClone.Core.Checkout.Conversions;
 using GitClone.Core.Checkout.Indexes;
 using GitClone.Core.Checkout.Trees;
 using GitClone.Core.Objects;
@@ -81,35 +80,6 @@ internal sealed class UpdateInputs : IDisposable
         using var reader = Objects.OpenReader();
         return AttributeFile.ReadBlob(reader, entry.Id).ToArray();
     }
-
-    /// <summary>What 'git add' goes by: the work tree's attribute files, or else those in the index.</summary>
-    public ConversionLookup WorkTreeConversions() => new(Options, Operation.Host, path =>
-    {
-        using var cursor = new FolderCursor(WorkTree);
-        return cursor.Status(path.Span) is { Kind: FileKind.File, Size: < AttributeFile.TooLarge } found
-            ? ContentOf(path, found).AsBlob().Whole.ToArray()
-            : ReadAttributes(Index.Find(path));
-    });
-
-    /// <summary>The bytes of a file of the work tree, or the target of a link.</summary>
-    public RepeatableContent ContentOf(ByteString path, FileStatus found) => new(found.Size, sink =>
-    {
-        using var cursor = new FolderCursor(WorkTree);
-        var parent = cursor.ParentOf(path.Span, out var name) ?? throw UpdateErrors.ChangedMeanwhile([path]);
-        if (found.Kind == FileKind.Link)
-        {
-            sink(parent.ReadLink(name));
-            return;
-        }
-
-        using var file = parent.OpenRead(name);
-        var buffer = new byte[Math.Clamp(found.Size, 1, 64 * 1024)];
-        while (file.Read(buffer) is > 0 and var count)
-        {
-            Operation.Cancellation.ThrowIfCancellationRequested();
-            sink(buffer.AsSpan(0, count));
-        }
-    });
 
     public void Dispose() => WorkTree.Dispose();
 }

@@ -10,7 +10,7 @@ namespace GitClone.Core.Checkout.Updating;
 /// </summary>
 internal sealed class WorkTreeTransaction(UpdatePlan plan, UpdateInputs inputs, StagingArea staging)
 {
-    private readonly Stack<Action> _undo = new();
+    private readonly Stack<Action<FolderCursor>> _undo = new();
     private int _backupCount;
 
     // No commit has an entry of this name, so no staged file has.
@@ -39,9 +39,9 @@ internal sealed class WorkTreeTransaction(UpdatePlan plan, UpdateInputs inputs, 
         IsUntouched = false;
         try
         {
-            plan.Removals.ForEach(Remove);
-            FolderCleanup.RemoveEmptied(plan, inputs, folder => _undo.Push(() => Recreate(folder)));
-            content.MoveIntoPlace(path => _undo.Push(() => MoveToBackup(path)));
+            RemoveOldFiles();
+            FolderCleanup.RemoveEmptied(plan, inputs, folder => _undo.Push(cursor => Recreate(cursor, folder)));
+            content.MoveIntoPlace(path => _undo.Push(cursor => MoveToBackup(cursor, path)));
             commit();
         }
         catch (Exception error)
@@ -61,11 +61,20 @@ internal sealed class WorkTreeTransaction(UpdatePlan plan, UpdateInputs inputs, 
         }
     }
 
-    private void Remove(FoundFile file)
+    private static void Recreate(FolderCursor cursor, ByteString folder) =>
+        cursor.ParentOf(folder.Span, out var name)?.TryCreateFolder(name);
+
+    private void RemoveOldFiles()
     {
-        var backup = MoveToBackup(file.Path);
+        using var cursor = new FolderCursor(inputs.WorkTree);
+        plan.Removals.ForEach(file => Remove(cursor, file));
+    }
+
+    private void Remove(FolderCursor cursor, FoundFile file)
+    {
+        var backup = MoveToBackup(cursor, file.Path);
         var isUnchanged = false;
-        _undo.Push(() => Restore(backup, file.Path, isOnlyCopy: !isUnchanged));
+        _undo.Push(undoCursor => Restore(undoCursor, backup, file.Path, isOnlyCopy: !isUnchanged));
 
         // The file may have been edited since the check. The rename itself changes its ctime, and on FAT its inode.
         var moved = staging.Folder.Status(backup.Span);
@@ -78,7 +87,7 @@ internal sealed class WorkTreeTransaction(UpdatePlan plan, UpdateInputs inputs, 
         }
     }
 
-    private ByteString MoveToBackup(ByteString path)
+    private ByteString MoveToBackup(FolderCursor cursor, ByteString path)
     {
         if (_backupCount == 0)
         {
@@ -86,19 +95,17 @@ internal sealed class WorkTreeTransaction(UpdatePlan plan, UpdateInputs inputs, 
         }
 
         var backup = BackupFolder + ByteString.FromText("/" + _backupCount++.ToString(CultureInfo.InvariantCulture));
-        using var cursor = new FolderCursor(inputs.WorkTree);
         return cursor.ParentOf(path.Span, out var name)?.TryMove(name, staging.Folder, backup.Span, false) == true
             ? backup
             : throw UpdateErrors.ChangedMeanwhile([path]);
     }
 
     // A file that somebody has put at the path meanwhile stays.
-    private void Restore(ByteString backup, ByteString path, bool isOnlyCopy)
+    private void Restore(FolderCursor cursor, ByteString backup, ByteString path, bool isOnlyCopy)
     {
         var isRestored = false;
         try
         {
-            using var cursor = new FolderCursor(inputs.WorkTree);
             var parent = cursor.ParentOf(path.Span, out var name) ?? throw new DirectoryNotFoundException();
             isRestored = staging.Folder.TryMove(backup.Span, parent, name, replace: false);
         }
@@ -116,21 +123,16 @@ internal sealed class WorkTreeTransaction(UpdatePlan plan, UpdateInputs inputs, 
         }
     }
 
-    private void Recreate(ByteString folder)
-    {
-        using var cursor = new FolderCursor(inputs.WorkTree);
-        cursor.ParentOf(folder.Span, out var name)?.TryCreateFolder(name);
-    }
-
     /// <summary>False where a step could not be undone. That leaves what a kill would have left.</summary>
     private bool Undo()
     {
         var isUndone = true;
+        using var cursor = new FolderCursor(inputs.WorkTree);
         while (_undo.TryPop(out var step))
         {
             try
             {
-                step();
+                step(cursor);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException or CloneException)
             {

@@ -58,15 +58,7 @@ internal static class WriteAccess
         try
         {
             // Where the path's folder is absent, the change is made in the nearest folder that exists.
-            foreach (var candidate in UpdatePlan.Ancestors(path).Prepend(path))
-            {
-                if (cursor.ParentOf(candidate.Span, out var name) is { } parent)
-                {
-                    parent.EnsureReplaceable(name);
-                    break;
-                }
-            }
-
+            cursor.NearestAbove(path.Span, out var name).EnsureReplaceable(name);
             return null;
         }
         catch (PathRefusedException refusal)

@@ -61,15 +61,20 @@ internal sealed class StagingArea : IDisposable
     /// <summary>Makes the folders above an entry that no thread has made yet.</summary>
     public void MakeParents(EntryStates states, int entry, ReadOnlySpan<byte> path)
     {
-        var parent = states.Listing.ParentOf(entry);
-        while (!IsMade(states, parent))
+        var nearest = states.Listing.ParentOf(entry);
+        if (IsMade(states, nearest))
         {
-            var highest = parent;
-            while (!IsMade(states, highest.Parent!))
-            {
-                highest = highest.Parent!;
-            }
+            return;
+        }
 
+        Stack<ListedFolder> missing = [];
+        for (var above = nearest; !IsMade(states, above); above = above.Parent!)
+        {
+            missing.Push(above);
+        }
+
+        while (missing.TryPop(out var highest))
+        {
             var folder = path[..(highest.PathLength - 1)];
             if (!Folder.TryCreateFolder(folder) && Folder.Status(folder).Kind != FileKind.Folder)
             {

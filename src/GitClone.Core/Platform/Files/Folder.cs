@@ -76,29 +76,17 @@ internal abstract class Folder : IDisposable
     /// <summary>Deletes whatever has this path, at any depth.</summary>
     public void DeleteTree(ReadOnlySpan<byte> path)
     {
-        List<byte[]> folders = TryDeleteFile(path) ? [] : [path.ToArray()];
-        for (var next = 0; next < folders.Count; next++)
+        if (TryDeleteFile(path))
         {
-            using var folder = TryOpen(folders[next]);
-            foreach (var name in folder?.List() ?? [])
-            {
-                if (!folder!.TryDeleteFile(name))
-                {
-                    folders.Add([.. folders[next], (byte)'/', .. name]);
-                }
-            }
+            return;
         }
 
-        folders.Reverse();
-        foreach (var folder in folders)
+        using (var top = TryOpen(path))
         {
-            DiskChanges.Listener.Value?.Invoke(FullPath(folder));
-
-            // On FAT and on shares, a deleted file stays in its folder until the last program has closed it.
-            BusyFiles.Retry(() => DeleteFolderOnce(folder) || Status(folder).Kind == FileKind.Absent
-                ? true
-                : throw PathRefusedException.InUse(FullPath(folder)));
+            top?.DeleteContent();
         }
+
+        DeleteEmptiedFolder(path);
     }
 
     /// <summary>
@@ -129,4 +117,40 @@ internal abstract class Folder : IDisposable
     protected abstract bool DeleteFolderOnce(ReadOnlySpan<byte> path);
 
     protected abstract void EnsureReplaceableOnce(ReadOnlySpan<byte> path);
+
+    // The walk is depth first, so that the cursor never has far to go.
+    private void DeleteContent()
+    {
+        using var cursor = new FolderCursor(this);
+        Stack<byte[]> visited = [];
+        for (var waiting = new Stack<byte[]>([[]]); waiting.TryPop(out var prefix);)
+        {
+            visited.Push(prefix);
+            var folder = cursor.ParentOf(prefix, out _);
+            foreach (var name in folder?.List() ?? [])
+            {
+                if (!folder!.TryDeleteFile(name))
+                {
+                    waiting.Push([.. prefix, .. name, (byte)'/']);
+                }
+            }
+        }
+
+        // The empty prefix is this folder itself.
+        foreach (var prefix in visited.Where(prefix => prefix.Length > 0))
+        {
+            cursor.ParentOf(prefix.AsSpan(..^1), out var name)?.DeleteEmptiedFolder(name);
+        }
+    }
+
+    private void DeleteEmptiedFolder(ReadOnlySpan<byte> path)
+    {
+        DiskChanges.Listener.Value?.Invoke(FullPath(path));
+        var folder = path.ToArray();
+
+        // On FAT and on shares, a deleted file stays in its folder until the last program has closed it.
+        BusyFiles.Retry(() => DeleteFolderOnce(folder) || Status(folder).Kind == FileKind.Absent
+            ? true
+            : throw PathRefusedException.InUse(FullPath(folder)));
+    }
 }

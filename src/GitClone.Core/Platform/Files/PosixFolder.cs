@@ -12,6 +12,10 @@ internal sealed unsafe class PosixFolder(int descriptor, PosixFolder? parent, By
 
     private int _descriptor = descriptor;
 
+    private PosixFolder? Parent => parent;
+
+    private ByteString Location => location;
+
     public static PosixFolder ForAbsolutePaths() => new(Calls.WorkingFolder, null, default);
 
     public static PosixFolder OpenPath(string path)
@@ -103,8 +107,17 @@ internal sealed unsafe class PosixFolder(int descriptor, PosixFolder? parent, By
 
     public override void Dispose() => Release(ref _descriptor);
 
-    protected override string FullPath(ReadOnlySpan<byte> path) =>
-        Path.Join(parent?.FullPath(location.Span) ?? location.ToText(), ByteString.FromBytes(path).ToText());
+    // An untracked folder may be too deep for recursion.
+    protected override string FullPath(ReadOnlySpan<byte> path)
+    {
+        Stack<string> parts = new([ByteString.FromBytes(path).ToText()]);
+        for (var folder = this; folder is not null; folder = folder.Parent)
+        {
+            parts.Push(folder.Location.ToText());
+        }
+
+        return Path.Join(parts.ToArray());
+    }
 
     protected override bool MoveOnce(ReadOnlySpan<byte> path, Folder destination, ReadOnlySpan<byte> name, bool replace)
     {

@@ -11,10 +11,14 @@ internal sealed class EntryReader(ObjectFormat format, BufferPool pool, Cancella
     private const int UsualDeflateRatio = 2;
     private const int MaxUncheckedSize = 1 << 20;
 
+    // Some readers last for one object, such as the base of a delta in a thin pack, and an inflater is 70 KB.
+    [ThreadStatic]
+    private static Inflater? _spareInflater;
+
     private readonly FileWindow _window = new(cancellation);
     private Inflater? _inflater;
 
-    private Inflater Inflater => _inflater ??= new Inflater();
+    private Inflater Inflater => _inflater ??= Interlocked.Exchange(ref _spareInflater, null) ?? new Inflater();
 
     public EntryHeader ReadHeader(IReadableFile file, long offset)
     {
@@ -66,7 +70,12 @@ internal sealed class EntryReader(ObjectFormat format, BufferPool pool, Cancella
         }
     }
 
-    public void Dispose() => _window.Dispose();
+    public void Dispose()
+    {
+        _window.Dispose();
+        _spareInflater ??= _inflater;
+        _inflater = null;
+    }
 
     public static void Expect(InflateResult result, long offset)
     {

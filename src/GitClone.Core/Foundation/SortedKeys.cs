@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace GitClone.Core.Foundation;
 
 /// <summary>
@@ -9,29 +11,37 @@ internal static class SortedKeys
     private const int DigitBits = 11;
     private const int DigitMask = (1 << DigitBits) - 1;
 
-    /// <summary>A stable radix sort of the array itself. It returns the index that each key had before.</summary>
-    public static int[] Sort(long[] keys)
+    /// <summary>A stable radix sort of the keys themselves. It returns the index that each key had before.</summary>
+    public static int[] Sort(Span<long> keys)
     {
-        var order = new int[keys.Length];
+        var result = new int[keys.Length];
         ulong varying = 0;
         for (var at = 0; at < keys.Length; at++)
         {
-            order[at] = at;
+            result[at] = at;
             varying |= (ulong)(keys[at] ^ keys[0]);
         }
 
-        var (sorted, spareKeys, spareOrder) = (keys, new long[keys.Length], new int[keys.Length]);
+        // Arrays of this size would stay in the host's heap until its next full collection.
+        using var keyMemory = new NativeBuffer(checked(keys.Length * sizeof(long)));
+        using var orderMemory = new NativeBuffer(keys.Length * sizeof(int));
+        var from = new Table(keys, result);
+        var to = new Table(
+            MemoryMarshal.Cast<byte, long>(keyMemory.Span), MemoryMarshal.Cast<byte, int>(orderMemory.Span));
         for (var shift = 0; shift < 64; shift += DigitBits)
         {
             if (((varying >> shift) & DigitMask) != 0)
             {
-                Distribute(sorted, order, shift, spareKeys, spareOrder);
-                (sorted, order, spareKeys, spareOrder) = (spareKeys, spareOrder, sorted, order);
+                Distribute(from, shift, to);
+                var emptied = from;
+                from = to;
+                to = emptied;
             }
         }
 
-        sorted.CopyTo(keys, 0);
-        return order;
+        from.Keys.CopyTo(keys);
+        from.Order.CopyTo(result);
+        return result;
     }
 
     /// <summary>The index of a key among sorted ones, or -1. It is quick if that is near the given index.</summary>
@@ -57,8 +67,9 @@ internal static class SortedKeys
         return low == high && keys[low] == key ? (int)low : -1;
     }
 
-    private static void Distribute(long[] keys, int[] order, int shift, long[] nextKeys, int[] nextOrder)
+    private static void Distribute(Table from, int shift, Table to)
     {
+        var keys = from.Keys;
         Span<int> starts = stackalloc int[DigitMask + 2];
         starts.Clear();
         foreach (var key in keys)
@@ -74,10 +85,18 @@ internal static class SortedKeys
         for (var at = 0; at < keys.Length; at++)
         {
             var place = starts[DigitOf(keys[at], shift)]++;
-            (nextKeys[place], nextOrder[place]) = (keys[at], order[at]);
+            to.Keys[place] = keys[at];
+            to.Order[place] = from.Order[at];
         }
     }
 
     // Turning the sign over puts negative keys first.
     private static int DigitOf(long key, int shift) => (int)((key ^ long.MinValue) >>> shift) & DigitMask;
+
+    private readonly ref struct Table(Span<long> keys, Span<int> order)
+    {
+        public Span<long> Keys { get; } = keys;
+
+        public Span<int> Order { get; } = order;
+    }
 }

@@ -86,9 +86,27 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
     public IObjectReader OpenReader() => _objects.OpenReader();
 
     /// <summary>Whether the object is in the repository or its alternates, and not only in quarantine.</summary>
-    public bool IsStored(ObjectId id) =>
-        Array.Exists(_ownPacks, pack => pack.Index.Find(id) >= 0) ||
-        Array.Exists(_ownLoose, directory => File.Exists(LooseObjects.PathOf(directory, id)));
+    public bool IsStored(ObjectId id)
+    {
+        // A fetch asks this about every object, and a lambda would be allocated each time.
+        foreach (var pack in _ownPacks)
+        {
+            if (pack.Index.Find(id) >= 0)
+            {
+                return true;
+            }
+        }
+
+        foreach (var directory in _ownLoose)
+        {
+            if (File.Exists(LooseObjects.PathOf(directory, id)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     public void AddQuarantinedDirectory(string objectsDirectory)
     {

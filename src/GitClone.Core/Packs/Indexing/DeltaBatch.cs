@@ -74,6 +74,10 @@ internal sealed class DeltaBatch(EntryTable table, int firstEntry)
         return this;
     }
 
+    /// <summary>Makes room in an empty batch, since growing by steps would leave as much garbage as it holds.</summary>
+    public void Expect(int nodeCount) =>
+        (_nodes, _nodeNumbers) = (new DeltaNode[Math.Max(nodeCount, 1)], new int[table.Count - firstEntry]);
+
     /// <summary>
     /// Adds an entry that has just arrived, unless more than so many of its bases would have to be built again.
     /// </summary>

@@ -50,37 +50,57 @@ internal sealed class LinkSet(ObjectFormat format) : IDisposable
         }
     }
 
-    /// <summary>Empties the set, so that it and the list are not both held in full.</summary>
+    /// <summary>Empties the set. The links are counted first, so that the list is allocated only once.</summary>
     public List<Link> TakeAll(Predicate<Link> match)
     {
-        List<Link[]> parts = [];
-        List<Link> found = [];
+        var found = new List<Link>(_shards.OfType<Shard>().Sum(shard => KeepOnly(shard, match)));
         for (var number = 0; number < _shards.Length; number++)
         {
-            var shard = _shards[number];
-            for (var slots = shard is null ? default : shard.Slots.Span; !slots.IsEmpty; slots = slots[_slotLength..])
+            if (_shards[number] is not { } shard)
             {
-                var link = new Link((ObjectKind)slots[0], new ObjectId(slots[IdStart.._slotLength]), NameHashIn(slots));
-                if (link.Kind != ObjectKind.None && match(link))
+                continue;
+            }
+
+            for (var slots = shard.Slots.Span; !slots.IsEmpty; slots = slots[_slotLength..])
+            {
+                if (slots[0] != 0)
                 {
-                    found.Add(link);
+                    found.Add(LinkIn(slots));
                 }
             }
 
-            shard?.Slots.Free();
+            shard.Slots.Free();
             _shards[number] = null;
-            parts.Add([.. found]);
-            found.Clear();
         }
 
-        found.Capacity = parts.Sum(part => part.Length);
-        parts.ForEach(part => found.AddRange(part));
         return found;
     }
 
     public void Dispose() => Array.ForEach(_shards, shard => shard?.Slots.Free());
 
     private static uint NameHashIn(ReadOnlySpan<byte> slot) => MemoryMarshal.Read<uint>(slot[1..]);
+
+    private Link LinkIn(ReadOnlySpan<byte> slot) =>
+        new((ObjectKind)slot[0], new ObjectId(slot[IdStart.._slotLength]), NameHashIn(slot));
+
+    /// <summary>Frees the slots of the other links, and returns how many are left.</summary>
+    private int KeepOnly(Shard shard, Predicate<Link> match)
+    {
+        var count = 0;
+        for (var slots = shard.Slots.Span; !slots.IsEmpty; slots = slots[_slotLength..])
+        {
+            if (slots[0] != 0 && match(LinkIn(slots)))
+            {
+                count++;
+            }
+            else
+            {
+                slots[0] = 0;
+            }
+        }
+
+        return count;
+    }
 
     private uint Hash(ReadOnlySpan<byte> rawId)
     {

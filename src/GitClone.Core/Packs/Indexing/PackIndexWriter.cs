@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs.Indexing;
@@ -26,7 +27,9 @@ internal static class PackIndexWriter
     {
         using var file = new ChecksummedFile(path, packChecksum.Format);
         file.Write(PackIndex.Signature);
-        var order = SortById(entries, out var keys);
+        using var keyMemory = new NativeBuffer(checked(entries.Count * sizeof(long)));
+        var keys = MemoryMarshal.Cast<byte, long>(keyMemory.Span);
+        var order = SortById(entries, keys);
         for (int first = 0, count = 0; first < 256; first++)
         {
             while (count < order.Length && keys[count] >> 24 == first)
@@ -39,7 +42,8 @@ internal static class PackIndexWriter
 
         // In this order, reading an entry misses the processor's cache. So each is read once, in batches whose misses
         // overlap. The two sorted arrays are used again to hold the CRCs and offsets.
-        var (crcs, offsets) = (order, keys);
+        var crcs = order;
+        var offsets = keys;
         var batch = new IndexedEntry[BatchLength];
         for (var start = 0; start < order.Length; start += batch.Length)
         {
@@ -62,7 +66,7 @@ internal static class PackIndexWriter
             file.WriteWord((uint)crc);
         }
 
-        WriteOffsets(offsets.AsSpan(0, order.Length), file);
+        WriteOffsets(offsets[..order.Length], file);
         file.Write(packChecksum.Bytes);
         file.Finish(flushToDisk);
     }
@@ -88,9 +92,8 @@ internal static class PackIndexWriter
     }
 
     // A key is the id's first four bytes, so most of the order comes from sorting integers.
-    private static int[] SortById(IPackEntries entries, out long[] keys)
+    private static Span<int> SortById(IPackEntries entries, Span<long> keys)
     {
-        keys = new long[entries.Count];
         var count = 0;
         for (var number = 0; number < keys.Length; number++)
         {
@@ -100,8 +103,7 @@ internal static class PackIndexWriter
             count += isListed ? 1 : 0;
         }
 
-        var order = SortedKeys.Sort(keys);
-        Array.Resize(ref order, count);
+        var order = SortedKeys.Sort(keys).AsSpan(0, count);
         for (int start = 0, end = 1; start < count; start = end++)
         {
             while (end < count && keys[end] == keys[start])
@@ -111,7 +113,7 @@ internal static class PackIndexWriter
 
             if (end - start > 1)
             {
-                SortTies(entries, order.AsSpan(start..end));
+                SortTies(entries, order[start..end]);
             }
         }
 

@@ -14,7 +14,7 @@ internal static class RefDeltas
         while (job.Resolved < entries)
         {
             var before = job.Resolved;
-            workers.Finish(Gather(job.Table, entries));
+            workers.Finish(Gather(job.Table, entries, unresolved: entries - before));
             if (job.Resolved == before && (bases is null || !AddExternalBases(job.Table, entries, bases)))
             {
                 return;
@@ -22,7 +22,7 @@ internal static class RefDeltas
         }
     }
 
-    private static DeltaBatch Gather(EntryTable table, int entries)
+    private static DeltaBatch Gather(EntryTable table, int entries, int unresolved)
     {
         EntryLookup? lookup = null;
         for (var number = 0; number < entries; number++)
@@ -33,7 +33,9 @@ internal static class RefDeltas
             }
         }
 
+        // A node is needed for each unresolved entry and for the bases that it builds on, but never two for one entry.
         var batch = new DeltaBatch(table, 0);
+        batch.Expect(Math.Min(table.Count, 2 * unresolved));
         for (var number = 0; number < entries; number++)
         {
             if (!table[number].IsResolved)

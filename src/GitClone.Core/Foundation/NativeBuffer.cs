@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 
-namespace GitClone.Core.Packs;
+namespace GitClone.Core.Foundation;
 
 /// <summary>
 /// Memory outside the garbage collector, so that it is returned at once and may be larger than an array.
@@ -14,7 +14,7 @@ internal sealed unsafe class NativeBuffer(int capacity) : MemoryManager<byte>
 
     public int Length { get; set; } = capacity;
 
-    /// <summary>How many parties still need the content; see <see cref="BufferPool"/>.</summary>
+    /// <summary>How many parties still need the content, for a pool of buffers.</summary>
     public int Users { get; set; }
 
     public Span<byte> Span => new(_start, Math.Min(Length, Capacity));

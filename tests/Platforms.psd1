@@ -7,7 +7,7 @@
 @{
     Windows = @{
         xunit  = @{
-            Include  = @('Platform.*', 'Storage.*', 'Urls.*', 'Checkout.*', 'Fetching.*', 'Cloning.*')
+            Include  = @('Platform.*', 'Storage.*', 'Urls.*', 'Checkout.*', 'History.*', 'Cloning.*')
             MaxCases = 2
             Skip     = @{
                 'Wine only pretends to make links.'                          = @(

@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 
 namespace GitClone.Core.Tests;
 
@@ -11,21 +12,22 @@ public sealed class LayerTests
 
     private static readonly string[] Layers =
     [
-        "Foundation", "Platform", "Objects", "Configuration", "Urls", "Packs", "Storage", "Transports", "Protocol",
-        "Fetching", "Checkout", "Cloning",
+        "Foundation", "Platform", "Objects", "Configuration", "Urls", "Packs", "Storage", "History", "Transports",
+        "Protocol", "Fetching", "Checkout", "Cloning",
     ];
 
     private static readonly Dictionary<string, string[]> Subfolders = new()
     {
-        ["Fetching"] = ["Walking", "Receiving", "Negotiating", "Resuming", "Seeding"],
-        ["Cloning"] = ["Planning", "State", "Refs", "Setup", "WorkTrees", "Submodules", "Reporting", "Bulk"],
+        ["Fetching"] = ["Receiving", "Negotiating", "Resuming", "Seeding"],
+        ["Cloning"] =
+            ["Local", "Planning", "State", "Deciding", "Reporting", "Submodules", "Preparing", "Writing", "Bulk"],
     };
 
     // The files at the top of a layer are its plain data, which subfolders may use, and these, which use subfolders.
     private static readonly string[] EntryPoints =
     [
         "Fetcher", "HistoryFetch", "RevisionFetch", "ShallowFetch",
-        "CloneSession", "CloneServices", "CloneRun", "ClonePass", "HeadMover",
+        "CloneSession", "CloneServices", "CloneRun", "FirstClone", "Refresh", "CloneSteps",
     ];
 
     private static readonly Assembly Engine = typeof(CloneException).Assembly;
@@ -87,6 +89,14 @@ public sealed class LayerTests
     }
 
     [Fact]
+    public void Deciding_code_reaches_no_file_no_network_and_no_program() =>
+        Assert.Equal("", string.Join('\n', SystemCallsFrom(InFolder("Cloning.Deciding"))));
+
+    [Fact]
+    public void The_search_for_system_calls_finds_those_of_the_writer() =>
+        Assert.Contains(SystemCallsFrom(InFolder("Cloning.Writing")), call => call.Contains("WriteMove", default));
+
+    [Fact]
     public void The_engine_offers_scripts_no_type() => Assert.Empty(Engine.GetExportedTypes());
 
     [Fact]
@@ -97,6 +107,45 @@ public sealed class LayerTests
         Engine.GetReferencedAssemblies(),
         assembly => assembly.Name == "System.Management.Automation"
             || assembly.Name!.Contains("PowerShell", StringComparison.Ordinal));
+
+    private static IEnumerable<MethodBase> InFolder(string folder) => EngineTypes
+        .Where(type => type.Namespace == $"GitClone.Core.{folder}")
+        .SelectMany(type => type.GetMembers(Declared).OfType<MethodBase>());
+
+    /// <summary>Follows calls through the engine. Objects and the remote's commits are read through interfaces.</summary>
+    private static List<string> SystemCallsFrom(IEnumerable<MethodBase> roots)
+    {
+        var paths = roots.ToDictionary(method => method, method => $"{method.DeclaringType!.Name}.{method.Name}");
+        List<string> found = [];
+        for (var waiting = new Queue<MethodBase>(paths.Keys); waiting.TryDequeue(out var caller);)
+        {
+            foreach (var called in NamedInBody(caller).OfType<MethodBase>().Concat(IteratorOf(caller)))
+            {
+                var path = $"{paths[caller]} > {called.DeclaringType!.Name}.{called.Name}";
+                if (IsSystemCall(called))
+                {
+                    found.Add(path);
+                }
+                else if (IsEngine(called.DeclaringType) && paths.TryAdd(called, path))
+                {
+                    waiting.Enqueue(called);
+                }
+            }
+        }
+
+        return found;
+
+        static IEnumerable<MethodBase> IteratorOf(MethodBase method) =>
+            method.GetCustomAttribute<IteratorStateMachineAttribute>()?.StateMachineType.GetMethods(Declared) ?? [];
+    }
+
+    private static bool IsSystemCall(MethodBase method) => method.DeclaringType! switch
+    {
+        { Name: "File" or "Directory" or "FileInfo" or "DirectoryInfo" or "FileStream" or "RandomAccess" } => true,
+        { Name: "Process" or "Socket" or "HttpMessageInvoker" or "IRemote" or "ICloneObserver" } => true,
+        { Name: "NativeFiles" or "Folder" or "IRefStore" } => true,
+        _ => false,
+    };
 
     private static bool IsEngine(Type type) =>
         type.Assembly == Engine && type.Namespace?.StartsWith("GitClone", StringComparison.Ordinal) == true;

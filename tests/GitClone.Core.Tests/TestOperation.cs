@@ -39,7 +39,8 @@ internal sealed class TestOperation : ICloneObserver, IDisposable
 
     public void Progress(in ProgressReport report) => LastProgress = report;
 
-    public void Warning(string message) => Warnings.Enqueue(message);
+    public void Warning(string message, Remedy remedy) =>
+        Warnings.Enqueue(remedy == Remedy.None ? message : $"{message} ({remedy})");
 
     public void Verbose(string message) => Details.Enqueue(message);
 

@@ -7,8 +7,8 @@ namespace GitClone.Core.Checkout;
 internal sealed record CheckoutOptions(string WorkTree, string GitDirectory, ObjectId Commit, GitConfig Config)
 {
     /// <summary>
-    /// The folders of a sparse checkout: empty for the top level alone, null for a full checkout. An update follows the
-    /// clone's own patterns, and uses these only to warn of folders that the commit lacks.
+    /// The folders of a sparse checkout, or none for the top level alone. Null follows the clone's own patterns, if it
+    /// has any.
     /// </summary>
     public IReadOnlyList<string>? SparseFolders { get; init; }
 

@@ -1,4 +1,5 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol.Lfs;
 
@@ -20,8 +21,8 @@ internal static class LfsMirror
         LfsRemote remote,
         Operation operation)
     {
-        using var reader = objects.OpenReader();
-        var history = new LfsHistory(reader, tips, operation.Cancellation);
+        using var graph = new CommitGraph(objects, operation.Cancellation);
+        var history = new LfsHistory(graph, tips, operation.Cancellation);
         if (!history.UsesLfs())
         {
             return null;
@@ -36,7 +37,7 @@ internal static class LfsMirror
         }
 
         var pointers = history.FindPointers();
-        var settings = LfsSettings.Load(config, reader, history.FirstTree, operation);
+        var settings = LfsSettings.Load(config, graph.Reader, history.FirstTree, operation);
         var cache = new LfsCache(gitDirectory, config, operation.Cancellation);
         var failures = new LfsFetcher(remote, settings, cache, operation).Fetch(pointers.Keys);
         return

@@ -11,6 +11,13 @@ internal sealed class SparsePatterns(PatternList patterns, bool isCone)
     /// <summary>Null where the clone is not sparse.</summary>
     public static SparsePatterns? Load(CheckoutOptions options)
     {
+        var ignoreCase = options.Config.GetBool("core.ignorecase") ?? false;
+        if (options.SparseFolders is { } folders)
+        {
+            var cone = new SparseCone(folders, ignoreCase: false);
+            return new SparsePatterns(PatternList.Parse([.. cone.Format()], ignoreCase), isCone: true);
+        }
+
         if (options.Config.GetBool("core.sparsecheckout") != true ||
             OptionalFile.Read(PathIn(options.GitDirectory)) is not { } file)
         {
@@ -18,7 +25,7 @@ internal sealed class SparsePatterns(PatternList patterns, bool isCone)
         }
 
         return new SparsePatterns(
-            PatternList.Parse(file, options.Config.GetBool("core.ignorecase") ?? false),
+            PatternList.Parse(file, ignoreCase),
             options.Config.GetBool("core.sparsecheckoutcone") ?? false);
     }
 

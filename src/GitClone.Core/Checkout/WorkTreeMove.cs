@@ -36,6 +36,9 @@ internal sealed record WorkTreeMove(ObjectId? From)
     /// <summary>Only with <see cref="IsReset"/>.</summary>
     public UntrackedFiles Untracked { get; init; }
 
+    /// <summary>Untracked paths that stay with all that they hold, whatever <see cref="Untracked"/> says.</summary>
+    public IReadOnlyList<ByteString> Spared { get; init; } = [];
+
     /// <summary>
     /// Submodules that the caller empties between Stage and Apply, so that their content is not in the way. A folder
     /// counts only while it has its '.git', so that is to be removed last.

@@ -67,6 +67,19 @@ internal sealed class WorkTreeUpdate : IDisposable
         }
     }
 
+    /// <summary>The submodules that the index will have in the work tree.</summary>
+    public List<SubmoduleEntry> NextSubmodules()
+    {
+        var unchanged = _inputs.Index.Entries.Where(entry => entry.IsSubmodule && _plan.Find(entry.Path) is null);
+        var changed = _plan.Changes.Where(change => change.New is { IsSubmodule: true })
+            .Select(change => change.NextEntry!);
+        return
+        [
+            .. unchanged.Concat(changed).Where(entry => !entry.SkipsWorkTree)
+                .Select(entry => new SubmoduleEntry(entry.Path, entry.Id)),
+        ];
+    }
+
     /// <summary>
     /// Locks the index and makes all new content in the staging area. A fast-forward throws CheckoutFailed for content
     /// that can't be made.

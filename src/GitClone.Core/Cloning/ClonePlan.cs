@@ -1,5 +1,7 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Protocol;
+using GitClone.Core.Storage.Refs;
 using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning;
@@ -39,22 +41,22 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
     /// <summary>The URL was read from the clone itself, and no option says what the clone should look like.</summary>
     public bool IsFromClone { get; init; }
 
-    /// <summary>
-    /// The options of Update-GitClone, where it meets an interrupted clone that must be finished with its own.
-    /// </summary>
-    public CloneOptions? Deferred { get; init; }
-
-    /// <summary>The options that say what the command as a whole does with the folder.</summary>
-    public CloneOptions Command => Deferred ?? Options;
-
     /// <summary>What an existing clone keeps although the options ask for something else.</summary>
     public IReadOnlyList<string> KeptLayout { get; init; } = [];
 
     /// <summary>The URL that an existing clone has in its config, where the run replaces it.</summary>
     public string? ReplacedUrl { get; init; }
 
-    /// <summary>The existing clone was a mirror before this run, so all its refs count as the remote's.</summary>
-    public bool WasMirror { get; init; }
+    /// <summary>The folders that -Clean leaves alone.</summary>
+    public NamedFolders Spared { get; init; } = new();
+
+    /// <summary>-Config applies to an update too, though only a clone or a reset saves it.</summary>
+    public IReadOnlyList<ConfigEntry> CommandConfig => [.. Options.Config, .. SecretConfig];
+
+    /// <summary>An existing clone is updated or reset.</summary>
+    public bool Refreshes => Options.IfExists is ExistingClone.Update or ExistingClone.Reset;
+
+    public bool ResetsToOptions => Options.IfExists == ExistingClone.Reset && !IsFromClone;
 
     public ObjectFilter? Filter => Options.Filter is null ? null : ObjectFilter.Parse(Options.Filter);
 
@@ -63,6 +65,11 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
     public string? WorkTree => Options.Bare ? null : Path;
 
     public string Origin => Options.Origin!;
+
+    /// <summary>All that the run writes or reads on this machine.</summary>
+    public IEnumerable<string> LocalFolders => new[] { Path, GitDirectory, Source.LocalPath, Options.Cache }
+        .Concat(Options.Reference).Concat(Options.ReferenceIfAble).Concat(Options.Seed).OfType<string>()
+        .Where(System.IO.Path.IsPathFullyQualified);
 
     public HistoryLimit Limit => new(Options.Depth, Options.ShallowSince, Options.ShallowExclude);
 
@@ -78,6 +85,10 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
         options.Bare ? options.Path! : options.SeparateGitDir ?? System.IO.Path.Join(options.Path, ".git");
 
     public string RemoteKey(string setting) => $"remote.{Origin}.{setting}";
+
+    /// <summary>Whether a ref is one of this remote's remote-tracking branches.</summary>
+    public bool IsTracking(ByteString name) =>
+        name.StartsWith(RefName.Remotes) && name.StartsWith(ByteString.FromText($"refs/remotes/{Origin}/").Span);
 
     /// <summary>
     /// Takes the password of another URL if it is for the same origin and user, and this one has none.

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Configuration;
@@ -34,7 +35,7 @@ internal sealed class CloneSession : IDisposable
 
     private FolderPlans Folders => new(_services.Planner, _services.Configs, _host);
 
-    /// <summary>Reads a URL. Call it, or a planning method, in input order.</summary>
+    /// <summary>The first HTTP(S) URL that the session resolves or plans gets the command's secrets.</summary>
     public RemoteAddress Resolve(string url)
     {
         var address = RemoteAddress.Resolve(url, _services.Configs.Load(), _host);
@@ -66,9 +67,9 @@ internal sealed class CloneSession : IDisposable
         try
         {
             var operation = new Operation(_host, _workers, _memory, new SilentObserver(), CancellationToken.None);
-            var destination = Destination.Inspect(
-                plan, _services.Planner, _services.Configs, operation, findRedirect: null);
-            if (destination.Content == FolderContent.Nothing)
+            var clones = new ExistingClones(_services.Configs, _host, findRedirect: null);
+            var destination = Destination.Inspect(plan, _services.Planner, clones, _services.Configs, operation);
+            if (destination.State == FolderState.Empty)
             {
                 FolderClaim.EnsureRoom(plan);
             }
@@ -82,8 +83,23 @@ internal sealed class CloneSession : IDisposable
     }
 
     /// <summary>Blocks until the run has ended and none of its threads still writes.</summary>
-    public CloneOutcome Run(ClonePlan plan, ICloneObserver observer, CancellationToken cancellation) =>
-        CloneRun.Run(plan, _services, new Operation(_host, _workers, _memory, observer, cancellation));
+    public CloneOutcome Run(ClonePlan plan, ICloneObserver observer, CancellationToken cancellation)
+    {
+        var started = Stopwatch.GetTimestamp();
+        CloneOutcome outcome;
+        try
+        {
+            var operation = new Operation(_host, _workers, _memory, observer, cancellation);
+            using var run = CloneRun.Prepare(plan, _services, operation);
+            outcome = run.Apply();
+        }
+        catch (OutOfMemoryException)
+        {
+            throw Failures.OutOfMemory();
+        }
+
+        return outcome with { Duration = Stopwatch.GetElapsedTime(started) };
+    }
 
     public Advertisement Probe(RemoteAddress address, ICloneObserver observer, CancellationToken cancellation)
     {
@@ -125,7 +141,7 @@ internal sealed class CloneSession : IDisposable
         {
         }
 
-        public void Warning(string message)
+        public void Warning(string message, Remedy remedy)
         {
         }
 

@@ -10,9 +10,4 @@ internal sealed record SubmoduleRole(ObjectId Commit, int Level, string? Tracked
 {
     /// <summary>The commit that the superproject recorded before this run moved it.</summary>
     public ObjectId? PreviousCommit { get; init; }
-
-    /// <summary>
-    /// The run fetches objects and finds out whether it would be blocked, but changes no ref or file.
-    /// </summary>
-    public bool IsDryRun { get; init; }
 }

@@ -1,4 +1,5 @@
 using GitClone.Core.Fetching.Seeding;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs.Indexing;
 using GitClone.Core.Protocol;
@@ -7,21 +8,12 @@ using GitClone.Core.Storage.Refs;
 namespace GitClone.Core.Fetching;
 
 /// <summary>What a fetch must leave in the repository: the tips, with everything that they reach.</summary>
-internal sealed record FetchSpec(IReadOnlyList<ObjectId> Tips)
+internal abstract record FetchSpec(IReadOnlyList<ObjectId> Tips)
 {
     /// <summary>
     /// The repository is still being cloned. No ref in it is trusted, and files that an earlier run left are verified.
     /// </summary>
     public bool IsClone { get; init; }
-
-    /// <summary>There is one tip, and it may be a commit that none of the remote's refs names.</summary>
-    public bool IsRevision { get; init; }
-
-    /// <summary>The start of a commit's id. Only that commit is fetched; the tips say where to look for it.</summary>
-    public string? AbbreviatedRevision { get; init; }
-
-    /// <summary>Set for a lazy fetch: the tips are trees or blobs of this commit that a filter left out.</summary>
-    public ObjectId? PromisedBy { get; init; }
 
     /// <summary>Where the history of the tips ends. Without a limit, a shallow repository is unshallowed.</summary>
     public HistoryLimit Limit { get; init; }
@@ -50,8 +42,6 @@ internal sealed record FetchSpec(IReadOnlyList<ObjectId> Tips)
     /// </summary>
     public Func<FetchSpec?>? ListAgain { get; init; }
 
-    public bool IsLazy => PromisedBy is not null;
-
     public static CloneException ShallowSourceRejected() => new(
         ErrorId.ShallowSourceRejected,
         "The source is a shallow repository, which -RejectShallow or clone.rejectShallow forbids. " +
@@ -61,6 +51,28 @@ internal sealed record FetchSpec(IReadOnlyList<ObjectId> Tips)
         ErrorId.RefNotFound,
         $"The revision {ServerText.Clean(revision)} is absent from the remote. Check it, and that it has been pushed.");
 }
+
+/// <summary>The history of tips that the remote's refs name.</summary>
+internal sealed record RefsSpec(IReadOnlyList<ObjectId> Tips) : FetchSpec(Tips);
+
+/// <summary>The history of one commit, which none of the remote's refs need name.</summary>
+internal sealed record RevisionSpec : FetchSpec
+{
+    public RevisionSpec(ObjectId id)
+        : base([id])
+    {
+    }
+
+    /// <summary>The request for the commit that an abbreviated id has turned out to stand for.</summary>
+    public RevisionSpec(ObjectId id, AbbreviatedSpec abbreviated)
+        : base(abbreviated) => Tips = [id];
+}
+
+/// <summary>The history of the one commit whose id starts with the prefix. The tips say where to look for it.</summary>
+internal sealed record AbbreviatedSpec(string Prefix, IReadOnlyList<ObjectId> Tips) : FetchSpec(Tips);
+
+/// <summary>A lazy fetch: the tips are trees or blobs of a commit that a filter has left out.</summary>
+internal sealed record PromisedSpec(ObjectId Commit, IReadOnlyList<ObjectId> Tips) : FetchSpec(Tips);
 
 /// <summary>What a fetch into a shallow repository must know to add new commits without deepening it.</summary>
 /// <param name="CurrentBranch">It gets every commit from its old tip to its new one, whatever the limit says.</param>

@@ -2,6 +2,7 @@ using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
 using GitClone.Core.Fetching.Seeding;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 using GitClone.Core.Storage;
@@ -13,7 +14,7 @@ namespace GitClone.Core.Fetching;
 /// The one way in which objects get into a repository. Clones, resumed clones, updates, pinned revisions and lazy
 /// fetches all call <see cref="Fetch"/>. What arrives waits in quarantine until every check on it has passed.
 /// </summary>
-internal sealed class Fetcher : IDisposable
+internal sealed class Fetcher : IRemoteCommits, IDisposable
 {
     // A busy remote may move during every round. The fetch then ends with the last state that it completed.
     private const int MaxRounds = 4;
@@ -45,13 +46,19 @@ internal sealed class Fetcher : IDisposable
     {
         (_repository, _remote, _operation) = (repository, remote, operation);
         _quarantine = new Quarantine(repository, settings, filter, folder, operation);
-        (_objectsAtStart, _shallowAtStart) = (_quarantine.Objects.PackedCount, Shallow);
+        (_objectsAtStart, _shallowAtStart) = (_quarantine.Objects.PackedCount, Shallow.ToHashSet());
     }
 
     public IObjectSource Objects => _quarantine.Objects;
 
     /// <summary>The commits whose parents the repository does not have.</summary>
     public IReadOnlySet<ObjectId> Shallow => _quarantine.Boundary.Stored;
+
+    /// <summary>
+    /// The commits at which the fetches' limits end history that the repository had before. They are not in the shallow
+    /// file yet, since the caller may still decide against the change.
+    /// </summary>
+    public IReadOnlySet<ObjectId> PendingShallow => _quarantine.Boundary.Pending;
 
     public bool HasMovedBoundary => !Shallow.SetEquals(_shallowAtStart);
 
@@ -70,7 +77,7 @@ internal sealed class Fetcher : IDisposable
         {
             return FetchDespiteCache(spec);
         }
-        catch (CloneException error) when (IsAboutObjects(error))
+        catch (CloneException error) when (error.Id is ErrorId.CorruptData or ErrorId.UnsafeContent)
         {
             // Refused objects must not wait for the next run, which would find them and refuse them again.
             _quarantine.Discard();
@@ -84,22 +91,18 @@ internal sealed class Fetcher : IDisposable
         }
     }
 
-    /// <summary>Whether the remote has this commit. Sending it as both want and have costs no object.</summary>
-    public bool RemoteHas(ObjectId commit) => _remote.Supports(RemoteFeatures.Negotiation) && Query(sender =>
-        sender.Send(new FetchRequest([commit]) { Haves = [commit] }).Failure is null);
+    // A commit that is sent as both want and have costs no object.
+    bool IRemoteCommits.Has(ObjectId commit) => _remote.Supports(RemoteFeatures.Negotiation) &&
+        Query(sender => sender.IsAnswered(new FetchRequest([commit]) { Haves = [commit] }));
 
-    /// <summary>
-    /// Asks the remote whether its tip leads to our commit, which a shallow boundary can hide from us.
-    /// </summary>
-    public bool RemoteReaches(ObjectId tip, ObjectId commit) =>
+    bool IRemoteCommits.Reaches(ObjectId tip, ObjectId commit) =>
         _remote.Supports(RemoteFeatures.Shallow | RemoteFeatures.Negotiation) &&
         Query(sender => new DepthQueries(sender, Objects).BoundaryPast(commit, tip) is not null);
 
     /// <summary>Notices objects that were written to the store by other means, such as a stash.</summary>
     public void RefreshObjects() => _quarantine.Refresh();
 
-    /// <summary>Takes commits that nothing leads to any more off the shallow file.</summary>
-    public void PruneShallow(IReadOnlyCollection<ObjectId> commits) => _quarantine.Boundary.Prune(commits);
+    public void AddShallow(IEnumerable<ObjectId> commits) => _quarantine.Boundary.Replace([.. Shallow, .. commits]);
 
     public void Dispose() => _quarantine.Dispose();
 
@@ -113,14 +116,14 @@ internal sealed class Fetcher : IDisposable
         {
             try
             {
-                return spec.PromisedBy is { } commit ? FetchPromised(spec, commit) : FetchHistory(spec);
+                return spec is PromisedSpec promised ? FetchPromised(promised) : FetchHistory(spec);
             }
-            catch (CloneException error) when (IsAboutObjects(error) && _cached?.IsLent == true)
+            catch (CloneException error) when (IsAboutObjects(error) && _cached?.IsAttached == true)
             {
                 _cached.Recover();
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException &&
-                !FileErrors.IsDiskFull(error) && _cached?.IsLent == true)
+                !FileErrors.IsDiskFull(error) && _cached?.IsAttached == true)
             {
                 // The fault may as well be the destination's, and then what was received must stay.
                 if (!_cached.HasUnreadablePack())
@@ -140,7 +143,7 @@ internal sealed class Fetcher : IDisposable
     private void FillQuarantine(FetchSpec spec)
     {
         _cached ??= CachedFetch.Start(_remote.Cache, _quarantine, _operation);
-        _cached?.Lend();
+        _cached?.Attach();
         _quarantine.Salvage(dropsDamagedLooseObjects: spec.IsClone);
     }
 
@@ -153,19 +156,20 @@ internal sealed class Fetcher : IDisposable
 
     private FetchOutcome FetchHistory(FetchSpec spec)
     {
-        var lenders = LocalRepositories.Attach(spec, _quarantine, _operation, out var isLinked);
+        var referenceTips = LocalRepositories.Attach(spec, _quarantine, _operation, out var isLinked);
         if (spec.Tips.Count + spec.FollowedTags.Count == 0)
         {
             return new FetchOutcome([]);
         }
 
         _completeTips ??= spec.IsClone ? [] : StoredTips();
-        _completeTips.AddRange(lenders);
+        _completeTips.AddRange(referenceTips);
+        _quarantine.Boundary.CompleteTips = _completeTips;
         ObjectId? revision = null;
-        if (spec.AbbreviatedRevision is { } prefix)
+        if (spec is AbbreviatedSpec abbreviated)
         {
-            revision = Expand(prefix, spec);
-            spec = spec with { Tips = [revision.Value], IsRevision = true };
+            revision = Expand(abbreviated.Prefix, spec);
+            spec = new RevisionSpec(revision.Value, abbreviated);
         }
 
         if (spec is { IsClone: true, Seeds.LocalSource: { } source })
@@ -177,7 +181,7 @@ internal sealed class Fetcher : IDisposable
 
         var bundles = new BundleUris(spec, _remote, _quarantine, _completeTips, _operation);
         spec = WithEffectiveLimit(spec);
-        var tags = NewHistoryFetch(spec).TryCompleteLocally();
+        var tags = TryCompleteLocally(spec);
         if (tags is null)
         {
             FillQuarantine(spec);
@@ -196,7 +200,7 @@ internal sealed class Fetcher : IDisposable
         };
     }
 
-    // A ref may have lost its objects. It must not pass for complete once the cache lends them.
+    // A ref may have lost its objects. It must not pass for complete because the cache has them.
     private List<ObjectId> StoredTips()
     {
         var (objects, tips) = (_quarantine.Objects, LocalRepositories.TipsOf(_repository));
@@ -231,7 +235,7 @@ internal sealed class Fetcher : IDisposable
 
     private List<RefEntry> FetchAndMigrate(FetchSpec spec, BundleUris bundles)
     {
-        _cached?.Lend();
+        _cached?.Attach();
         (spec, var fetched) = FetchUntilRefsRest(spec);
         var isWholeHistory = _cached?.IsWholeHistory(spec) == true && bundles.Refs.Count == 0;
         var installed = _quarantine.Migrate(fetched.Needed.Concat(bundles.NeededObjects()));
@@ -280,16 +284,28 @@ internal sealed class Fetcher : IDisposable
     private FetchedHistory FetchOnce(FetchSpec spec)
     {
         _quarantine.Listener = _quarantine.Objects.IsEmpty ? spec.StartListener?.Invoke() : null;
-        return spec.IsRevision ? NewRevisionFetch().Run(spec) : NewHistoryFetch(spec).Run();
+        return spec is RevisionSpec ? NewRevisionFetch().Run(spec) : RunHistoryFetch(spec);
     }
 
     private RevisionFetch NewRevisionFetch() =>
-        new(step => NewHistoryFetch(step).Run(), _remote, _quarantine, _cached, _operation);
+        new(RunHistoryFetch, _remote, _quarantine, _cached, _operation);
+
+    private IReadOnlyList<RefEntry>? TryCompleteLocally(FetchSpec spec)
+    {
+        using var fetch = NewHistoryFetch(spec);
+        return fetch.TryCompleteLocally();
+    }
+
+    private FetchedHistory RunHistoryFetch(FetchSpec spec)
+    {
+        using var fetch = NewHistoryFetch(spec);
+        return fetch.Run();
+    }
 
     private HistoryFetch NewHistoryFetch(FetchSpec spec) =>
-        new(spec, _remote, _quarantine, spec.IsLazy ? [] : _completeTips!, _cached, _operation);
+        new(spec, _remote, _quarantine, spec is PromisedSpec ? [] : _completeTips!, _cached, _operation);
 
-    private FetchOutcome FetchPromised(FetchSpec spec, ObjectId commit)
+    private FetchOutcome FetchPromised(PromisedSpec spec)
     {
         FillQuarantine(spec);
         try
@@ -300,8 +316,8 @@ internal sealed class Fetcher : IDisposable
         {
             // A server may allow filters and yet refuse objects by id. git fails there; we take the whole commit.
             // The commit counts as shallow during that fetch only, so that its parents are not expected.
-            _quarantine.Boundary.Add([commit]);
-            FetchLazily(spec with { Tips = [commit], Limit = new HistoryLimit(1, null, null), Filter = null });
+            _quarantine.Boundary.Add([spec.Commit]);
+            FetchLazily(spec with { Tips = [spec.Commit], Limit = new HistoryLimit(1, null, null), Filter = null });
             _operation.Observer.Warning(
                 "The server gives out no object by id, so all files of the commit were fetched. " +
                 "git will not be able to fetch those of other commits.");
@@ -312,7 +328,7 @@ internal sealed class Fetcher : IDisposable
 
     private void FetchLazily(FetchSpec spec)
     {
-        var installed = _quarantine.Migrate(NewHistoryFetch(spec).Run().Needed, savesBoundary: false);
+        var installed = _quarantine.Migrate(RunHistoryFetch(spec).Needed, savesBoundary: false);
         _cached?.Store(installed, [], isWholeHistory: false);
     }
 }

@@ -2,7 +2,7 @@ using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
 using GitClone.Core.Fetching.Resuming;
 using GitClone.Core.Fetching.Seeding;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs.Indexing;
 using GitClone.Core.Protocol;
@@ -26,13 +26,14 @@ internal sealed class HistoryFetch(
     Quarantine quarantine,
     IReadOnlyCollection<ObjectId> completeTips,
     CachedFetch? cache,
-    Operation operation)
+    Operation operation) : IDisposable
 {
     private const int MaxPlainHaves = 15_000;
 
     private readonly ObjectStore _objects = quarantine.Objects;
     private readonly ShallowBoundary _boundary = quarantine.Boundary;
     private readonly ShallowNegotiation _shallow = new(spec, remote, quarantine);
+    private readonly CommitGraph _storedGraph = new(quarantine.Objects, quarantine.Boundary.Stored);
     private FetchSpec _spec = spec;
     private List<IndexedPack>? _proven;
     private bool _hasSelectedBlobs;
@@ -48,7 +49,7 @@ internal sealed class HistoryFetch(
             return null;
         }
 
-        using var complete = CompleteHistory([]);
+        var complete = CompleteHistory([]);
         if (_spec is { KeptBoundary: null, Limit.IsSet: true } && !_shallow.TryCutLocally(operation.Cancellation))
         {
             return null;
@@ -70,7 +71,7 @@ internal sealed class HistoryFetch(
     {
         remote.EnsureSupports(_spec.Limit);
         var sender = new RequestSender(remote, quarantine);
-        using var complete = CompleteHistory(_spec.IsLazy ? [] : Start(sender));
+        var complete = CompleteHistory(_spec is PromisedSpec ? [] : Start(sender));
         var haves = new Haves(quarantine, complete);
         var walk = FetchTips(sender, haves, complete);
         if (walk is null && (!_asksForTags || _spec.FollowedTags.Count == 0))
@@ -89,32 +90,34 @@ internal sealed class HistoryFetch(
             walk = NewResumedFetch(sender, haves, complete).Complete(walk.Walk(ids));
         }
 
-        return new FetchedHistory(cache?.IsLent == true ? WithoutFilteredOut(walk) : walk.Needed, tags);
+        return new FetchedHistory(cache?.IsAttached == true ? WithoutFilteredOut(walk) : walk.Needed, tags);
     }
+
+    public void Dispose() => _storedGraph.Dispose();
 
     // With a cache, what its history lacks is fetched first. Only then is it known which of its packs the tips reach.
     // Returns the tips of those.
     private List<ObjectId> Start(RequestSender sender)
     {
-        using var stored = CompleteHistory([]);
+        var stored = CompleteHistory([]);
         _shallow.Start(stored);
         if (cache?.CompleteTips is not [_, ..] cachedTips || !remote.Supports(RemoteFeatures.Negotiation))
         {
             return [];
         }
 
-        _shallow.Learn(sender, stored, usesCache: cache.IsLent);
-        using var cached = CompleteHistory(cachedTips);
+        _shallow.Learn(sender, stored, usesCache: cache.IsAttached);
+        var cached = CompleteHistory(cachedTips);
         var resumed = NewResumedFetch(sender, new Haves(quarantine, cached), cached);
         resumed.FetchSelectedBlobs(resumed.Complete(Walk(cached)));
         _hasSelectedBlobs = true;
-        return cache.TakeLayers(_spec);
+        return cache.TakeIncrements(_spec);
     }
 
     // The cache may have objects that the filter leaves out, and git's clone would not have those.
     private IEnumerable<(ObjectId Id, ObjectKind Kind)> WithoutFilteredOut(ConnectivityWalk walk)
     {
-        var applies = _spec.Filter is not null && (_spec.IsLazy || remote.Supports(RemoteFeatures.Filter));
+        var applies = _spec.Filter is not null && (_spec is PromisedSpec || remote.Supports(RemoteFeatures.Filter));
         var tips = applies ? _spec.Tips.ToHashSet() : [];
         using var reader = _objects.OpenReader();
         foreach (var found in walk.Wanted)
@@ -146,13 +149,13 @@ internal sealed class HistoryFetch(
         }
 
         // A server without filters sends everything, and may refuse later what a resumed clone would leave out.
-        if (!remote.Supports(RemoteFeatures.Filter) && complete.IsEmpty && !_spec.IsLazy)
+        if (!remote.Supports(RemoteFeatures.Filter) && complete.IsEmpty && _spec is not PromisedSpec)
         {
             _spec = _spec with { Filter = null };
         }
 
         _asksForTags = true;
-        _shallow.Learn(sender, complete, usesCache: cache?.IsLent == true);
+        _shallow.Learn(sender, complete, usesCache: cache?.IsAttached == true);
 
         // The packs hold nothing but what the tips need only if they all answered this spec's requests.
         Func<ConnectivityWalk?>? findBlobs = startsEmpty && _spec.Filter is null ? FindMissingBlobs : null;
@@ -175,7 +178,7 @@ internal sealed class HistoryFetch(
 
     private FetchRequest PlainRequest(ConnectivityWalk? walk, Haves haves)
     {
-        var namesHistory = walk is not null && !_spec.IsLazy;
+        var namesHistory = walk is not null && _spec is not PromisedSpec;
         var commits = namesHistory ? haves.Commits(walk!, Completeness.Everything) : [];
         return new FetchRequest(_spec.Tips)
         {
@@ -198,9 +201,9 @@ internal sealed class HistoryFetch(
     // A stored commit that no ref reaches may lack its parents, so being present is not enough for a tag's target.
     private List<RefEntry> TagsInHistory()
     {
-        using var reader = _objects.OpenReader();
-        using var history = new CommitWalk(
-            _objects, _spec.KeptBoundary is null ? _spec.Tips : [.. _spec.Tips, .. completeTips], _boundary.Commits);
+        using var graph = new CommitGraph(_objects, _boundary.Commits);
+        var reader = graph.Reader;
+        var history = new CommitWalk(graph, _spec.KeptBoundary is null ? _spec.Tips : [.. _spec.Tips, .. completeTips]);
         ConnectivityWalk? everything = null;
         return [.. _spec.FollowedTags.Where(tag => IsInHistory(reader.Peel(tag.Peeled ?? tag.Id, out var kind), kind))];
 
@@ -213,10 +216,7 @@ internal sealed class HistoryFetch(
     }
 
     private CommitWalk CompleteHistory(List<ObjectId> moreTips) =>
-        new(_objects, moreTips.Count == 0 ? completeTips : [.. completeTips, .. moreTips], _boundary.Stored)
-        {
-            IsAdvertised = remote.Advertises,
-        };
+        new(_storedGraph, [.. completeTips, .. moreTips]) { IsAdvertised = remote.Advertises };
 
     private ConnectivityWalk NewWalk(CommitWalk? complete) =>
         new(_objects, _boundary.Commits, _spec.Filter, complete, operation);
@@ -225,8 +225,8 @@ internal sealed class HistoryFetch(
     // What no tip reaches is walked only to find haves.
     private ConnectivityWalk Walk(CommitWalk complete)
     {
-        var walk = NewWalk(complete).Walk(_spec.Tips).Walk(_spec.IsLazy ? [] : _boundary.UnshallowedParents());
-        return _spec.IsLazy || walk.Missing.Count == 0
+        var walk = NewWalk(complete).Walk(_spec.Tips).Walk(_spec is PromisedSpec ? [] : _boundary.UnshallowedParents());
+        return _spec is PromisedSpec || walk.Missing.Count == 0
             ? walk
             : walk.Walk(quarantine.Fragments.Commits, areWanted: false);
     }

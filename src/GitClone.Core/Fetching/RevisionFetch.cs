@@ -1,7 +1,7 @@
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
 using GitClone.Core.Fetching.Seeding;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Local;
@@ -61,7 +61,8 @@ internal sealed class RevisionFetch(
     /// <summary>The commits in the history of the tips whose ids start with the prefix.</summary>
     public List<ObjectId> Find(string prefix, IReadOnlyCollection<ObjectId> tips)
     {
-        using var history = new CommitWalk(quarantine.Objects, tips, quarantine.Boundary.Commits);
+        using var graph = new CommitGraph(quarantine.Objects, quarantine.Boundary.Commits, operation.Cancellation);
+        var history = new CommitWalk(graph, tips);
         return [.. history.All().Where(id => id.ToString().StartsWith(prefix, StringComparison.OrdinalIgnoreCase))];
     }
 
@@ -90,7 +91,7 @@ internal sealed class RevisionFetch(
         FetchAllHistory(spec with { Tips = tips });
 
         // The cache may have a commit that the server has withdrawn, or shows only to other callers.
-        var isThere = cache?.IsLent == true ? Find(id.ToString(), tips).Count > 0 : quarantine.Objects.Contains(id);
+        var isThere = cache?.IsAttached == true ? Find(id.ToString(), tips).Count > 0 : quarantine.Objects.Contains(id);
         if (!isThere)
         {
             quarantine.Discard();
@@ -100,7 +101,12 @@ internal sealed class RevisionFetch(
                 "Check it, and that a ref still leads to it.");
         }
 
-        boundary.Add([.. FindBoundary(spec), .. spec.KeptBoundary is null ? [] : boundary.Stored.AsEnumerable()]);
+        boundary.Add(FindBoundary(spec));
+        if (spec.KeptBoundary is not null)
+        {
+            boundary.Add(boundary.Stored);
+        }
+
         var walk = new ConnectivityWalk(quarantine.Objects, boundary.Commits, quarantine.Filter, null, operation)
             .Walk([id, .. boundary.UnshallowedParents()]);
         return new FetchedHistory(walk.EnsureComplete().Needed, []);
@@ -109,13 +115,13 @@ internal sealed class RevisionFetch(
     // Where the server would have cut the revision's history.
     private List<ObjectId> FindBoundary(FetchSpec spec)
     {
-        using var reader = quarantine.Objects.OpenReader();
+        using var graph = new CommitGraph(quarantine.Objects, quarantine.Boundary.Commits, operation.Cancellation);
+        var reader = graph.Reader;
         List<ObjectId> excluded = [.. (spec.Limit.Exclude ?? []).Select(name =>
             Refspec.Parse(name).Select(remote.Server.Refs) is [var found, ..]
                 ? reader.Peel(found.Id, out _)
                 : throw FetchSpec.RevisionNotFound(name))];
         var commit = reader.Peel(spec.Tips[0], out var kind);
-        var graph = new CommitGraph(reader, [.. quarantine.Boundary.Commits], operation.Cancellation);
         var request = new FetchRequest(spec.Tips) { Limit = spec.Limit };
         return kind == ObjectKind.Commit ? HistoryCut.Find(graph, [commit], request, excluded).Shallow : [];
     }

@@ -1,6 +1,6 @@
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 
@@ -18,7 +18,7 @@ internal sealed class ShallowFetch(
     /// <summary>The fetches that together fulfil the spec. Each must be migrated before the next is taken.</summary>
     public IEnumerable<FetchSpec> Split(FetchSpec spec)
     {
-        if (spec.KeptBoundary is not { } kept || spec.IsRevision)
+        if (spec.KeptBoundary is not { } kept || spec is RevisionSpec)
         {
             yield return spec;
             yield break;
@@ -65,8 +65,8 @@ internal sealed class ShallowFetch(
     private List<ObjectId> NewAmong(IEnumerable<ObjectId> tips)
     {
         var objects = quarantine.Objects;
-        using var reader = objects.OpenReader();
-        using var complete = new CommitWalk(objects, completeTips, quarantine.Boundary.Stored);
-        return [.. tips.Where(tip => !objects.IsStored(tip) || !complete.Contains(reader.Peel(tip, out _)))];
+        using var graph = new CommitGraph(objects, quarantine.Boundary.Stored);
+        var complete = new CommitWalk(graph, completeTips);
+        return [.. tips.Where(tip => !objects.IsStored(tip) || !complete.Contains(graph.Reader.Peel(tip, out _)))];
     }
 }

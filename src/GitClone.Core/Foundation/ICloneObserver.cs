@@ -5,7 +5,9 @@ internal interface ICloneObserver
 {
     void Progress(in ProgressReport report);
 
-    void Warning(string message);
+    void Warning(string message, Remedy remedy);
+
+    sealed void Warning(string message) => Warning(message, Remedy.None);
 
     void Verbose(string message);
 

@@ -6,6 +6,12 @@ namespace GitClone.Core.Foundation;
 internal static class ServerText
 {
     private const int MaxQuotedLength = 1000;
+    private const int MaxListed = 10;
+
+    /// <summary>The first few names, and how many others there are.</summary>
+    public static string List(IReadOnlyList<ByteString> names) =>
+        string.Join(", ", names.Take(MaxListed).Select(name => Clean(name.Span))) +
+        (names.Count > MaxListed ? $" and {names.Count - MaxListed} more" : "");
 
     public static string Clean(ReadOnlySpan<byte> text) => Clean(Encoding.UTF8.GetString(text));
 

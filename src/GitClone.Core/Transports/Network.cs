@@ -27,22 +27,6 @@ internal sealed class Network
     /// <summary>The same network with other timeouts. Its bytes count towards this one's.</summary>
     public Network With(ConnectionOptions options) => new(Context with { Options = options });
 
-    /// <summary>
-    /// Begins to connect to an HTTP(S) server that is reached without a proxy, if this is the command's first. A new
-    /// process takes about a round trip to get its first request ready.
-    /// </summary>
-    public void ConnectEarly(GitUrl url)
-    {
-        // A name outside ASCII may have no form in DNS, which the request itself reports.
-        if (Context.Session.Handlers.IsUnused &&
-            url is { Transport: TransportKind.Http or TransportKind.Https, WebAddress: { } address } &&
-            Ascii.IsValid(address.Host) &&
-            ProxyChoice.AddressFor(address, UrlSettings.Select(Context.Config, "http", url), Context) is null)
-        {
-            Context.Session.Handlers.ConnectEarly(address, Context.Family);
-        }
-    }
-
     /// <summary>For Http, Https, Ssh and Git. Nothing connects until the channel is used.</summary>
     public IServiceChannel OpenUploadPack(GitUrl url, string? uploadPack) => url.Transport switch
     {

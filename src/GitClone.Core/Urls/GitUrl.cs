@@ -79,6 +79,14 @@ internal sealed record GitUrl
     /// <summary>Any text, parseable or not, without what may be a password.</summary>
     public static string HidePassword(string text) => UrlSecrets.Hide(text);
 
+    /// <summary>A URL's text without user name and password.</summary>
+    public static string WithoutUser(string url)
+    {
+        var start = url.IndexOf("://", StringComparison.Ordinal) is >= 0 and var scheme ? scheme + 3 : 0;
+        var at = url.IndexOf('@', start);
+        return at >= 0 && !url.AsSpan(start..at).Contains('/') ? url[..start] + url[(at + 1)..] : url;
+    }
+
     /// <summary>Whether both name one repository, whatever the user, default port, trailing slash or '.git'.</summary>
     public bool IsSameRepository(GitUrl other)
     {

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Security;
 using System.Security.Cryptography.X509Certificates;
+using GitClone.PowerShell.Output;
 using GitClone.PowerShell.Running;
 
 namespace GitClone.PowerShell.Commands;
@@ -74,6 +75,8 @@ public abstract class ConnectingCommand : PSCmdlet, IDisposable
     internal abstract int MaxRunning { get; }
 
     internal abstract bool IsList { get; }
+
+    internal virtual Remedies Remedies => new("Update-GitClone -Reset", "Invoke-GitClone -IfExists Reset");
 
     /// <summary>PowerShell calls this however the pipeline ends, so no clone outlives its command.</summary>
     public void Dispose()

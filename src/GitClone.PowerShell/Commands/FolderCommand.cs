@@ -1,4 +1,5 @@
 using GitClone.Core.Cloning;
+using GitClone.PowerShell.Input.Lists;
 using GitClone.PowerShell.Running;
 
 namespace GitClone.PowerShell.Commands;
@@ -44,16 +45,23 @@ public abstract class FolderCommand : ConnectingCommand
 
             (List<string> Folders, bool IsMatch) found = ([], false);
             run.Attempt(null, target => found = Expand(run, path, target));
+            var item = FolderTransformationAttribute.ErrorTargetOf(path) is { } failed
+                ? FailedItem.Restore("", failed)
+                : new ListItem("");
             foreach (var folder in found.Folders)
             {
-                run.Attempt(null, target => Start(run, folder, target, found.IsMatch));
+                run.Attempt(null, target => Start(run, folder, item, target, found.IsMatch));
             }
         }
     }
 
     /// <summary>The plan for a folder, or null if the folder is passed over.</summary>
     /// <param name="isListed">The folder was piped in or matched by a wildcard, rather than named.</param>
-    private protected abstract ClonePlan? Plan(CommandRun run, string folder, bool isListed);
+    /// <param name="item">For an error that is piped back in, it has the options of the run that failed.</param>
+    private protected abstract ClonePlan? Plan(CommandRun run, string folder, ListItem item, bool isListed);
+
+    /// <summary>What the command line asks for, in terms of Invoke-GitClone's parameters.</summary>
+    private protected virtual Dictionary<string, object> CloneParameters() => [];
 
     /// <summary>A path that exists is taken literally, even if it holds brackets.</summary>
     private (List<string> Folders, bool IsMatch) Expand(CommandRun run, string path, CloneTarget target)
@@ -80,10 +88,16 @@ public abstract class FolderCommand : ConnectingCommand
             : throw NoClone("No folder matches this path. Check it, and the current location.");
     }
 
-    private void Start(CommandRun run, string folder, CloneTarget target, bool isMatch)
+    private void Start(CommandRun run, string folder, ListItem item, CloneTarget target, bool isMatch)
     {
         target.Path = folder;
-        if (Plan(run, folder, isListed: isMatch || MyInvocation.ExpectingInput) is not { } plan)
+        target.DescribeOptions = () => FailedItem.Write(item, CloneParameters());
+        if (item.Fault is { } fault)
+        {
+            throw CloneException.InvalidArgument(fault);
+        }
+
+        if (Plan(run, folder, item, isListed: isMatch || MyInvocation.ExpectingInput) is not { } plan)
         {
             return;
         }

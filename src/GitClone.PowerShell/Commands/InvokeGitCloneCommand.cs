@@ -1,5 +1,6 @@
 using GitClone.PowerShell.Input.Lists;
 using GitClone.PowerShell.Input.Options;
+using GitClone.PowerShell.Output;
 using GitClone.PowerShell.Running;
 
 namespace GitClone.PowerShell.Commands;
@@ -159,6 +160,15 @@ public sealed class InvokeGitCloneCommand : UrlCommand
 
     internal override int MaxRunning => ThrottleLimit;
 
+    internal override Remedies Remedies
+    {
+        get
+        {
+            var reset = IfExists == IfExists.Reset ? null : "-IfExists Reset";
+            return new Remedies(reset, reset) { ChoosesFolders = true };
+        }
+    }
+
     private protected override string? CheckArguments()
     {
         string[] words = [.. IsPositional(nameof(Url)) ? Url : [], Path ?? "", .. UnknownArguments ?? []];
@@ -187,4 +197,8 @@ public sealed class InvokeGitCloneCommand : UrlCommand
 
     private protected override void Submit(CommandRun run, ListItem item, CloneTarget target) =>
         new CloneStarter(this, run).Start(item, target);
+
+    private protected override string? FolderNamedBy(ListItem item) => item.Cell(nameof(Path)) is { } path
+        ? System.IO.Path.Combine(item.Cell(nameof(DestinationRoot)) ?? DestinationRoot ?? "", path)
+        : null;
 }

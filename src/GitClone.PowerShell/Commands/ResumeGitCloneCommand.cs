@@ -1,4 +1,5 @@
 using GitClone.Core.Cloning;
+using GitClone.PowerShell.Input.Lists;
 using GitClone.PowerShell.Running;
 
 namespace GitClone.PowerShell.Commands;
@@ -9,6 +10,6 @@ public sealed class ResumeGitCloneCommand : FolderCommand
 {
     private protected override CloneException NoClone(string message) => new(ErrorId.NotResumable, message);
 
-    private protected override ClonePlan Plan(CommandRun run, string folder, bool isListed) =>
+    private protected override ClonePlan Plan(CommandRun run, string folder, ListItem item, bool isListed) =>
         run.Session.PlanResume(folder, skipsFinished: isListed || Path.Length + LiteralPath.Length > 1);
 }

@@ -1,4 +1,7 @@
 using GitClone.Core.Cloning;
+using GitClone.PowerShell.Input.Lists;
+using GitClone.PowerShell.Input.Options;
+using GitClone.PowerShell.Output;
 using GitClone.PowerShell.Running;
 
 namespace GitClone.PowerShell.Commands;
@@ -26,9 +29,17 @@ public sealed class UpdateGitCloneCommand : FolderCommand
     [Parameter]
     public string? Cache { get; set; }
 
+    internal override Remedies Remedies => base.Remedies with { Reset = Reset ? null : "-Reset" };
+
+    private protected override Dictionary<string, object> CloneParameters() =>
+        new(MyInvocation.BoundParameters.Where(parameter => parameter.Key != nameof(Path)))
+        {
+            [nameof(CloneOptions.IfExists)] = Reset ? IfExists.Reset : IfExists.Update,
+        };
+
     private protected override CloneException NoClone(string message) => new(ErrorId.UpdateBlocked, message);
 
-    private protected override ClonePlan? Plan(CommandRun run, string folder, bool isListed)
+    private protected override ClonePlan? Plan(CommandRun run, string folder, ListItem item, bool isListed)
     {
         if (Clean && !Reset)
         {
@@ -42,9 +53,9 @@ public sealed class UpdateGitCloneCommand : FolderCommand
             Path = folder,
             IfExists = Reset ? ExistingClone.Reset : ExistingClone.Update,
             Clean = Clean,
-            KeepReplacedRefs = KeepReplacedRefs,
-            RecurseSubmodules = RecurseSubmodules,
-            SkipLfs = SkipLfs,
+            KeepReplacedRefs = Switch(nameof(KeepReplacedRefs), item),
+            RecurseSubmodules = Switch(nameof(RecurseSubmodules), item),
+            SkipLfs = Switch(nameof(SkipLfs), item),
             Cache = Cache is null ? null : run.Paths.ResolvePath(Cache),
         });
         if (plan is not null)
@@ -67,4 +78,9 @@ public sealed class UpdateGitCloneCommand : FolderCommand
         WriteWarning($"{folder}: This is not the top folder of a clone, so it is skipped.");
         return null;
     }
+
+    /// <summary>A retry has the switches of the run that failed, unless this command line gives them.</summary>
+    private bool Switch(string name, ListItem item) =>
+        (MyInvocation.BoundParameters.GetValueOrDefault(name) ?? item.EarlierItem?[name] ?? item.EarlierCommand?[name])
+            is { } value && new OptionValue(name, value).Switch;
 }

@@ -77,6 +77,7 @@ public abstract class UrlCommand : ConnectingCommand
         {
             run.Attempt(item.Url, target =>
             {
+                run.SpareFromClean(FolderNamedBy(item));
                 if (item.Fault is not null)
                 {
                     target.ItemOptions = run.Mask(FailedItem.WriteFault(item.Fault));
@@ -91,6 +92,9 @@ public abstract class UrlCommand : ConnectingCommand
     private protected sealed override void EndInput() => _reader?.Finish();
 
     private protected abstract void Submit(CommandRun run, ListItem item, CloneTarget target);
+
+    /// <summary>The folder in an item's own cells, which it names even if the rest of it can't be used.</summary>
+    private protected virtual string? FolderNamedBy(ListItem item) => null;
 
     private static ListItem ComputeUrl(ListItem item, ScriptBlock script)
     {

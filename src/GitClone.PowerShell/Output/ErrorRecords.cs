@@ -5,7 +5,8 @@ namespace GitClone.PowerShell.Output;
 /// <summary>The one place where a failure becomes an error record.</summary>
 internal static class ErrorRecords
 {
-    public static ErrorRecord From(Exception failure, CloneTarget target, Func<string, string> mask)
+    public static ErrorRecord From(
+        Exception failure, CloneTarget target, Remedies remedies, Func<string, string> mask)
     {
         if (target.DescribeOptions?.Invoke() is var (item, command))
         {
@@ -13,8 +14,9 @@ internal static class ErrorRecords
         }
 
         var (id, category, cause) = Explain(failure);
-        var name = target.ToString();
-        var message = mask(name.Length > 0 ? $"{name}: {WithoutOwnHost(cause, name)}" : cause);
+        cause = remedies.AddTo(cause, (failure as CloneException)?.Remedy ?? Remedy.None, target.Path);
+        var name = remedies.NameOf(target.Url, target.Path);
+        var message = mask(name.Length > 0 ? $"{name}: {WithoutOwnHost(cause, target.ToString())}" : cause);
         return new ErrorRecord(new GitCloneException(id, message), id, category, target);
     }
 

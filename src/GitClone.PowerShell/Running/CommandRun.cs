@@ -22,6 +22,8 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
     private readonly ProgressBars _bars = new(command, command.IsList);
     private readonly Dictionary<BulkJob, Action<BulkEvent>> _onJobEnd = [];
     private readonly HashSet<string> _reported = [];
+    private readonly NamedFolders _named = new();
+    private readonly Queue<Action> _heldBack = new();
     private CloneSession? _session;
 
     public PathResolver Paths { get; } = new(command.SessionState);
@@ -55,7 +57,17 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
                 target.Url = ToDisplayUrl(url);
             }
 
+            SpareFromClean(target.Path);
             WriteFailure(target, failure);
+        }
+    }
+
+    /// <summary>Notes a folder that an item names, so that no other item's -Clean deletes it.</summary>
+    public void SpareFromClean(string? path)
+    {
+        if (path is { Length: > 0 } && !path.Contains('\0') && command.IsBound(nameof(CloneOptions.Clean)))
+        {
+            _named.Add(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path, Paths.Location)));
         }
     }
 
@@ -63,23 +75,38 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
     public void StartIfConfirmed(ClonePlan plan, CloneTarget target, string? adviceIfNotFound = null)
     {
         var session = Session;
+        foreach (var folder in plan.LocalFolders)
+        {
+            SpareFromClean(folder);
+        }
+
         if (!Confirmation.ShouldProcess(command, session, plan))
         {
             return;
         }
 
-        Start(target, (observer, cancellation) =>
+        // A later item may name a folder in this one, so -Clean waits for the whole list. The order is kept.
+        if (_heldBack.Count > 0 || (plan.Options.Clean && command.IsList && Path.Exists(plan.GitDirectory)))
+        {
+            _heldBack.Enqueue(() => Start(target, Work));
+        }
+        else
+        {
+            Start(target, Work);
+        }
+
+        object Work(ICloneObserver observer, CancellationToken cancellation)
         {
             try
             {
-                return Results.From(session.Run(plan, observer, cancellation));
+                return Results.From(session.Run(plan with { Spared = _named }, observer, cancellation));
             }
             catch (CloneException failure)
                 when (failure.Id == ErrorId.RepositoryNotFound && adviceIfNotFound is not null)
             {
                 throw new CloneException(failure.Id, $"{failure.Message} {adviceIfNotFound}");
             }
-        });
+        }
     }
 
     /// <summary>Starts work whose result is output. Waiting for a free slot holds back the input.</summary>
@@ -128,6 +155,11 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
 
     public void Finish() => ClearingBarsOnStop(() =>
     {
+        while (_heldBack.TryDequeue(out var start))
+        {
+            start();
+        }
+
         _bars.InputHasEnded = true;
         WaitUntil(() => _scheduler.Running.Count == 0);
         _bars.CompleteAll();
@@ -224,8 +256,9 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
         ThrowIfStopped();
         switch (next)
         {
-            case JobWarned(var job, var message):
-                command.WriteWarning(Mask($"{job.Url}: {message}"));
+            case JobWarned(var job, var message, var remedy):
+                var advised = command.Remedies.AddTo(message, remedy, job.Path);
+                command.WriteWarning(Mask($"{command.Remedies.NameOf(job.Url, job.Path)}: {advised}"));
                 break;
             case JobExplained(var job, var message):
                 command.WriteVerbose(Mask($"{job.Url}: {message}"));
@@ -260,7 +293,7 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
             command.WriteVerbose(Mask(failure.ToString()));
         }
 
-        command.WriteError(ErrorRecords.From(failure, target, Mask));
+        command.WriteError(ErrorRecords.From(failure, target, command.Remedies, Mask));
     }
 
     private void ThrowIfStopped()

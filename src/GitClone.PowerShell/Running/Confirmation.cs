@@ -18,7 +18,7 @@ internal static class Confirmation
     {
         PlannedAction.Resume => $"Resume the clone of {plan.Url}",
         PlannedAction.Update => $"Update from {plan.Url}",
-        PlannedAction.Reset when plan.Command.Clean => $"Reset to {plan.Url}, and delete untracked and ignored files",
+        PlannedAction.Reset when plan.Options.Clean => $"Reset to {plan.Url}, and delete untracked and ignored files",
         PlannedAction.Reset => $"Reset to {plan.Url}",
         PlannedAction.Skip => $"Skip the existing clone of {plan.Url}",
         PlannedAction.Refuse => $"Refuse {plan.Url}, because of what the folder holds",

@@ -261,9 +261,10 @@ public sealed class UpdateTests : IDisposable
         _rig.Ask("update-ref", "-d", "HEAD");
         Array.ForEach(["a/f", "a/own", "module/own"], name => _rig.Write(name, "mine"));
 
-        var message = Assert.Throws<CloneException>(() => _rig.Update()).Message;
+        var error = Assert.Throws<CloneException>(() => _rig.Update());
 
-        Assert.Matches("'a/f', 'module/own'.*-IfExists Reset", message);
+        Assert.Contains("'a/f', 'module/own'", error.Message);
+        Assert.Equal(Remedy.Reset, error.Remedy);
         Array.ForEach(["a/f", "module/own"], name => File.Delete(_rig.PathOf(name)));
         Assert.Single(FastForward().Submodules);
         Assert.Equal("?? a/own", _rig.Status());

@@ -24,7 +24,7 @@ public sealed class BrokenMoveTests : CloneBench
         Remote.Commit("main", Change.Delete("dropped.txt"));
         var tip = Push();
 
-        Assert.Contains("-IfExists Reset", AssertFails(ErrorId.UpdateBlocked, () => Update(Plain)).Message);
+        Assert.Equal(Remedy.Reset, AssertFails(ErrorId.UpdateBlocked, () => Update(Plain)).Remedy);
         var outcome = UpdateFolder(ExistingClone.Reset);
 
         Assert.Equal(tip, outcome.Commit.ToString());

@@ -18,7 +18,7 @@ public class BulkSchedulerTests
 
         scheduler.Start(job);
 
-        Assert.Equal(new JobWarned(job, "careful"), scheduler.Take(Patience));
+        Assert.Equal(new JobWarned(job, "careful", Remedy.None), scheduler.Take(Patience));
         Assert.False(scheduler.HasRoomFor(Idle(null)));
         Assert.Equal(new JobSucceeded(job, "result"), scheduler.Take(Patience));
         Assert.True(scheduler.HasRoomFor(Idle(null)));

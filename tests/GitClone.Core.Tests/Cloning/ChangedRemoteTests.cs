@@ -210,7 +210,7 @@ public sealed class ChangedRemoteTests : CloneBench
 
         Assert.Equal(tip, outcome.Commit.ToString());
         Assert.InRange(outcome.Transfer.BytesReceived, 1, 10_000);
-        AssertLikeFreshClone(source == "reference" ? $"--reference={Remote.Path}" : "");
+        AssertLikeFreshClone();
     }
 
     [PosixFact]

@@ -6,7 +6,7 @@ namespace GitClone.Core.Tests.Cloning;
 /// <summary>A copy of a sample behind a server, and a folder to clone it to.</summary>
 public abstract class CloneBench : IDisposable
 {
-    protected static readonly string[] Storage = ["reflogs", "packed-refs"];
+    protected static readonly string[] Storage = ["reflogs", "packed-refs", "unreached shallow"];
 
     private int _pushes;
 
@@ -111,7 +111,7 @@ public abstract class CloneBench : IDisposable
         return folder;
     }
 
-    /// <summary>Compares with git's fresh clone, but for how the refs are stored and how they got there.</summary>
+    /// <summary>Compares with git's fresh clone, but for how refs are stored, and for traces of earlier tips.</summary>
     protected void AssertLikeFreshClone(string flags = "", params string[] ignored) =>
         CloneComparer.AssertSame(Ours, CloneWithGit(flags), [.. Storage, .. ignored]);
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Dumb;

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using GitClone.Core.Cloning;
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage.Refs;

@@ -88,7 +88,7 @@ public sealed class LocalObjectsTests : IDisposable
     {
         public void Progress(in ProgressReport report) => cancellation.Cancel();
 
-        public void Warning(string message) => Assert.Fail(message);
+        public void Warning(string message, Remedy remedy) => Assert.Fail(message);
 
         public void Verbose(string message)
         {

@@ -110,7 +110,8 @@ public sealed class CloneSnapshot
         var packs = Path.Combine(_gitDirectory, "objects", "pack");
         var promised = Directory.Exists(packs) && Directory.GetFiles(packs, "*.promisor").Length > 0;
         _aspects["objects"] = Sorted(Ask("rev-list", "--objects", "--no-object-names", "--all", "--missing=print"));
-        _aspects["shallow"] = Sorted(Read("shallow"));
+        _aspects["shallow"] = Sorted(Read("shallow").Intersect(_aspects["objects"]));
+        _aspects["unreached shallow"] = Sorted(Read("shallow").Except(_aspects["objects"]));
         _aspects["alternates"] = Array.ConvertAll(
             Read("objects/info/alternates"), path => Emulation.IsWine && path.StartsWith('/') ? "Z:" + path : path);
         _aspects["promisor packs"] = promised ? ["present"] : [];

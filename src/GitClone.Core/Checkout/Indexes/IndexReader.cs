@@ -1,14 +1,16 @@
 using System.Buffers.Binary;
+using System.Text;
 using GitClone.Core.Objects;
 using GitClone.Core.Objects.Hashing;
 using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Checkout.Indexes;
 
-internal sealed class DamagedIndexException() : CloneException(
-    ErrorId.UpdateBlocked,
-    "The clone's index is damaged. Use -IfExists Reset, which saves changed files first, or delete the file 'index' " +
-    "and run 'git reset'.");
+internal sealed class DamagedIndexException : CloneException
+{
+    public DamagedIndexException()
+        : base(ErrorId.UpdateBlocked, "The clone's index is damaged.") => Remedy = Remedy.Reset;
+}
 
 /// <summary>Parses one file of gitformat-index(5), version 2, 3 or 4. A damaged one is UpdateBlocked.</summary>
 internal sealed class IndexReader

@@ -50,7 +50,7 @@ internal sealed class UntrackedScan(
 
     private void ClassifyKnownPaths()
     {
-        List<ByteString> skipped = [.. repositories.GitDirectories, .. plan.FoldersInTheWay];
+        List<ByteString> skipped = [.. repositories.GitDirectories, .. plan.FoldersInTheWay, .. inputs.Move.Spared];
         List<ByteString> tracked = [.. plan.Untracked.Keys];
         List<ByteString> needed = [];
         foreach (var change in plan.Changes)

@@ -1,4 +1,5 @@
 using GitClone.Core.Checkout.Indexes;
+using GitClone.Core.Storage;
 
 namespace GitClone.Core.Checkout.Updating;
 
@@ -10,12 +11,15 @@ internal static class UpdateErrors
     public static CloneException LocalWork(IEnumerable<ByteString> paths) => new(
         ErrorId.UpdateBlocked,
         $"The update would overwrite local changes or untracked files: {Name(paths)}. Commit, stash or move them and " +
-        "run the command again, or use -IfExists Reset, which saves them under refs/kept first.");
+        "run the command again.")
+    {
+        Remedy = Remedy.Reset,
+    };
 
     public static CloneException Repository(ByteString path) => new(
         ErrorId.UpdateBlocked,
-        $"{Name([path])} holds a git repository and is in the way. GitClone does not delete it, not even with " +
-        "-IfExists Reset. Move it away and run the command again.");
+        $"{Name([path])} holds a git repository and is in the way. GitClone does not delete it, not even in a reset. " +
+        "Move it away and run the command again.");
 
     public static void ThrowIfUnmerged(IndexFile index)
     {
@@ -24,7 +28,7 @@ internal static class UpdateErrors
             throw new CloneException(
                 ErrorId.UpdateBlocked,
                 $"The index has unmerged paths: {Name(paths)}. Resolve the conflicts or abort the merge, and run " +
-                "the command again. -IfExists Reset needs that too.");
+                "the command again. A reset needs that too.");
         }
     }
 

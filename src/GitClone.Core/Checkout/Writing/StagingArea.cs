@@ -94,6 +94,7 @@ internal sealed class StagingArea : IDisposable
 
         if (_wasUsed)
         {
+            _wasUsed = false;
             NativeFiles.DeleteTree(_path);
         }
     }

@@ -84,7 +84,7 @@ internal sealed class BulkScheduler(int limit, CancellationToken cancellation) :
 
         public void Progress(in ProgressReport report) => job.Progress = report;
 
-        public void Warning(string message) => scheduler.Publish(new JobWarned(job, message));
+        public void Warning(string message, Remedy remedy) => scheduler.Publish(new JobWarned(job, message, remedy));
 
         public void Verbose(string message) => scheduler.Publish(new JobExplained(job, message));
 

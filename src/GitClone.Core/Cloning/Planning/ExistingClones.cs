@@ -1,7 +1,6 @@
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Configuration;
-using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
-using GitClone.Core.Storage.Refs;
 using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Planning;
@@ -13,49 +12,16 @@ namespace GitClone.Core.Cloning.Planning;
 internal sealed class ExistingClones(
     ConfigLoader configs, HostEnvironment host, Func<GitUrl, GitConfig, GitUrl?>? findRedirect)
 {
-    /// <summary>The remote that the current branch follows, or else 'origin', or else the first.</summary>
-    public static string? DefaultRemote(Repository repository)
-    {
-        var names = repository.Config.Subsections("remote")
-            .Where(name => repository.Config.Get($"remote.{name}.url") is not null).ToList();
-        var branch = BranchName.Short(repository.Refs.Read(RefName.Head)?.Target);
-        var followed = branch is null ? null : repository.Config.Get($"branch.{branch}.remote");
-        return names.Find(name => name == followed) ?? names.Find(name => name == "origin") ?? names.FirstOrDefault();
-    }
-
-    /// <summary>The URL without user name and password.</summary>
-    public static string WithoutUser(string url)
-    {
-        var start = url.IndexOf("://", StringComparison.Ordinal) is >= 0 and var scheme ? scheme + 3 : 0;
-        var at = url.IndexOf('@', start);
-        return at >= 0 && !url.AsSpan(start..at).Contains('/') ? url[..start] + url[(at + 1)..] : url;
-    }
-
     public static CloneException Holds(ClonePlan plan, string what) =>
-        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}. Choose another -Path or -Layout.");
-
-    /// <summary>A repository's config can name programs, so it is read only where the user vouches for it.</summary>
-    public void EnsureTrusted(Repository repository)
-    {
-        SafeDirectory.Ensure(repository, configs.Load(), host);
-        if (Path.GetFileName(repository.GitFilePath ?? repository.GitDirectory) != ".git" && IsCommitted(repository))
-        {
-            throw new CloneException(
-                ErrorId.UnsafeContent,
-                $"'{repository.GitDirectory}' looks like a repository, but its files were checked out from another " +
-                "one, whose author could make it run programs. Move it out of that work tree if you trust it.");
-        }
-    }
+        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}.") { Remedy = Remedy.ChooseAnotherFolder };
 
     /// <summary>The clone keeps its own shape and its remote's name, whatever the options say.</summary>
     public ClonePlan Adopt(ClonePlan plan, Repository repository)
     {
-        EnsureTrusted(repository);
-        var (origin, stored, isReplaced) = FindRemote(plan, repository);
+        var (origin, stored, isReplaced) = FindRemote(plan, LocalClone.Open(repository, configs, host));
         var isBare = RepositoryLayout.IsBare(repository);
         var isMirror = isBare && repository.Config.GetBool($"remote.{origin}.mirror") == true;
-        var followsCommand = plan is { Options.IfExists: ExistingClone.Reset, IsFromClone: false };
-        var fits = followsCommand
+        var fits = plan.ResetsToOptions
             ? plan.Options.Bare == isBare
             : (isBare || !plan.Options.Bare) && (isMirror || !plan.Options.Mirror);
         if (!fits)
@@ -76,35 +42,16 @@ internal sealed class ExistingClones(
             Path = isBare ? repository.GitDirectory : plan.Path,
             Origin = origin,
             Bare = isBare,
-            Mirror = followsCommand ? plan.Options.Mirror : isMirror,
+            Mirror = plan.ResetsToOptions ? plan.Options.Mirror : isMirror,
             SeparateGitDir = isBare || isDotGit ? null : repository.GitDirectory,
         };
         var adopted = plan with
         {
             Options = options,
-            WasMirror = isMirror,
             ReplacedUrl = isReplaced ? stored.Given : null,
-            KeptLayout = followsCommand ? LayoutThatStays(plan.Options, origin, repository.GitDirectory) : [],
+            KeptLayout = plan.ResetsToOptions ? LayoutThatStays(plan.Options, origin, repository.GitDirectory) : [],
         };
         return adopted.WithPasswordOf(stored.Effective);
-    }
-
-    /// <summary>Null where the remote has no usable URL.</summary>
-    public RemoteAddress? UrlOf(string remote, Repository repository)
-    {
-        // git starts a relative path at the clone.
-        var inClone = new HostEnvironment(host.Variables, repository.WorkTree ?? repository.GitDirectory);
-        var settings = SettingsOf(repository);
-        try
-        {
-            return settings.GetAll($"remote.{remote}.url") is [var url, ..]
-                ? RemoteAddress.Resolve(url, settings, inClone, allowsBranch: false)
-                : null;
-        }
-        catch (CloneException error) when (error.Id == ErrorId.InvalidUrl)
-        {
-            return null;
-        }
     }
 
     /// <summary>
@@ -156,31 +103,11 @@ internal sealed class ExistingClones(
     private static string? FolderOf(GitUrl url) =>
         url.LocalPath is { } path ? Repository.FindSource(path)?.CommonDirectory : null;
 
-    // No commit can hold a '.git', but one can hold a folder that passes for a bare repository.
-    private static bool IsCommitted(Repository repository)
+    private (string Name, RemoteAddress Url, bool IsReplaced) FindRemote(ClonePlan plan, LocalClone clone)
     {
-        var path = NativeFiles.RealPath(repository.GitDirectory);
-        for (var above = Path.GetDirectoryName(path); above is not null; above = Path.GetDirectoryName(above))
-        {
-            if (Path.Exists(Path.Join(above, ".git")) && Repository.TryOpen(Path.Join(above, ".git")) is { } outer)
-            {
-                using var objects = new ObjectStore(outer.ObjectsDirectory, outer.Format);
-                var inner = Path.GetRelativePath(above, path).Replace(Path.DirectorySeparatorChar, '/');
-                return outer.Refs.Read(RefName.Head) is { Id.IsZero: false } head &&
-                    new TreePath(objects).Find(head.Id, inner + "/HEAD") is not null;
-            }
-        }
-
-        return false;
-    }
-
-    private GitConfig SettingsOf(Repository repository) =>
-        configs.Load(new ConfigScope(repository.GitDirectory, repository.Config.Entries));
-
-    private (string Name, RemoteAddress Url, bool IsReplaced) FindRemote(ClonePlan plan, Repository repository)
-    {
+        var repository = clone.Repository;
         var remotes = repository.Config.Subsections("remote").OrderBy(name => name != plan.Origin)
-            .Select(name => (Name: name, Url: UrlOf(name, repository)))
+            .Select(name => (Name: name, Url: clone.UrlOf(name, host)))
             .Where(remote => remote.Url is not null).ToList();
         if (remotes is not [({ } firstName, { } first), ..])
         {
@@ -189,12 +116,12 @@ internal sealed class ExistingClones(
 
         if (IsOwnSubmodule(plan, repository))
         {
-            var match = remotes.Find(remote => WithoutUser(remote.Url!.Given) == WithoutUser(plan.Url));
+            var match = remotes.Find(remote => GitUrl.WithoutUser(remote.Url!.Given) == GitUrl.WithoutUser(plan.Url));
             return match.Url is null ? (firstName, first, true) : (match.Name, match.Url, false);
         }
 
         return remotes.Find(remote => IsSame(remote.Url!, plan)) is ({ } name, { } stored) ? (name, stored, false)
-            : RedirectsTo(first, plan, SettingsOf(repository)) ? (firstName, first, true)
+            : RedirectsTo(first, plan, clone.Settings) ? (firstName, first, true)
             : throw Holds(plan, $"a clone of another repository, {ServerText.Clean(first.Given)}");
     }
 }

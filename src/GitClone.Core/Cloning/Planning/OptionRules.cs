@@ -1,7 +1,7 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
-using GitClone.Core.Protocol;
 using GitClone.Core.Storage.Caching;
 using GitClone.Core.Storage.Refs;
 

@@ -6,48 +6,50 @@ using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Planning;
 
-/// <summary>
-/// The local repositories, seeds and bundles that a run's options name, opened before anything is written.
-/// </summary>
-/// <param name="IsLocalCopy">
-/// A fresh clone would link or copy the source's files, which ignores depth and filter.
-/// </param>
-internal sealed record SeedChoice(SeedSources Sources, bool IsLocalCopy)
+/// <summary>Opens the local repositories that a run's options name, before anything is written.</summary>
+internal static class SeedChoice
 {
-    public static SeedChoice Open(ClonePlan plan, Policy policy, GitConfig userSettings, Operation operation)
+    /// <summary>The source whose files a fresh clone would link or copy, which ignores depth and filter.</summary>
+    public static Repository? LocalSource(ClonePlan plan, GitConfig userSettings, HostEnvironment host)
     {
-        var options = plan.Options;
-        var source = policy.FollowsCommand && plan.Source.Transport == TransportKind.Local && options.Local != false &&
-            Repository.FindSource(plan.Source.LocalPath!) is not null
-                ? RemoteFactory.OpenLocal(plan.Source, userSettings, operation.Host)
-                : null;
-        source = source is null || ShallowFile.Exists(source.CommonDirectory) ? null : source;
-
-        // A finished clone can do without a reference that has gone since.
-        List<(Repository, bool)> references = [];
-        AddReferences(options.Reference, isRequired: policy.IsClone);
-        AddReferences(options.ReferenceIfAble, isRequired: false);
-        var sources = new SeedSources(userSettings)
+        if (plan.Source.Transport != TransportKind.Local || plan.Options.Local == false ||
+            Repository.FindSource(plan.Source.LocalPath!) is null)
         {
-            LocalSource = policy.IsClone ? source : null,
-            SharesLocalSource = options.Shared,
-            HardLinks = !options.NoHardlinks,
-            References = references,
-            Dissociate = options.Dissociate,
-            Seeds = options.Seed,
-            BundleUri = options.BundleUri,
-        };
-        return new SeedChoice(sources, source is not null);
-
-        void AddReferences(IReadOnlyList<string> paths, bool isRequired)
-        {
-            foreach (var path in policy.Fetches ? paths : [])
-            {
-                if (LocalRepositories.OpenReference(path, isRequired, operation.Observer) is { } reference)
-                {
-                    references.Add((reference, isRequired));
-                }
-            }
+            return null;
         }
+
+        var source = RemoteFactory.OpenLocal(plan.Source, userSettings, host);
+        return ShallowFile.Exists(source.CommonDirectory) ? null : source;
     }
+
+    public static SeedSources ForFirstClone(ClonePlan plan, GitConfig userSettings, Operation operation) =>
+        Common(plan, userSettings) with
+        {
+            LocalSource = LocalSource(plan, userSettings, operation.Host),
+            SharesLocalSource = plan.Options.Shared,
+            HardLinks = !plan.Options.NoHardlinks,
+            References =
+            [
+                .. Open(plan.Options.Reference, isRequired: true, operation),
+                .. Open(plan.Options.ReferenceIfAble, isRequired: false, operation),
+            ],
+            Dissociate = plan.Options.Dissociate,
+        };
+
+    /// <summary>An existing clone must not come to depend on a reference, so it takes objects as from a seed.</summary>
+    public static SeedSources ForRefresh(ClonePlan plan, GitConfig userSettings, Operation operation) =>
+        Common(plan, userSettings) with
+        {
+            References =
+                [.. Open([.. plan.Options.Reference, .. plan.Options.ReferenceIfAble], isRequired: false, operation)],
+            Dissociate = true,
+        };
+
+    private static SeedSources Common(ClonePlan plan, GitConfig userSettings) =>
+        new(userSettings) { Seeds = plan.Options.Seed, BundleUri = plan.Options.BundleUri };
+
+    private static IEnumerable<(Repository, bool)> Open(
+        IReadOnlyList<string> paths, bool isRequired, Operation operation) => paths
+        .Select(path => LocalRepositories.OpenReference(path, isRequired, operation.Observer)).OfType<Repository>()
+        .Select(reference => (reference, isRequired));
 }

@@ -1,12 +1,12 @@
 using GitClone.Core.Checkout;
-using GitClone.Core.Cloning.Planning;
-using GitClone.Core.Cloning.Refs;
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Fetching;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
+using GitClone.Core.Transports.Streams;
 using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Reporting;
@@ -18,10 +18,9 @@ internal static class CloneDescription
         Describe(repository, objects, plan.Origin, plan.Url, plan.Path);
 
     /// <summary>A clone that the run leaves alone, with its work tree and submodules.</summary>
-    public static CloneOutcome OfSkipped(ClonePlan plan, Repository repository, Operation operation)
+    public static CloneOutcome OfSkipped(
+        ClonePlan plan, Repository repository, CloneStatus status, Operation operation)
     {
-        // A submodule is skipped only where an interrupted run of its superproject has cloned it.
-        var status = plan.Options.Submodule is null ? CloneStatus.Skipped : CloneStatus.Cloned;
         return WithWorkTree(repository, plan.Origin, plan.Url, plan.Path);
 
         CloneOutcome WithWorkTree(Repository clone, string origin, string url, string path)
@@ -48,7 +47,7 @@ internal static class CloneDescription
                 return null;
             }
 
-            var origin = ExistingClones.DefaultRemote(submodule) ?? "origin";
+            var origin = RepositoryLayout.DefaultRemote(submodule) ?? "origin";
             return WithWorkTree(
                 submodule, origin, GitUrl.HidePassword(submodule.Config.Get($"remote.{origin}.url") ?? ""), path);
         }
@@ -94,9 +93,7 @@ internal static class CloneDescription
         using var reader = objects.OpenReader();
         var refs = SortedRefs.Rewrite(
             repository.Refs.ReadAll(),
-            entry => entry.Peeled is null && entry.Name.StartsWith(RefName.Tags)
-                ? RefWriter.Peeled(entry, reader)
-                : entry);
+            entry => entry.Peeled is null && entry.Name.StartsWith(RefName.Tags) ? entry.WithPeeledId(reader) : entry);
         return ClonedRef.ListOf(refs, entry => entry.Name.StartsWith(RefName.Tags) ? entry.Name : SourceOf(entry));
 
         ByteString? SourceOf(RefEntry entry)

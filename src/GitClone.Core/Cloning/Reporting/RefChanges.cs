@@ -1,4 +1,6 @@
-using GitClone.Core.Cloning.Refs;
+using GitClone.Core.Cloning.State;
+using GitClone.Core.History;
+using GitClone.Core.Objects;
 using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Reporting;
@@ -7,9 +9,16 @@ namespace GitClone.Core.Cloning.Reporting;
 internal static class RefChanges
 {
     /// <summary>Both lists are sorted by name. Symbolic refs and those under refs/kept are left out.</summary>
+    /// <param name="fastForwards">The answers that the run has found already.</param>
     public static List<RefChange> Between(
-        IReadOnlyList<RefEntry> before, IReadOnlyList<ClonedRef> after, Ancestry ancestry)
+        IReadOnlyList<RefEntry> before,
+        IReadOnlyList<ClonedRef> after,
+        IReadOnlyDictionary<(ObjectId Old, ObjectId New), bool> fastForwards,
+        CommitGraph graph)
     {
+        bool IsFastForward(ObjectId old, ObjectId now) =>
+            fastForwards.TryGetValue((old, now), out var known) ? known : graph.IsNearAncestor(old, now);
+
         List<RefChange> changes = [];
         for (int left = 0, right = 0; left < before.Count || right < after.Count;)
         {
@@ -26,7 +35,7 @@ internal static class RefChanges
                 var kind = old is null ? RefChangeKind.Created
                     : now is null ? RefChangeKind.Deleted
                     : name.StartsWith(RefName.Tags) ? RefChangeKind.Forced
-                    : ancestry.IsKnownFastForward(old.Id, now.Id) ? RefChangeKind.FastForwarded
+                    : IsFastForward(old.Id, now.Id) ? RefChangeKind.FastForwarded
                     : RefChangeKind.Forced;
                 changes.Add(new RefChange(name, kind, old?.Id, now?.Id));
             }

@@ -1,5 +1,6 @@
-using GitClone.Core.Cloning.Planning;
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
@@ -14,15 +15,16 @@ internal sealed class FolderClaim : IDisposable
     private const int CreationTries = 5;
 
     private readonly ClonePlan _plan;
+    private readonly FolderState _found;
     private readonly List<string> _created;
 
-    private FolderClaim(ClonePlan plan, StateFolder state, List<string> created) =>
-        (_plan, State, _created) = (plan, state, created);
+    private FolderClaim(Destination destination, StateFolder state, List<string> created) =>
+        (_plan, _found, State, _created) = (destination.Plan, destination.State, state, created);
 
     public StateFolder State { get; }
 
     public static FolderClaim Take(Destination destination) =>
-        destination.Content == FolderContent.Nothing ? Create(destination.Plan) : TakeOver(destination);
+        destination.State == FolderState.Empty ? Create(destination) : TakeOver(destination);
 
     public static bool IsAbsentOrEmpty(string path) =>
         !Path.Exists(path) || (Directory.Exists(path) && !Directory.EnumerateFileSystemEntries(path).Any());
@@ -43,87 +45,65 @@ internal sealed class FolderClaim : IDisposable
         }
     }
 
-    /// <summary>Removes the state folder, unless the run failed and the next one needs it.</summary>
-    public void Release(bool hasSucceeded)
+    /// <summary>Removes the state folder after a run that has succeeded.</summary>
+    public void Release()
     {
-        // Until now the gitfile let Resume-GitClone find the clone from its work tree.
-        if (hasSucceeded && _plan.Options.HasNoGitFile && State.HasOptions)
+        // Until now the gitfile let a later run find the clone from its work tree.
+        if (_plan.Options.HasNoGitFile && State.HasOptions)
         {
             NativeFiles.DeleteFile(Path.Join(_plan.Path, ".git"));
         }
 
-        if (hasSucceeded || !State.HasUnfinishedWork)
+        State.Delete();
+    }
+
+    /// <summary>Removes the state folder after a run that has failed, unless the next run needs it.</summary>
+    public void ReleaseUnlessNeeded()
+    {
+        if (!State.HasUnfinishedWork)
         {
             State.Delete();
         }
     }
 
-    /// <summary>
-    /// Whether an unfinished clone holds refs, an index or loose objects, which may be someone's work.
-    /// </summary>
-    public bool MayHoldUsersWork() => Repository.TryOpen(_plan.GitDirectory) is { } repository &&
-        (RepositoryLayout.HasIndex(repository) || repository.Refs.ReadAll().Count > 0 ||
-            repository.Refs.Read(RefName.Head) is { Id.IsZero: false } ||
-            LooseObjects.Files(repository.ObjectsDirectory).Any());
-
-    /// <summary>Removes what the clone made. Other files in the work tree stay, and so do their folders.</summary>
-    public void Abandon(bool isResumed)
+    /// <summary>Keeps or removes the folder of a first clone that has failed.</summary>
+    public FailureVerdict EndAfter(Exception error)
     {
-        if (State.IsMarked(Milestone.HistoryComplete))
+        var hasHistory = State.IsMarked(Marker.HistoryComplete);
+        var mayHoldWork = _found != FolderState.Empty && (hasHistory || HoldsMoreThanPacks());
+        var verdict = Failures.Judge(error, new(_found, hasHistory, State.Quarantine.HasNewData, mayHoldWork));
+        if (!verdict.KeepsFolder)
         {
-            DeleteCheckedOutFiles();
-            State.Unmark(Milestone.HistoryComplete);
+            Abandon();
         }
 
-        foreach (var entry in Directory.GetFileSystemEntries(_plan.GitDirectory)
-            .Where(entry => entry != State.Location))
-        {
-            NativeFiles.DeleteTree(entry);
-        }
-
-        if (_plan.WorkTree is { } workTree && File.Exists(Path.Join(workTree, ".git")))
-        {
-            NativeFiles.DeleteFile(Path.Join(workTree, ".git"));
-        }
-
-        State.Delete();
-        _created.AddRange(_plan.Options.SeparateGitDir is null && !_plan.Options.Bare ? [_plan.GitDirectory] : []);
-        _created.AddRange(isResumed && _plan.Options.Submodule is null ? [_plan.Path, _plan.GitDirectory] : []);
-        RemoveEmpty(_created);
+        return verdict;
     }
 
     public void Dispose() => State.Dispose();
 
     private static FolderClaim TakeOver(Destination destination)
     {
-        var plan = destination.Plan;
-        var state = StateFolder.Lock(plan.GitDirectory);
+        var gitDirectory = destination.Plan.GitDirectory;
+        var state = StateFolder.Lock(gitDirectory);
         try
         {
             // Another command may have come and gone between the look at the folder and the lock.
-            var expected = destination.Content == FolderContent.FinishedClone
-                ? FolderContent.Nothing
-                : destination.Content;
-            if (Destination.FindInterrupted(plan).Content != expected)
+            if (StateFolder.StateOf(gitDirectory) != destination.State)
             {
-                throw StateFolder.Busy(plan.GitDirectory);
+                throw StateFolder.Busy(gitDirectory);
             }
 
             if (state.WasLeftBehind)
             {
-                LockFile.RemoveAbandoned(plan.GitDirectory);
+                LockFile.RemoveAbandoned(gitDirectory);
                 if (destination.Repository is { } linked && linked.CommonDirectory != linked.GitDirectory)
                 {
                     LockFile.RemoveAbandoned(linked.CommonDirectory);
                 }
             }
 
-            if (state.HasOptions && destination.Policy is { FollowsCommand: true } or { Fetches: false })
-            {
-                state.WriteOptions(plan.Options);
-            }
-
-            return new FolderClaim(plan, state, []);
+            return new FolderClaim(destination, state, []);
         }
         catch
         {
@@ -132,14 +112,15 @@ internal sealed class FolderClaim : IDisposable
         }
     }
 
-    private static FolderClaim Create(ClonePlan plan)
+    private static FolderClaim Create(Destination destination)
     {
+        var plan = destination.Plan;
         EnsureRoom(plan);
         List<string> created = [];
         FolderClaim? claim = null;
         try
         {
-            claim = new FolderClaim(plan, LockNew(plan, created), created);
+            claim = new FolderClaim(destination, LockNew(plan, created), created);
             claim.Begin();
             return claim;
         }
@@ -147,7 +128,7 @@ internal sealed class FolderClaim : IDisposable
         {
             if (claim is not null && error is not CloneException)
             {
-                claim.Abandon(isResumed: false);
+                claim.Abandon();
             }
 
             claim?.Dispose();
@@ -194,17 +175,18 @@ internal sealed class FolderClaim : IDisposable
         }
     }
 
-    private static CloneException NotEmpty(string path) => new(
-        ErrorId.DestinationNotEmpty,
-        $"'{path}' exists and is not an empty folder. Choose another -Path, or for a clone of the same repository " +
-        "use -IfExists Skip, Update or Reset.");
+    private static CloneException NotEmpty(string path) =>
+        new(ErrorId.DestinationNotEmpty, $"'{path}' exists and is not an empty folder.")
+        {
+            Remedy = Remedy.SayWhatToDoIfExists,
+        };
 
     private void Begin()
     {
         // Another command may have come and gone between the look at the folder and the lock.
         if (State.HasOptions || !StateFolder.IsAllThatIsIn(_plan.GitDirectory))
         {
-            Release(hasSucceeded: false);
+            ReleaseUnlessNeeded();
             throw NotEmpty(_plan.GitDirectory);
         }
 
@@ -214,6 +196,43 @@ internal sealed class FolderClaim : IDisposable
             Directory.CreateDirectory(_plan.Path);
             GitFile.Write(_plan.Path, _plan.GitDirectory, relative: _plan.Options.Submodule is not null);
         }
+    }
+
+    private bool HoldsMoreThanPacks() => Repository.TryOpen(_plan.GitDirectory) is { } repository &&
+        (RepositoryLayout.HasIndexOrRefs(repository) || LooseObjects.Files(repository.ObjectsDirectory).Any());
+
+    // Other files in the work tree stay, and so do their folders.
+    private void Abandon()
+    {
+        if (State.IsMarked(Marker.HistoryComplete))
+        {
+            DeleteCheckedOutFiles();
+            State.Unmark(Marker.HistoryComplete);
+        }
+
+        foreach (var entry in Directory.GetFileSystemEntries(_plan.GitDirectory)
+            .Where(entry => entry != State.Location))
+        {
+            NativeFiles.DeleteTree(entry);
+        }
+
+        if (_plan.WorkTree is { } workTree && File.Exists(Path.Join(workTree, ".git")))
+        {
+            NativeFiles.DeleteFile(Path.Join(workTree, ".git"));
+        }
+
+        State.Delete();
+        if (_plan.Options is { SeparateGitDir: null, Bare: false })
+        {
+            _created.Add(_plan.GitDirectory);
+        }
+
+        if (_found != FolderState.Empty && _plan.Options.Submodule is null)
+        {
+            _created.AddRange([_plan.Path, _plan.GitDirectory]);
+        }
+
+        RemoveEmpty(_created);
     }
 
     private void DeleteCheckedOutFiles()

@@ -1,3 +1,4 @@
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Configuration;
 using GitClone.Core.Storage;
@@ -22,16 +23,10 @@ internal sealed class FolderPlans(Planner planner, ConfigLoader configs, HostEnv
     /// <summary>Null where the folder is no clone. An interrupted one is first finished with its own options.</summary>
     public ClonePlan? ForUpdate(CloneOptions options) =>
         FromRemote(options) ?? (StoredOptions(options.Path!) is { } stored
-            ? planner.PlanStored(stored with
+            ? planner.PlanStored(InterruptedClones.WithChoicesOf(options, stored) with
             {
-                IfExists = ExistingClone.Update,
-                KeepReplacedRefs = options.KeepReplacedRefs,
-                SkipLfs = options.SkipLfs,
                 Cache = options.Cache ?? stored.Cache,
-            }) with
-            {
-                Deferred = options,
-            }
+            })
             : null);
 
     private CloneOptions? StoredOptions(string path) =>
@@ -43,16 +38,13 @@ internal sealed class FolderPlans(Planner planner, ConfigLoader configs, HostEnv
     private ClonePlan? FromRemote(CloneOptions options)
     {
         if (Repository.TryOpen(options.Path!) is not { } repository ||
-            ExistingClones.DefaultRemote(repository) is not { } origin ||
-            (StateFolder.HasOptionsIn(repository.GitDirectory) &&
-                !StateFolder.IsMarkedIn(repository.GitDirectory, Milestone.HistoryComplete)))
+            RepositoryLayout.DefaultRemote(repository) is not { } origin ||
+            StateFolder.StateOf(repository.GitDirectory) == FolderState.PartialHistory)
         {
             return null;
         }
 
-        var clones = new ExistingClones(configs, host, findRedirect: null);
-        clones.EnsureTrusted(repository);
-        var address = clones.UrlOf(origin, repository) ?? throw new CloneException(
+        var address = LocalClone.Open(repository, configs, host).UrlOf(origin, host) ?? throw new CloneException(
             ErrorId.InvalidUrl, $"The URL of the clone's remote '{origin}' is not valid. Correct it with git.");
 
         // The planner would start a relative path at the user's location, and git starts it at the clone.

@@ -1,3 +1,4 @@
+using GitClone.Core.Cloning.Deciding;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage.Refs;
 
@@ -17,8 +18,11 @@ internal sealed record HeadMove(RefEntry From, RefEntry To, RefEntry? Branch, bo
     /// <summary>The refs under which local work was saved for this move.</summary>
     public IReadOnlyList<ByteString> Kept { get; init; } = [];
 
-    /// <summary>HEAD leaves commits that may exist nowhere else, although the move is no reset.</summary>
-    public bool LeavesLocalCommits { get; init; }
+    /// <summary>What must be saved before the move. It is not recorded, since the record comes afterwards.</summary>
+    public IReadOnlyList<RefToKeep> ToKeep { get; init; } = [];
+
+    /// <summary>The local branches that are deleted because the new one needs their names.</summary>
+    public IReadOnlyList<RefEntry> BranchesInTheWay { get; init; } = [];
 
     public ObjectId? Commit => To.Id.IsZero ? null : To.Id;
 

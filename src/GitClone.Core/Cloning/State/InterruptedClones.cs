@@ -1,4 +1,6 @@
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.Planning;
+using GitClone.Core.Storage.Refs;
 using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.State;
@@ -14,7 +16,7 @@ internal static class InterruptedClones
         ClonePlan plan, CloneOptions stored, Planner planner, ExistingClones clones, Operation operation)
     {
         var options = plan.Options;
-        stored = stored with { SkipLfs = options.SkipLfs, Cache = options.Cache };
+        stored = WithChoicesOf(options, stored);
         var changed = ResumeState.Differences(stored, options);
         var isSamePlace = RepositoryLayout.IsSameFolder(ClonePlan.GitDirectoryOf(stored), plan.GitDirectory);
         if (changed.Count == 0 && isSamePlace)
@@ -24,8 +26,7 @@ internal static class InterruptedClones
 
         var names = string.Join(", ", changed.DefaultIfEmpty("SeparateGitDir"));
         var address = RemoteAddress.Resolve(stored.Url, plan.Settings, operation.Host, allowsBranch: false);
-        if (options.IfExists is not (ExistingClone.Update or ExistingClone.Reset) || !isSamePlace ||
-            stored.Bare != options.Bare ||
+        if (!plan.Refreshes || !isSamePlace || stored.Bare != options.Bare ||
             !(ExistingClones.IsSame(address, plan) || clones.RedirectsTo(address, plan, plan.Settings)))
         {
             throw new CloneException(
@@ -43,11 +44,23 @@ internal static class InterruptedClones
         if (changed is not ["Url"])
         {
             operation.Observer.Warning(
-                $"The interrupted clone is finished with its own options, which differ ({names}). " +
-                "Use -IfExists Reset to apply those of this command.");
+                $"The interrupted clone is finished with its own options, which differ ({names}).",
+                Remedy.ResetWithOptions);
         }
 
-        var earlier = stored with { Url = plan.Url, IfExists = options.IfExists };
-        return planner.PlanStored(earlier) with { Source = plan.Source, SecretConfig = plan.SecretConfig };
+        var earlier = planner.PlanStored(stored with { Url = plan.Url });
+        return earlier with { Source = plan.Source, SecretConfig = plan.SecretConfig };
     }
+
+    /// <summary>The stored options, with those that every run chooses anew.</summary>
+    public static CloneOptions WithChoicesOf(CloneOptions command, CloneOptions stored) => stored with
+    {
+        IfExists = command.IfExists,
+        Clean = command.Clean,
+        KeepReplacedRefs = command.KeepReplacedRefs,
+        SkipLfs = command.SkipLfs,
+        Cache = command.Cache,
+        RecurseSubmodules = stored.RecurseSubmodules ||
+            command is { RecurseSubmodules: true, IfExists: ExistingClone.Update or ExistingClone.Reset },
+    };
 }

@@ -6,7 +6,7 @@ using GitClone.Core.Storage;
 namespace GitClone.Core.Cloning.State;
 
 /// <summary>Empty files in the state folder that say how far a run has come.</summary>
-internal static class Milestone
+internal static class Marker
 {
     public const string HistoryComplete = "history-complete";
 
@@ -20,7 +20,7 @@ internal static class Milestone
 }
 
 /// <summary>
-/// The folder in a git directory that holds everything unfinished: a clone's options, milestones, the quarantine and
+/// The folder in a git directory that holds everything unfinished: a clone's options, markers, the quarantine and
 /// a pending move of HEAD. One run at a time has it, under a lock that dies with its process.
 /// </summary>
 internal sealed class StateFolder : IDisposable
@@ -52,9 +52,12 @@ internal sealed class StateFolder : IDisposable
     /// <summary>The folder belongs to a first clone that is not finished.</summary>
     public bool HasOptions => IsMarked(OptionsName);
 
+    /// <summary>The folder belongs to a first clone that has not written its index.</summary>
+    public bool IsCheckoutDue => HasOptions && !IsMarked(Marker.CheckedOut);
+
     /// <summary>The next run needs something that is in the folder.</summary>
     public bool HasUnfinishedWork =>
-        HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) || IsMarked(Milestone.FilesMissing);
+        HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) || IsMarked(Marker.FilesMissing);
 
     /// <summary>The git directory at or in the path, if it has a state folder.</summary>
     public static string? Find(string path)
@@ -66,8 +69,17 @@ internal sealed class StateFolder : IDisposable
 
     public static bool HasOptionsIn(string gitDirectory) => IsMarkedIn(gitDirectory, OptionsName);
 
-    public static bool IsMarkedIn(string gitDirectory, string milestone) =>
-        File.Exists(Path.Join(In(gitDirectory), milestone));
+    /// <summary>Without any record, a repository counts as finished.</summary>
+    public static FolderState StateOf(string gitDirectory)
+    {
+        if (HasOptionsIn(gitDirectory))
+        {
+            var hasHistory = IsMarkedIn(gitDirectory, Marker.HistoryComplete);
+            return hasHistory ? FolderState.CheckoutDue : FolderState.PartialHistory;
+        }
+
+        return IsMarkedIn(gitDirectory, MoveName) ? FolderState.MovePending : FolderState.Finished;
+    }
 
     public static bool IsAllThatIsIn(string gitDirectory) =>
         Directory.GetFileSystemEntries(gitDirectory) is [var only] && Path.GetFileName(only) == Name;
@@ -117,7 +129,11 @@ internal sealed class StateFolder : IDisposable
 
     public void WriteOptions(CloneOptions options)
     {
-        Mark(SealName, !IsDotGit(Path.GetDirectoryName(Location)!));
+        if (!IsDotGit(Path.GetDirectoryName(Location)!))
+        {
+            Mark(SealName);
+        }
+
         var (path, content) = (Path.Join(Location, OptionsName), ResumeState.Format(options));
         if (!PlainFile.Read(path, MaxRecordLength).AsSpan().SequenceEqual(content))
         {
@@ -148,27 +164,27 @@ internal sealed class StateFolder : IDisposable
 
     public void ClearMove() => Unmark(MoveName);
 
-    public bool IsMarked(string milestone) => File.Exists(Path.Join(Location, milestone));
+    public bool IsMarked(string marker) => File.Exists(Path.Join(Location, marker));
 
-    public void Mark(string milestone, bool applies = true)
+    public void Mark(string marker)
     {
-        if (applies)
+        if (!IsMarked(marker))
         {
-            File.OpenHandle(Path.Join(Location, milestone), FileMode.OpenOrCreate, FileAccess.Write).Dispose();
+            File.OpenHandle(Path.Join(Location, marker), FileMode.OpenOrCreate, FileAccess.Write).Dispose();
         }
     }
 
-    public void Unmark(string milestone)
+    public void Unmark(string marker)
     {
-        if (IsMarked(milestone))
+        if (IsMarked(marker))
         {
-            NativeFiles.DeleteFile(Path.Join(Location, milestone));
+            NativeFiles.DeleteFile(Path.Join(Location, marker));
         }
     }
 
     /// <summary>
     /// Subfolders go first, while a kill still leaves a clone that resuming tidies up. The options go before the
-    /// milestones, because options without milestones would mean a clone that has hardly begun.
+    /// markers, because options without markers would mean a clone that has hardly begun.
     /// </summary>
     public void Delete()
     {
@@ -194,6 +210,9 @@ internal sealed class StateFolder : IDisposable
     public void Dispose() => _lock.Dispose();
 
     private static string In(string gitDirectory) => Path.Join(gitDirectory, Name);
+
+    private static bool IsMarkedIn(string gitDirectory, string marker) =>
+        File.Exists(Path.Join(In(gitDirectory), marker));
 
     private static bool IsDotGit(string gitDirectory) => Path.GetFileName(gitDirectory) == ".git";
 }

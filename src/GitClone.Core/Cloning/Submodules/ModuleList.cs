@@ -1,29 +1,10 @@
-using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Objects.Checks;
 using GitClone.Core.Platform.Files;
-using GitClone.Core.Storage;
-using GitClone.Core.Urls;
 
 namespace GitClone.Core.Cloning.Submodules;
-
-/// <summary>A submodule as .gitmodules describes it, with the commit that the tree records at its path.</summary>
-internal sealed record Module(string Name, string Path, ObjectId Commit, GitConfig Settings)
-{
-    /// <summary>Why this system can't have a folder for the name or the path, or null if it can.</summary>
-    public string? Objection => OperatingSystem.IsWindows()
-        ? $"{Name}/{Path}".Split('/', '\\').Select(part => WindowsNames.Objection(ByteString.FromText(part).Span))
-            .FirstOrDefault(objection => objection is not null)
-        : null;
-
-    public string? Get(string setting) => Settings.Get(Key(setting));
-
-    public string Key(string setting) => $"submodule.{Name}.{setting}";
-
-    public string GitDirectoryIn(Repository superproject) =>
-        System.IO.Path.GetFullPath(System.IO.Path.Join(superproject.GitDirectory, "modules", Name));
-}
 
 /// <summary>
 /// A commit's .gitmodules. Its author is not trusted, so it is checked before anything is done.

@@ -1,4 +1,4 @@
-using GitClone.Core.Cloning.Planning;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Cloning.Submodules;

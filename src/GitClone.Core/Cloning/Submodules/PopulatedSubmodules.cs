@@ -1,61 +1,48 @@
-using GitClone.Core.Checkout;
-using GitClone.Core.Cloning.Refs;
-using GitClone.Core.Objects;
+using GitClone.Core.Cloning.Local;
+using GitClone.Core.Configuration;
 using GitClone.Core.Storage;
 
 namespace GitClone.Core.Cloning.Submodules;
 
-/// <summary>Looks at the submodules that have a work tree. It changes nothing and needs no connection.</summary>
+/// <summary>Finds the submodules that have a work tree. It changes nothing and needs no connection.</summary>
 internal static class PopulatedSubmodules
 {
-    public static bool IsPopulated(Module module, string superproject)
-    {
-        try
-        {
-            return Path.Exists(Path.Join(SubmodulePlanner.FolderOf(module, superproject), ".git"));
-        }
-        catch (CloneException)
-        {
-            // What lies behind a link is not this clone's to remove.
-            return false;
-        }
-    }
+    /// <summary>The setting that names the folder of a former submodule whose repository is inside it.</summary>
+    public const string PathSetting = "path";
 
     public static Repository? Open(string folder) => Repository.TryOpen(Path.Join(folder, ".git"));
 
-    /// <summary>Those that the commit of the repository in this folder names.</summary>
-    public static List<Module> In(string folder, ObjectId commit, IObjectSource objects) =>
-        new ModuleLists(objects, _ => null).AtEarlier(commit).FindAll(inner => IsPopulated(inner, folder));
-
-    /// <summary>Throws UpdateBlocked if the submodule, or one inside it, is in a merge, a rebase or the like.</summary>
-    public static void EnsureAtRest(Module module, string superproject)
+    /// <summary>
+    /// Those of the commit, and those that earlier commits had. git pull leaves the folder of a submodule that has
+    /// gone, and so does an update if it holds local work.
+    /// </summary>
+    public static List<Module> WithFormer(Repository superproject, string folder, List<Module> ofCommit)
     {
-        var folder = IsPopulated(module, superproject) ? SubmodulePlanner.FolderOf(module, superproject) : null;
-        if (folder is null || Open(folder) is not { } repository)
-        {
-            return;
-        }
-
-        try
-        {
-            HeadUpdate.EnsureAtRest(repository);
-            WorkTreeSummary.EnsureMerged(repository);
-            if (RefSnapshot.ReadHead(repository) is { Id.IsZero: false } head)
-            {
-                using var objects = new ObjectStore(repository.ObjectsDirectory, repository.Format);
-                In(folder, head.Id, objects).ForEach(inner => EnsureAtRest(inner, folder));
-            }
-        }
-        catch (CloneException error) when (error.Id == ErrorId.UpdateBlocked)
-        {
-            throw Inside(module, error);
-        }
-        catch (CloneException)
-        {
-            // A damaged submodule is reported by its own pass, and must not stop the others.
-        }
+        var named = superproject.Config.Subsections("submodule").Select(name => new Module(
+            name, superproject.Config.Get($"submodule.{name}.{PathSetting}") ?? name, default, GitConfig.Empty));
+        var embedded = named.Where(module => Directory.Exists(Path.Join(folder, module.Path, ".git")));
+        var former = Linked(Path.Join(superproject.GitDirectory, "modules"), "", folder).Concat(embedded)
+            .Where(module => ModuleList.IsSafePath(module.Path) && module.Path is not ("" or "."));
+        return [.. ofCommit.Concat(former).Where(module => module.IsPopulatedIn(folder)).DistinctBy(each => each.Path)];
     }
 
-    public static CloneException Inside(Module module, CloneException error) =>
-        new(error.Id, $"Submodule '{module.Path}': {error.Message}");
+    // The repositories below .git/modules that a folder of the work tree still points to.
+    private static IEnumerable<Module> Linked(string directory, string name, string superproject)
+    {
+        if (name.Length > 0 && Repository.TryOpen(directory) is { } repository)
+        {
+            if (repository.WorkTree is not { } folder || GitFile.Read(Path.Join(folder, ".git")) is not { } linked ||
+                !RepositoryLayout.IsSameFolder(linked, directory))
+            {
+                return [];
+            }
+
+            var path = Path.GetRelativePath(superproject, folder).Replace(Path.DirectorySeparatorChar, '/');
+            return [new Module(name.TrimStart('/'), path, default, GitConfig.Empty)];
+        }
+
+        return new DirectoryInfo(directory) is { Exists: true, LinkTarget: null } parent
+            ? parent.GetDirectories().SelectMany(inner => Linked(inner.FullName, $"{name}/{inner.Name}", superproject))
+            : [];
+    }
 }

@@ -11,7 +11,7 @@ internal sealed class SubmoduleObserver(string path, ICloneObserver parent) : IC
     {
     }
 
-    public void Warning(string message) => parent.Warning($"Submodule '{path}': {message}");
+    public void Warning(string message, Remedy remedy) => parent.Warning($"Submodule '{path}': {message}", remedy);
 
     public void Verbose(string message) => parent.Verbose($"Submodule '{path}': {message}");
 

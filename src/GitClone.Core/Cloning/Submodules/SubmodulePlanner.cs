@@ -1,3 +1,5 @@
+using GitClone.Core.Cloning.Deciding;
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
@@ -9,109 +11,83 @@ using GitClone.Core.Transports;
 namespace GitClone.Core.Cloning.Submodules;
 
 /// <summary>Plans a submodule's run, with the options that git passes down from its superproject.</summary>
-internal sealed class SubmodulePlanner(
-    ClonePlan parent,
-    Policy policy,
-    CloneSettings settings,
-    Planner planner,
-    ConfigLoader configs,
-    HostEnvironment host)
+internal sealed class SubmodulePlanner(SubmoduleList list, Planner planner, ConfigLoader configs, HostEnvironment host)
 {
-    /// <summary>The submodule's folder. Throws UnsafeContent if the way there leads through a link.</summary>
-    public static string FolderOf(Module module, string superproject)
-    {
-        if (module.Objection is { } objection)
-        {
-            throw new CloneException(ErrorId.CheckoutFailed, $"Its name or path can't be a folder here. {objection}");
-        }
+    private readonly ClonePlan _parent = list.Target.Plan;
+    private readonly LocalClone _clone = list.Clone;
 
-        var folder = Path.GetFullPath(module.Path, superproject);
-        for (var part = folder; part.Length > superproject.Length; part = Path.GetDirectoryName(part)!)
-        {
-            if (new FileInfo(part).LinkTarget is not null)
-            {
-                throw new CloneException(ErrorId.UnsafeContent, "Its path leads through a link. Remove the link.");
-            }
-        }
-
-        return folder;
-    }
-
-    /// <summary>Whether the folder holds the submodule, at another commit than it should have.</summary>
-    public static bool MustMove(string folder, SubmoduleRole role) =>
-        Repository.TryOpen(Path.Join(folder, ".git")) is { } repository &&
-        (role.TrackedBranch is not null || repository.Refs.Read(RefName.Head)?.Id != role.Commit);
-
-    /// <summary>Whether the folder holds the submodule at the commit that its superproject records.</summary>
-    public static bool IsAt(string folder, SubmoduleRole role) =>
-        role.TrackedBranch is null &&
-        Repository.TryOpen(Path.Join(folder, ".git"))?.Refs.Read(RefName.Head)?.Id == role.Commit;
+    /// <summary>Whether the plan's folder holds the submodule at the commit that its superproject records.</summary>
+    public static bool IsAtItsCommit(ClonePlan plan) =>
+        plan.Options.Submodule is { TrackedBranch: null } role && HeadIn(plan.Path) == role.Commit;
 
     /// <param name="branch">The superproject's branch, which 'branch = .' stands for.</param>
-    public ClonePlan Plan(Module module, string url, ObjectId? previousCommit, string? branch, bool isDryRun)
+    public ClonePlan Plan(Module module, string url, string? branch)
     {
-        var inherited = parent.Options;
+        var inherited = _parent.Options;
         var isShallow = inherited.ShallowSubmodules == true ||
             GitConfig.ParseBool(module.Get("shallow") ?? "false") == true;
-        var folder = FolderOf(module, parent.Path);
-        var role = RoleOf(module, branch) with { PreviousCommit = previousCommit, IsDryRun = isDryRun };
+        var folder = module.FolderIn(_parent.Path);
+        var earlier = list.Start is { HasCompleteHistory: true, Commit: { } old } ? list.Lists.AtEarlier(old) : [];
+        var role = RoleOf(module, branch) with
+        {
+            PreviousCommit = earlier.Find(other => other.Name == module.Name)?.Commit,
+        };
         var options = new CloneOptions
         {
             Url = url,
             Path = folder,
-            SeparateGitDir = module.GitDirectoryIn(settings.Repository),
+            SeparateGitDir = module.GitDirectoryIn(_clone.Repository),
             IfExists = ModeFor(folder, role),
             Clean = inherited.Clean,
             KeepReplacedRefs = inherited.KeepReplacedRefs,
             Depth = isShallow ? 1 : null,
-            SingleBranch = parent.IsSingleBranch,
+            SingleBranch = _parent.IsSingleBranch,
             Filter = inherited.AlsoFilterSubmodules == true ? inherited.Filter : null,
             AlsoFilterSubmodules = inherited.AlsoFilterSubmodules == true,
             RecurseSubmodules = Recurses(module),
             ShallowSubmodules = inherited.ShallowSubmodules,
             RemoteSubmodules = inherited.RemoteSubmodules,
             Jobs = inherited.Jobs,
-            RefFormat = settings.Repository.RefFormat,
+            RefFormat = _clone.Repository.RefFormat,
             AddressFamily = inherited.AddressFamily,
             Cache = inherited.Cache,
             SkipLfs = inherited.SkipLfs,
-            Config = parent.SecretConfig,
+            Config = _parent.SecretConfig,
             Submodule = role,
         };
-        options = options with { Clean = options.Clean && options.IfExists == ExistingClone.Reset };
         var userSettings = configs.Load(new ConfigScope(options.SeparateGitDir, []));
         var address = ProtocolPolicy.Resolve(url, fromUser: false, userSettings, host);
-        var plan = planner.Plan(WithReferences(options, module), address).WithPasswordOf(parent.Source);
-        return plan with { IsFromClone = parent.IsFromClone };
+        var plan = planner.Plan(WithReferences(options, module), address).WithPasswordOf(_parent.Source);
+        return plan with { IsFromClone = _parent.IsFromClone, Spared = _parent.Spared };
     }
+
+    private static ObjectId? HeadIn(string folder) => PopulatedSubmodules.Open(folder)?.Refs.Read(RefName.Head)?.Id;
 
     // Where the user has initialized one level by hand, an update follows only the nested submodules that are there.
     private bool Recurses(Module module) =>
-        parent.Options.RecurseSubmodules || settings.Own.Get("submodule.active") is not null ||
-        !PopulatedSubmodules.IsPopulated(module, parent.Path);
+        _parent.Options.RecurseSubmodules || _clone.Own.Get("submodule.active") is not null ||
+        !module.IsPopulatedIn(_parent.Path);
 
     // While a clone is resumed, a submodule that is where it belongs needs no connection.
-    private ExistingClone ModeFor(string folder, SubmoduleRole role)
+    private ExistingClone ModeFor(string folder, SubmoduleRole role) => list.Target.LocalWork switch
     {
-        var isFinishing = policy.IsClone || !policy.Fetches;
-        return policy.Resets ? ExistingClone.Reset
-            : isFinishing && Repository.TryOpen(Path.Join(folder, ".git")) is not null &&
-                (role.TrackedBranch is not null || !MustMove(folder, role))
-                ? ExistingClone.Skip
-            : ExistingClone.Update;
-    }
+        LocalWorkRule.Reset => ExistingClone.Reset,
+        LocalWorkRule.Leave when HeadIn(folder) is { } head &&
+            (role.TrackedBranch is not null || head == role.Commit) => ExistingClone.Skip,
+        _ => ExistingClone.Update,
+    };
 
     private SubmoduleRole RoleOf(Module module, string? branch)
     {
-        var level = (parent.Options.Submodule?.Level ?? 0) + 1;
-        var tracked = parent.Options.RemoteSubmodules == true ? TrackedBranch(module, branch) : null;
+        var level = (_parent.Options.Submodule?.Level ?? 0) + 1;
+        var tracked = _parent.Options.RemoteSubmodules == true ? TrackedBranch(module, branch) : null;
         return level <= Limits.SubmoduleDepth
             ? new SubmoduleRole(module.Commit, level, tracked)
             : throw Limits.Exceeded("The depth of nested submodules", Limits.SubmoduleDepth);
     }
 
     private string TrackedBranch(Module module, string? parentBranch) =>
-        (settings.Current.Get(module.Key("branch")) ?? module.Get("branch")) switch
+        (_clone.Settings.Get(module.Key("branch")) ?? module.Get("branch")) switch
         {
             null => "HEAD",
             "." => "refs/heads/" + (parentBranch ?? throw new CloneException(
@@ -122,13 +98,13 @@ internal sealed class SubmodulePlanner(
     // The superproject's references are expected to hold the submodule under modules/ too.
     private CloneOptions WithReferences(CloneOptions options, Module module)
     {
-        if (settings.Current.Get("submodule.alternateLocation") != "superproject")
+        if (_clone.Settings.Get("submodule.alternateLocation") != "superproject")
         {
             return options;
         }
 
-        var strategy = settings.Current.Get("submodule.alternateErrorStrategy") ?? "die";
-        List<string> references = [.. Alternates.Read(settings.Repository.ObjectsDirectory)
+        var strategy = _clone.Settings.Get("submodule.alternateErrorStrategy") ?? "die";
+        List<string> references = [.. Alternates.Read(_clone.Repository.ObjectsDirectory)
             .Select(NativeFiles.RealPath)
             .Select(objects => Path.Join(Path.GetDirectoryName(objects), "modules", module.Name))];
         return options with

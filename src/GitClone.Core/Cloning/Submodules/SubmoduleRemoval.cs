@@ -1,12 +1,12 @@
 using GitClone.Core.Checkout;
-using GitClone.Core.Cloning.Planning;
-using GitClone.Core.Cloning.Refs;
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
+using GitClone.Core.Transports.Streams;
 
 namespace GitClone.Core.Cloning.Submodules;
 
@@ -14,14 +14,101 @@ namespace GitClone.Core.Cloning.Submodules;
 /// Empties the folder of a submodule that has gone, moved or become plain files. Its repository stays in the
 /// superproject's git directory, as in git, and with it every commit that was made there.
 /// </summary>
-/// <param name="cleans">Untracked files are deleted instead of saved.</param>
-internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operation operation)
+internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Operation operation)
 {
-    /// <summary>Why the folder must stay; null if it may go.</summary>
-    /// <param name="savesLocalWork">Local work is no obstacle, because it will be saved first.</param>
-    public string? FindObstacle(Module module, string superproject, bool savesLocalWork)
+    /// <summary>It changes nothing. A folder that must stay gets a warning.</summary>
+    /// <param name="isReset">Local work is no obstacle if it can be saved, and folders from earlier go too.</param>
+    public RemovedSubmodules Find(SubmoduleList submodules, ObjectId? from, ObjectId to, bool isReset)
     {
-        var folder = SubmodulePlanner.FolderOf(module, superproject);
+        var removed = new RemovedSubmodules([], []);
+        if (from is not { } old || (old == to && !isReset))
+        {
+            return removed;
+        }
+
+        var earlier = submodules.Lists.AtEarlier(old);
+        var populated = isReset
+            ? PopulatedSubmodules.WithFormer(submodules.Clone.Repository, plan.Path, earlier)
+            : earlier.FindAll(module => module.IsPopulatedIn(plan.Path));
+        foreach (var module in populated.Where(module => !submodules.Keeps(module, to)))
+        {
+            if (FindObstacle(module, plan.Path, savesLocalWork: isReset) is not { } obstacle)
+            {
+                removed.Emptied.Add(module);
+                continue;
+            }
+
+            removed.Staying.Add(module);
+            operation.Observer.Warning(
+                $"The submodule '{module.Path}' is no longer wanted there, but its folder stays because {obstacle}.");
+        }
+
+        return removed;
+    }
+
+    /// <summary>Saves any local work, and leaves the folder empty. It can run again after a kill.</summary>
+    /// <returns>The refs that were saved, each after its submodule's path and a colon.</returns>
+    public List<ByteString> Remove(Module module, string superproject)
+    {
+        var folder = module.FolderIn(superproject);
+        if (PopulatedSubmodules.Open(folder) is not { } repository)
+        {
+            return [];
+        }
+
+        using var state = StateFolder.Lock(repository.GitDirectory);
+        LockFile.RemoveAbandoned(repository.GitDirectory);
+        List<ByteString> kept = [];
+        if (RepositoryLayout.HasIndex(repository))
+        {
+            var head = RepositoryLayout.ReadHead(repository);
+            kept = RemoveCheckout(
+                module, folder, repository, HasLocalCommits(module, repository, head) ? [new(head, true)] : []);
+        }
+
+        // git refuses to work in a repository whose core.worktree is absent.
+        var config = new ConfigEdits(repository.Config);
+        config.Set("core.worktree");
+        ConfigFiles.Write(config, repository);
+
+        // A clone that was never checked out is resumed if the submodule comes back.
+        if (StateFolder.StateOf(repository.GitDirectory) != FolderState.PartialHistory)
+        {
+            state.Delete();
+        }
+
+        NativeFiles.DeleteFile(Path.Join(folder, ".git"));
+        return kept;
+    }
+
+    /// <summary>
+    /// A repository whose folder is empty may still have the index of the folder that it had. What is staged there is
+    /// saved, and the index deleted, so that the next checkout writes every file.
+    /// </summary>
+    /// <returns>See <see cref="Remove"/>.</returns>
+    public List<ByteString> DropStaleIndex(Module module, string gitDirectory)
+    {
+        var folder = module.FolderIn(plan.Path);
+        if (!FolderClaim.IsAbsentOrEmpty(folder) || Repository.TryOpen(gitDirectory) is not { } repository ||
+            !RepositoryLayout.HasIndex(repository) || RepositoryLayout.ReadHead(repository).Id.IsZero)
+        {
+            return [];
+        }
+
+        using var state = StateFolder.Lock(gitDirectory);
+        return RemoveCheckout(module, Directory.CreateDirectory(folder).FullName, repository, []);
+    }
+
+    private static bool HasLocalCommits(Module module, Repository repository, RefEntry head) =>
+        head.Id != module.Commit && !FetchedRefs.Read(repository.GitDirectory).Contains(head);
+
+    private static List<Module> NestedIn(string folder, Repository repository, ObjectId head, IObjectSource objects) =>
+        PopulatedSubmodules.WithFormer(repository, folder, new ModuleLists(objects, _ => null).AtEarlier(head));
+
+    // Why the folder must stay; null if it may go.
+    private string? FindObstacle(Module module, string superproject, bool savesLocalWork)
+    {
+        var folder = module.FolderIn(superproject);
         if (Directory.Exists(Path.Join(folder, ".git")))
         {
             return "its repository is inside it";
@@ -32,18 +119,19 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
             return null;
         }
 
-        var head = RefSnapshot.ReadHead(repository);
+        var head = RepositoryLayout.ReadHead(repository);
         if (head.Id.IsZero)
         {
             return "it has staged files and no commit";
         }
 
-        using var objects = new ObjectStore(repository.ObjectsDirectory, repository.Format, operation.Cancellation);
-        var nested = PopulatedSubmodules.In(folder, head.Id, objects);
+        var clone = LocalClone.OpenTrusted(repository, configs, []);
+        using var objects = clone.OpenObjects(operation.Cancellation);
+        var nested = NestedIn(folder, repository, head.Id, objects);
         try
         {
-            HeadUpdate.EnsureAtRest(repository);
-            using var removal = Plan(folder, repository, head.Id, nested, objects);
+            RepositoryLayout.EnsureAtRest(repository);
+            using var removal = PlanRemoval(folder, clone, head.Id, nested, objects);
             return !savesLocalWork && (removal.HasLocalWork || HasLocalCommits(module, repository, head))
                 ? "it holds local work"
                 : nested.Select(inner => FindObstacle(inner, folder, savesLocalWork))
@@ -55,115 +143,54 @@ internal sealed class SubmoduleRemoval(ConfigLoader configs, bool cleans, Operat
         }
     }
 
-    /// <summary>Saves any local work, and leaves the folder empty. It can run again after a kill.</summary>
-    public void Remove(Module module, string superproject)
-    {
-        var folder = SubmodulePlanner.FolderOf(module, superproject);
-        if (PopulatedSubmodules.Open(folder) is not { } repository)
-        {
-            return;
-        }
-
-        using var state = StateFolder.Lock(repository.GitDirectory);
-        LockFile.RemoveAbandoned(repository.GitDirectory);
-        if (RepositoryLayout.HasIndex(repository))
-        {
-            RemoveCheckout(module, folder, repository, leavesHead: true);
-        }
-
-        // git refuses to work in a repository whose core.worktree is absent.
-        var config = ConfigEditor.Open(Path.Join(repository.GitDirectory, "config"));
-        config.Unset("core.worktree");
-        config.Save();
-        if (state.HasOptions && !state.IsMarked(Milestone.HistoryComplete))
-        {
-            // It was never checked out. If it comes back, its clone is resumed.
-            state.Dispose();
-        }
-        else
-        {
-            state.Delete();
-        }
-
-        NativeFiles.DeleteFile(Path.Join(folder, ".git"));
-    }
-
-    /// <summary>
-    /// A repository whose folder is empty may still have the index of the folder that it had. What is staged there is
-    /// saved, and the index deleted, so that the next checkout writes every file.
-    /// </summary>
-    public void DropStaleIndex(Module module, string superproject, string gitDirectory)
-    {
-        var folder = SubmodulePlanner.FolderOf(module, superproject);
-        if (FolderClaim.IsAbsentOrEmpty(folder) && Repository.TryOpen(gitDirectory) is { } repository &&
-            RepositoryLayout.HasIndex(repository) && !RefSnapshot.ReadHead(repository).Id.IsZero)
-        {
-            using var state = StateFolder.Lock(gitDirectory);
-            RemoveCheckout(module, Directory.CreateDirectory(folder).FullName, repository, leavesHead: false);
-        }
-    }
-
-    private static bool HasLocalCommits(Module module, Repository repository, RefEntry head) =>
-        head.Id != module.Commit && !new FetchedRefs(repository.GitDirectory).Contains(head);
-
-    private GitConfig SettingsOf(Repository repository) =>
-        configs.Load(new ConfigScope(repository.GitDirectory, repository.Config.Entries));
-
-    private WorkTreeUpdate Plan(
-        string folder, Repository repository, ObjectId head, List<Module> nested, IObjectSource objects)
+    private WorkTreeUpdate PlanRemoval(
+        string folder, LocalClone clone, ObjectId head, List<Module> nested, IObjectSource objects)
     {
         var move = new WorkTreeMove(head)
         {
             IsReset = true,
             RemovesAll = true,
-            Untracked = cleans ? UntrackedFiles.Delete : UntrackedFiles.Stash,
-            VacatedSubmodules = nested.ConvertAll(inner => ByteString.FromText(inner.Path)),
+            Untracked = plan.Options.Clean ? UntrackedFiles.Delete : UntrackedFiles.Stash,
+            Spared = plan.Spared.Inside(folder),
+            VacatedSubmodules = Module.PathsOf(nested),
         };
-        return WorkTreeUpdate.Plan(
-            new CheckoutOptions(folder, repository.GitDirectory, head, SettingsOf(repository)),
-            move,
-            objects,
-            operation);
+        var options = new CheckoutOptions(folder, clone.Repository.GitDirectory, head, clone.Settings);
+        return WorkTreeUpdate.Plan(options, move, objects, operation);
     }
 
     // The index goes last, so that a kill never leaves the staging area in a folder that nothing marks as ours.
-    private void RemoveCheckout(Module module, string folder, Repository repository, bool leavesHead)
+    private List<ByteString> RemoveCheckout(Module module, string folder, Repository repository, List<RefToKeep> work)
     {
-        RemoveFiles(module, folder, repository, leavesHead);
+        var kept = RemoveFiles(module, folder, LocalClone.OpenTrusted(repository, configs, []), work);
         NativeFiles.DeleteFile(Path.Join(repository.GitDirectory, "index"));
+        return kept.ConvertAll(module.Qualify);
     }
 
-    private void RemoveFiles(Module module, string folder, Repository repository, bool leavesHead)
+    private List<ByteString> RemoveFiles(Module module, string folder, LocalClone clone, List<RefToKeep> work)
     {
-        var refs = RefSnapshot.Read(repository);
-        using var objects = new ObjectStore(repository.ObjectsDirectory, repository.Format, operation.Cancellation);
-        var nested = PopulatedSubmodules.In(folder, refs.Head.Id, objects);
-        using var removal = Plan(folder, repository, refs.Head.Id, nested, objects);
+        var repository = clone.Repository;
+        var head = RepositoryLayout.ReadHead(repository).Id;
+        using var objects = clone.OpenObjects(operation.Cancellation);
+        var nested = NestedIn(folder, repository, head, objects);
+        using var removal = PlanRemoval(folder, clone, head, nested, objects);
         removal.Stage();
-        var observer = new SubmoduleObserver(module.Path, operation.Observer);
-        var reflog = ReflogPolicy.From(SettingsOf(repository), isBare: false, operation.Host);
-        var kept = new KeptRefs(repository, reflog, refs.Refs, observer);
-        if (leavesHead && HasLocalCommits(module, repository, refs.Head))
-        {
-            kept.Add(refs.Head, isLocalWork: true);
-        }
-
         if (removal.HasLocalWork)
         {
-            var stash = removal.WriteStash(repository.ObjectsDirectory, "On (no branch): saved before its removal");
-            kept.Add(new RefEntry("refs/stash"u8, stash), isLocalWork: true);
+            const string Message = "On (no branch): saved before its removal";
+            work.Add(KeptRefs.Stash(removal.WriteStash(repository.ObjectsDirectory, Message)));
         }
 
-        kept.Save();
+        ICloneObserver observer = new SubmoduleObserver(module.Path, operation.Observer);
+        var kept = new KeptRefs(repository, ReflogPolicy.From(clone.Settings, isBare: false, operation.Host), observer);
+        kept.Save(work);
         if (kept.Names.Count > 0)
         {
             observer.Warning($"The saved work is in its repository, '{repository.GitDirectory}'.");
         }
 
-        nested.ForEach(inner => Remove(inner, folder));
-        if (removal.Apply().Failures is [_, ..] failures)
-        {
-            throw Failures.CheckoutFailed(failures, isResumable: false);
-        }
+        List<ByteString> names = [.. kept.Names, .. nested.SelectMany(inner => Remove(inner, folder))];
+        return removal.Apply().Failures is [_, ..] failures
+            ? throw Failures.CheckoutFailed(failures, Remedy.None)
+            : names;
     }
 }

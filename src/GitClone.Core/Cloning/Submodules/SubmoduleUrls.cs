@@ -1,5 +1,4 @@
-using GitClone.Core.Cloning.Planning;
-using GitClone.Core.Cloning.State;
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage;
@@ -12,20 +11,14 @@ namespace GitClone.Core.Cloning.Submodules;
 /// Does 'git submodule init' and 'sync': decides each submodule's URL, and writes it to config. A URL that the user has
 /// put there stays, except in a reset. It is told from an outdated one by never having been in .gitmodules.
 /// </summary>
-internal sealed class SubmoduleUrls(
-    ClonePlan plan,
-    Policy policy,
-    CloneSettings settings,
-    ModuleLists lists,
-    ObjectId? previousCommit,
-    FetchedRefs fetched)
+internal sealed class SubmoduleUrls(SubmoduleList list, ConfigEdits config)
 {
     private const int MaxEarlierCommits = 100;
 
+    private readonly ClonePlan _plan = list.Target.Plan;
+    private readonly GitConfig _given = list.Given;
+    private readonly bool _isFresh = list.Target.Submodules.FreshSettings is not null;
     private List<Module>? _earlier;
-
-    // A reset goes by what a fresh clone would see, and not by what earlier runs wrote into the clone's config.
-    private GitConfig Given => policy == Policy.Reset ? plan.Settings : settings.Current;
 
     /// <summary>A URL that begins with './' or '../' is relative to the superproject's own.</summary>
     public static string Resolve(string url, string parentUrl)
@@ -44,9 +37,8 @@ internal sealed class SubmoduleUrls(
             {
                 var slash = root.LastIndexOfAny(['/', Path.DirectorySeparatorChar]);
                 var cut = slash >= floor ? slash : floor == 0 && separator == '/' ? root.LastIndexOf(':') : -1;
-                separator = cut >= 0 ? (root[cut] == ':' ? ':' : '/') : throw new CloneException(
-                    ErrorId.InvalidUrl,
-                    "Its relative URL climbs above the superproject's host. Set its URL with -Config.");
+                separator = cut >= 0 ? (root[cut] == ':' ? ':' : '/') : throw Unusable(
+                    "Its relative URL climbs above the superproject's host.");
                 root = root[..cut];
             }
         }
@@ -54,29 +46,18 @@ internal sealed class SubmoduleUrls(
         return root + separator + url.TrimEnd('/');
     }
 
-    public bool IsChosen(string path) => Pathspec.Selects(settings.Current.GetAll("submodule.active"), path);
-
-    public bool IsActive(Module module) => Given.GetBool(module.Key("active")) ??
-        (IsNamed(module) || (settings.Current.Get("submodule.active") is not null
-            ? IsChosen(module.Path)
-            : plan.Options is { RecurseSubmodules: true, SubmodulePath.Count: 0 } ||
-                Given.Get(module.Key("url")) is not null));
-
-    public string? UpdateMode(Module module) => Given.Get(module.Key("update")) ?? module.Get("update");
-
     /// <summary>Returns the URL to fetch from.</summary>
-    public string Register(Module module, ConfigEditor config)
+    public string Register(Module module)
     {
-        var configured = Given.Get(module.Key("url"));
+        var configured = _given.Get(module.Key("url"));
         var listed = module.Get("url");
         var url = configured is not null && (listed is null || !IsFromHistory(module, configured))
             ? configured
             : Resolve(
-                listed ?? throw new CloneException(
-                    ErrorId.InvalidUrl, ".gitmodules has no URL for it. Set one with -Config."),
-                plan.Url);
-        var isChosen = settings.Current.Get("submodule.active") is not null && IsChosen(module.Path);
-        if (configured is null && !isChosen && Given.Get(module.Key("active")) is null)
+                listed ?? throw Unusable(".gitmodules has no URL for it."),
+                _plan.Url);
+        var isChosen = list.Clone.Settings.Get("submodule.active") is not null && list.IsChosen(module.Path);
+        if (configured is null && !isChosen && _given.Get(module.Key("active")) is null)
         {
             config.Set(module.Key("active"), "true");
         }
@@ -85,13 +66,13 @@ internal sealed class SubmoduleUrls(
         {
             config.Set(module.Key("url"), GitUrl.HidePassword(url));
         }
-        else if (plan.Source.Password is null)
+        else if (_plan.Source.Password is null)
         {
             // It may hold a user name or password. One in the command is newer, and wins.
             url = configured;
         }
 
-        if (Given.Get(module.Key("update")) is null && module.Get("update") is { } update)
+        if (_given.Get(module.Key("update")) is null && module.Get("update") is { } update)
         {
             config.Set(module.Key("update"), update);
         }
@@ -99,39 +80,41 @@ internal sealed class SubmoduleUrls(
         return OwnOverride(module, configured, url) ?? url;
     }
 
-    /// <summary>From now on, a URL beside an earlier one of the superproject is the user's choice.</summary>
-    public void NoteSynchronized() => fetched.ForgetUrlsExcept(ExistingClones.WithoutUser(plan.Url));
-
-    /// <summary>After a reset, config names only the submodules that a fresh clone would have.</summary>
-    public void UnregisterOthers(IEnumerable<Module> active, ConfigEditor config)
+    /// <summary>After a reset, config names only the submodules of a fresh clone, and those that must stay.</summary>
+    public void UnregisterOthers(List<Module> active, List<Module> staying)
     {
-        var names = policy == Policy.Reset
-            ? config.Current.Subsections("submodule").Except(active.Select(module => module.Name))
-            : [];
-        foreach (var name in names.ToList())
+        // No other file says where the folder of such a submodule is.
+        foreach (var module in staying.Where(module => Directory.Exists(Path.Join(_plan.Path, module.Path, ".git"))))
         {
-            foreach (var key in ((string[])["url", "active", "update"])
-                .Select(setting => $"submodule.{name}.{setting}"))
-            {
-                if (plan.SavedConfig.Get(key) is null)
-                {
-                    config.Unset(key);
-                }
-            }
+            config.Set(module.Key(PopulatedSubmodules.PathSetting), module.Path);
+        }
+
+        if (!_isFresh)
+        {
+            return;
+        }
+
+        var keys =
+            from name in list.Clone.Own.Subsections("submodule").Except(active.Concat(staying).Select(each => each.Name))
+            from setting in (string[])["url", "active", "update", PopulatedSubmodules.PathSetting]
+            select $"submodule.{name}.{setting}";
+        foreach (var key in keys.Where(key => _plan.SavedConfig.Get(key) is null))
+        {
+            config.Set(key);
         }
     }
 
-    private static bool IsSame(string one, string other) =>
-        ExistingClones.WithoutUser(one) == ExistingClones.WithoutUser(other);
+    private static CloneException Unusable(string fault) =>
+        new(ErrorId.InvalidUrl, $"{fault} Give the git setting submodule.<name>.url.");
 
-    private bool IsNamed(Module module) =>
-        plan.Options.SubmodulePath.Count > 0 && Pathspec.Selects(plan.Options.SubmodulePath, module.Path);
+    private static bool IsSame(string one, string other) =>
+        GitUrl.WithoutUser(one) == GitUrl.WithoutUser(other);
 
     // 'git remote set-url' inside the submodule overrides the URL too.
     private string? OwnOverride(Module module, string? configured, string url)
     {
-        var repository = policy.FollowsCommand ? null : Repository.TryOpen(module.GitDirectoryIn(settings.Repository));
-        var own = repository is not null && ExistingClones.DefaultRemote(repository) is { } remote
+        var repository = _isFresh ? null : Repository.TryOpen(module.GitDirectoryIn(list.Clone.Repository));
+        var own = repository is not null && RepositoryLayout.DefaultRemote(repository) is { } remote
             ? repository.Config.Get($"remote.{remote}.url")
             : null;
         return own is null || IsSame(own, url) || (configured is not null && IsSame(own, configured)) ||
@@ -142,7 +125,7 @@ internal sealed class SubmoduleUrls(
 
     private bool IsFromHistory(Module module, string url)
     {
-        if (policy.FollowsCommand || plan.Settings.Get(module.Key("url")) == url)
+        if (_isFresh || _plan.Settings.Get(module.Key("url")) == url)
         {
             return false;
         }
@@ -150,7 +133,7 @@ internal sealed class SubmoduleUrls(
         return Lists(module) || (_earlier ??= EarlierModules()).Exists(old => old.Name == module.Name && Lists(old));
 
         bool Lists(Module version) => version.Get("url") is { } listed &&
-            fetched.Urls.Append(plan.Url).Append(plan.ReplacedUrl).OfType<string>()
+            list.Start.Fetched.Urls.Append(_plan.Url).Append(_plan.ReplacedUrl).OfType<string>()
                 .Any(parent => ResolvesTo(listed, parent));
 
         bool ResolvesTo(string listed, string parent)
@@ -169,8 +152,8 @@ internal sealed class SubmoduleUrls(
     // HEAD's reflog covers a run that was killed between its move and this step, and a pull without a sync.
     private List<Module> EarlierModules() =>
     [
-        .. new[] { previousCommit }.OfType<ObjectId>()
-            .Union(settings.Repository.Refs.ReadReflog(RefName.Head).Take(MaxEarlierCommits))
-            .SelectMany(lists.AtEarlier),
+        .. new[] { list.Start.Commit }.OfType<ObjectId>()
+            .Union(list.Clone.Repository.Refs.ReadReflog(RefName.Head).Take(MaxEarlierCommits))
+            .SelectMany(list.Lists.AtEarlier),
     ];
 }

@@ -1,7 +1,7 @@
 using GitClone.Core.Fetching.Receiving;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
-using GitClone.Core.Protocol.Local;
 
 namespace GitClone.Core.Fetching.Negotiating;
 
@@ -22,9 +22,8 @@ internal sealed class DepthQueries(RequestSender sender, IObjectSource objects)
     {
         // Our commit is sent as shallow, and the server unshallows it once the depth leads past it. Its parents are
         // sent as haves so that the server does not then send their history.
-        using var reader = objects.OpenReader();
-        var parents = new CommitGraph(reader, [], CancellationToken.None).Parents(ours);
-        var query = new FetchRequest([tip]) { Haves = [tip, .. parents], Shallow = [ours] };
+        using var graph = new CommitGraph(objects);
+        var query = new FetchRequest([tip]) { Haves = [tip, .. graph.Parents(ours)], Shallow = [ours] };
         for (var depth = FirstDepth; depth <= LastDepth; depth *= 2)
         {
             var answer = Ask(query, depth);

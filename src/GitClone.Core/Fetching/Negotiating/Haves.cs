@@ -1,8 +1,7 @@
 using GitClone.Core.Fetching.Receiving;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
-using GitClone.Core.Protocol.Local;
 
 namespace GitClone.Core.Fetching.Negotiating;
 
@@ -16,7 +15,7 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
     private const int RecentCommits = 64;
     private const int RecentBlobs = 64;
 
-    // A history this long makes a pack beside which a few more wants do not count.
+    // With this many commits, the extra wants are small compared with the pack.
     private const int MaxStepsForHeads = 8192;
 
     /// <summary>Where the history of the haves ends. A commit that is being unshallowed is still among them.</summary>
@@ -70,12 +69,10 @@ internal sealed class Haves(Quarantine quarantine, CommitWalk complete)
     /// <summary>The tips of commits, less most that another tip reaches. All their commits must be present.</summary>
     public List<ObjectId> Heads(IReadOnlyList<ObjectId> tips)
     {
-        using var reader = Objects.OpenReader();
-        var graph = new CommitGraph(reader, [.. Shallow], CancellationToken.None);
-        var peeled = tips.Select(tip => (Id: tip, Commit: reader.Peel(tip, out var kind), Kind: kind))
+        using var graph = new CommitGraph(Objects, Shallow.ToHashSet());
+        var peeled = tips.Select(tip => (Id: tip, Commit: graph.Reader.Peel(tip, out var kind), Kind: kind))
             .Where(tip => tip.Kind == ObjectKind.Commit).DistinctBy(tip => tip.Commit).ToList();
-        using var ancestors = new CommitWalk(
-            Objects, [.. peeled.SelectMany(tip => graph.Parents(tip.Commit))], quarantine.Boundary.Commits)
+        var ancestors = new CommitWalk(graph, [.. peeled.SelectMany(tip => graph.Parents(tip.Commit))])
         {
             MaxSteps = MaxStepsForHeads,
         };

@@ -46,7 +46,7 @@ internal sealed class RemoteConnection : IDisposable
 
     public int Attempts => Retries.Attempts;
 
-    public IRemote Remote => _remote ??= RemoteFactory.Open(_request, Network, _operation);
+    public IRemote Remote => _remote ?? Open();
 
     /// <summary>The remote's latest list of refs and capabilities.</summary>
     public Advertisement Server => _server ?? ListRefs([RefName.Head]);
@@ -126,5 +126,24 @@ internal sealed class RemoteConnection : IDisposable
             ErrorId.ProtocolNotAllowed, $"The server named '{url}', which is not a web address. Tell its operator.");
     }
 
-    public void Dispose() => _remote?.Dispose();
+    /// <summary>Hangs up. The next request connects again.</summary>
+    public void Close()
+    {
+        _remote?.Dispose();
+        _remote = null;
+    }
+
+    public void Dispose() => Close();
+
+    private IRemote Open()
+    {
+        _remote = RemoteFactory.Open(_request, Network, _operation);
+        if (_server is not null)
+        {
+            // Every kind of remote expects to list refs before it is asked for objects.
+            _remote.ListRefs([RefName.Head]);
+        }
+
+        return _remote;
+    }
 }

@@ -46,7 +46,11 @@ internal sealed class RequestLimits
         var room = Math.Max(Lines - request.Wants.Count, Lines / 2);
         List<ObjectId> haves = [.. commits.Distinct().Take(room)];
         var commitCount = haves.Count;
-        haves.AddRange(_style == HaveStyle.CommitsOnly ? [] : treesAndBlobs.Distinct().Take(room - commitCount));
+        if (AllowsTreesAndBlobs)
+        {
+            haves.AddRange(treesAndBlobs.Distinct().Take(room - commitCount));
+        }
+
         _lastNamedTreesOrBlobs = haves.Count > commitCount;
         LastLines = request.Wants.Count + haves.Count;
         return request with

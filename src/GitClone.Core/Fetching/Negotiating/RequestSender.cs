@@ -55,6 +55,19 @@ internal sealed class RequestSender(RemoteConnection remote, Quarantine quaranti
         return attempt.Failure is null;
     }
 
+    /// <summary>False if the server refuses the request. A busy server or a broken connection is no refusal.</summary>
+    public bool IsAnswered(FetchRequest request)
+    {
+        var attempt = Send(request);
+        while (attempt is { Failure: { } failure, MayBeRefusal: false })
+        {
+            WaitToRetry(failure);
+            attempt = Send(request);
+        }
+
+        return attempt.Failure is null;
+    }
+
     /// <param name="onShallowUpdate">Runs before the pack is read.</param>
     public FetchAttempt Send(FetchRequest request, Action<ShallowUpdate>? onShallowUpdate = null)
     {

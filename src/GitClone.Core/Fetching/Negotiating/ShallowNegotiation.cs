@@ -1,8 +1,7 @@
 using GitClone.Core.Fetching.Receiving;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
-using GitClone.Core.Protocol.Local;
 using GitClone.Core.Storage;
 
 namespace GitClone.Core.Fetching.Negotiating;
@@ -12,7 +11,7 @@ internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote
 {
     private readonly ObjectStore _objects = quarantine.Objects;
     private readonly ShallowBoundary _boundary = quarantine.Boundary;
-    private bool _knowsBoundary = spec.IsLazy;
+    private bool _knowsBoundary = spec is PromisedSpec;
 
     /// <summary>Takes over the boundary that a shallow remote lists.</summary>
     public void Start(CommitWalk complete) =>
@@ -24,7 +23,7 @@ internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote
     public void Learn(RequestSender sender, CommitWalk complete, bool usesCache)
     {
         // The question also shows that the server would give this caller a revision that the cache has.
-        var mustAsk = spec.Limit.IsSet || (spec.IsRevision && usesCache);
+        var mustAsk = spec.Limit.IsSet || (spec is RevisionSpec && usesCache);
         _knowsBoundary |= spec.Tips.Count == 0 || (!mustAsk && remote.Server.Version is 0 or 1);
         var query = new FetchRequest(spec.Tips)
         {
@@ -59,7 +58,7 @@ internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote
             throw FetchSpec.ShallowSourceRejected();
         }
 
-        if (!spec.IsLazy)
+        if (spec is not PromisedSpec)
         {
             // Commits that we have with their parents keep them, unless the spec asks for exactly this boundary.
             var isExact = spec is { Limit.IsSet: true, KeptBoundary: null };
@@ -72,23 +71,27 @@ internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote
     /// <summary>Finds the boundary of a depth without the server, if the stored history reaches that far.</summary>
     public bool TryCutLocally(CancellationToken cancellation)
     {
-        using var reader = _objects.OpenReader();
-        var graph = new CommitGraph(reader, [], cancellation);
-        var seen = new HashSet<ObjectId>();
-        var level = spec.Tips.Select(tip => (Id: reader.Peel(tip, out var kind), Kind: kind))
-            .Where(tip => tip.Kind == ObjectKind.Commit).Select(tip => tip.Id).Where(seen.Add).ToList();
-        for (var depth = 1; depth < spec.Limit.Depth && level.Count > 0; depth++)
+        if (spec.Limit.Depth is not { } depth)
         {
+            return false;
+        }
+
+        using var graph = new CommitGraph(_objects, cancellation);
+        foreach (var level in graph.Levels(graph.CommitsOf(spec.Tips)))
+        {
+            if (--depth == 0)
+            {
+                _boundary.Add(level);
+                break;
+            }
+
             if (level.Exists(commit => _boundary.Stored.Contains(commit) || !_objects.IsStored(commit)))
             {
                 return false;
             }
-
-            level = [.. level.SelectMany(graph.Parents).Where(seen.Add)];
         }
 
-        _boundary.Add(spec.Limit.Depth is null ? [] : level);
-        return spec.Limit.Depth is not null;
+        return true;
     }
 
     // Some servers take only commits as haves. One that refuses even those sends a pack along with the boundary.

@@ -11,18 +11,18 @@ namespace GitClone.Core.Fetching.Receiving;
 internal sealed class Fragments(ObjectStore objects)
 {
     private readonly List<IndexedPack> _packs = [];
-    private readonly List<ObjectId> _lentTips = [];
-    private readonly List<Func<int, bool>> _lenders = [];
+    private readonly List<ObjectId> _folderTips = [];
+    private readonly List<Func<int, bool>> _folders = [];
 
-    public bool IsEmpty => _packs.Count + _lenders.Count == 0;
+    public bool IsEmpty => _packs.Count + _folders.Count == 0;
 
-    public bool HasLenders => _lenders.Count > 0;
+    public bool HasFolders => _folders.Count > 0;
 
     /// <summary>The packs that this process has hashed, in the order of their arrival.</summary>
     public IReadOnlyList<IndexedPack> Packs => _packs;
 
-    /// <summary>The tips of the lenders, and the commits in the packs.</summary>
-    public IEnumerable<ObjectId> Commits => _lentTips.Concat(OfKind(ObjectKind.Commit));
+    /// <summary>The tips of the other object folders, and the commits in the packs.</summary>
+    public IEnumerable<ObjectId> Commits => _folderTips.Concat(OfKind(ObjectKind.Commit));
 
     public IEnumerable<ObjectId> Blobs => OfKind(ObjectKind.Blob);
 
@@ -32,13 +32,13 @@ internal sealed class Fragments(ObjectStore objects)
         _packs.Add(pack);
     }
 
-    /// <param name="vouches">
+    /// <param name="isVerified">
     /// Is told how many objects the new pack has. True if those from this folder need not be hashed again.
     /// </param>
-    public void Add(string objectsDirectory, IEnumerable<ObjectId> tips, Func<int, bool> vouches)
+    public void Add(string objectsDirectory, IEnumerable<ObjectId> tips, Func<int, bool> isVerified)
     {
-        _lenders.Add(vouches);
-        _lentTips.AddRange(tips);
+        _folders.Add(isVerified);
+        _folderTips.AddRange(tips);
         objects.AddQuarantinedDirectory(objectsDirectory);
     }
 
@@ -50,7 +50,7 @@ internal sealed class Fragments(ObjectStore objects)
 
         // Where a pack has gaps, only a CRC shows where an entry ends, and a server could have forged that.
         if (options.Check is null && !_packs.Exists(pack => pack.HasGaps) &&
-            _lenders.TrueForAll(vouches => vouches(written.Count)))
+            _folders.TrueForAll(isVerified => isVerified(written.Count)))
         {
             written.TrustAndIndex();
         }

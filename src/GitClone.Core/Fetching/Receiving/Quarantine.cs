@@ -1,4 +1,5 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs;
 using GitClone.Core.Packs.Indexing;
@@ -37,7 +38,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         };
         Boundary = new ShallowBoundary(repository.CommonDirectory, Objects);
         Fragments = new Fragments(Objects);
-        LentPacks = new LentPacks(repository.Format);
+        ReusedPacks = new ReusedPacks(repository.Format);
         _storeIsEmpty = Objects.IsEmpty;
     }
 
@@ -66,7 +67,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
 
     public Fragments Fragments { get; private set; }
 
-    public LentPacks LentPacks { get; }
+    public ReusedPacks ReusedPacks { get; }
 
     public bool HasFragments => !Fragments.IsEmpty;
 
@@ -114,7 +115,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
 
     /// <summary>Adds another repository, of which only the needed objects are kept.</summary>
     public void AddSeed(string objectsDirectory, IEnumerable<ObjectId> tips) =>
-        Fragments.Add(objectsDirectory, tips, vouches: _ => false);
+        Fragments.Add(objectsDirectory, tips, isVerified: _ => false);
 
     /// <summary>
     /// The received packs, if the indexer has proven that they name no object outside themselves. A tip in them is then
@@ -124,7 +125,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     public List<IndexedPack>? ClosedPacks(bool exceptBlobs = false)
     {
         List<IndexedPack> packs = [.. _wholePacks, .. Fragments.Packs];
-        var isClosed = _storeIsEmpty && !Fragments.HasLenders && packs.TrueForAll(pack => pack.IsClosed(link =>
+        var isClosed = _storeIsEmpty && !Fragments.HasFolders && packs.TrueForAll(pack => pack.IsClosed(link =>
             (exceptBlobs && link.Kind == ObjectKind.Blob) || IsPromised(link) ||
             link.Matches(IndexedPack.KindIn(packs, link.Id))));
         return isClosed ? packs : null;
@@ -132,7 +133,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
 
     /// <summary>Whether the repository has the object, or gets it with a pack that is migrated as it is.</summary>
     public bool IsKept(ObjectId id) =>
-        LentPacks.Contains(id) || Objects.IsStored(id) || IndexedPack.KindIn(_wholePacks, id) != ObjectKind.None;
+        ReusedPacks.Contains(id) || Objects.IsStored(id) || IndexedPack.KindIn(_wholePacks, id) != ObjectKind.None;
 
     /// <summary>Notices objects that were put straight into the store, by a remote helper or a local copy.</summary>
     public void Refresh()
@@ -185,7 +186,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     public List<InstalledPack> Migrate(IEnumerable<(ObjectId Id, ObjectKind Kind)> needed, bool savesBoundary = true)
     {
         var packs = _wholePacks.ConvertAll(pack => (pack.Path, Checksum: pack.Checksum!.Value));
-        var keepsNothing = _storeIsEmpty && _wholePacks.Count + LentPacks.All.Count == 0;
+        var keepsNothing = _storeIsEmpty && _wholePacks.Count + ReusedPacks.All.Count == 0;
         needed = keepsNothing ? needed : needed.Where(found => !IsKept(found.Id));
         if (HasFragments && needed.Any())
         {
@@ -193,7 +194,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             packs.Add((path, Fragments.Merge(needed, path, Options(flushToDisk: true), _operation)));
         }
 
-        foreach (var (source, index) in LentPacks.All)
+        foreach (var (source, index) in ReusedPacks.All)
         {
             var path = _folder.NextPackPath();
             PackFolder.LinkOrCopy(source, path, _operation.Cancellation);
@@ -217,7 +218,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         void Install()
         {
             // Windows cannot move a file that is mapped.
-            LentPacks.Clear();
+            ReusedPacks.Clear();
             Objects.ClearQuarantine();
             installed = packs.ConvertAll(pack => new InstalledPack(
                 PackFolder.Install(pack.Path, pack.Checksum, Objects.PackDirectory, isPromisor: Filter is not null),
@@ -229,7 +230,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
     /// <summary>Deletes all that is in quarantine.</summary>
     public void Discard()
     {
-        LentPacks.Clear();
+        ReusedPacks.Clear();
         Objects.ClearQuarantine();
         _folder.Clear();
         _wholePacks.Clear();
@@ -241,7 +242,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
 
     public void Dispose()
     {
-        LentPacks.Clear();
+        ReusedPacks.Clear();
         Objects.Dispose();
     }
 

@@ -1,5 +1,5 @@
+using GitClone.Core.History;
 using GitClone.Core.Objects;
-using GitClone.Core.Protocol.Local;
 using GitClone.Core.Storage;
 
 namespace GitClone.Core.Fetching.Receiving;
@@ -22,7 +22,8 @@ internal sealed class ShallowBoundary
 
     // Shallow commits that the server named but did not send. git keeps them in the file, so we do too.
     private readonly HashSet<ObjectId> _keptIfAbsent = [];
-    private HashSet<ObjectId> _stored;
+    private readonly HashSet<ObjectId> _stored;
+    private readonly HashSet<ObjectId> _pending = [];
 
     public ShallowBoundary(string commonDirectory, ObjectStore objects)
     {
@@ -37,6 +38,12 @@ internal sealed class ShallowBoundary
     /// <summary>The boundary as it will be when the current fetch succeeds.</summary>
     public IReadOnlySet<ObjectId> Commits => _commits;
 
+    /// <summary>New entries that <see cref="Save"/> has left out, because they cut off complete history.</summary>
+    public IReadOnlySet<ObjectId> Pending => _pending;
+
+    /// <summary>The tips whose history is complete down to the stored boundary.</summary>
+    public IReadOnlyCollection<ObjectId> CompleteTips { get; set; } = [];
+
     /// <param name="remoteShallow">The remote's own shallow commits, past which no fetch can go.</param>
     public void StartFetch(IEnumerable<ObjectId> remoteShallow)
     {
@@ -49,7 +56,11 @@ internal sealed class ShallowBoundary
 
     public void Apply(ShallowUpdate update, bool keepsAbsent)
     {
-        _keptIfAbsent.UnionWith(keepsAbsent ? update.Shallow.Where(commit => !_commits.Contains(commit)) : []);
+        if (keepsAbsent)
+        {
+            _keptIfAbsent.UnionWith(update.Shallow.Except(_commits));
+        }
+
         _commits.UnionWith(update.Shallow);
         _commits.ExceptWith(update.Unshallow);
     }
@@ -57,14 +68,8 @@ internal sealed class ShallowBoundary
     /// <summary>The parents of the commits that the current fetch takes off the boundary.</summary>
     public List<ObjectId> UnshallowedParents()
     {
-        var unshallowed = _stored.Where(commit => !_commits.Contains(commit) && _objects.IsStored(commit)).ToList();
-        if (unshallowed.Count == 0)
-        {
-            return [];
-        }
-
-        using var reader = _objects.OpenReader();
-        return [.. unshallowed.SelectMany(new CommitGraph(reader, [], CancellationToken.None).Parents)];
+        using var graph = new CommitGraph(_objects);
+        return [.. _stored.Where(id => !_commits.Contains(id) && _objects.IsStored(id)).SelectMany(graph.Parents)];
     }
 
     /// <summary>
@@ -75,17 +80,27 @@ internal sealed class ShallowBoundary
     {
         _commits.RemoveWhere(commit =>
             !_stored.Contains(commit) && !_keptIfAbsent.Contains(commit) && !_objects.Contains(commit));
-        Write([.. _stored, .. _commits]);
-        moveObjects?.Invoke();
-        _commits.RemoveWhere(commit =>
-            moveObjects is not null && !_keptIfAbsent.Contains(commit) && !_objects.Contains(commit));
-        Write([.. _commits]);
+        using (var graph = new CommitGraph(_objects, _stored))
+        {
+            var complete = new CommitWalk(graph, CompleteTips);
+            _pending.UnionWith(_commits.Except(_stored).Where(id => _objects.IsStored(id) && complete.Contains(id)));
+        }
+
+        Write([.. _stored, .. _commits.Except(_pending)]);
+        if (moveObjects is not null)
+        {
+            moveObjects();
+            _commits.RemoveWhere(commit => !_keptIfAbsent.Contains(commit) && !_objects.Contains(commit));
+        }
+
+        Write([.. _commits.Except(_pending)]);
     }
 
-    public void Prune(IReadOnlyCollection<ObjectId> commits)
+    /// <summary>Replaces the shallow file between fetches.</summary>
+    public void Replace(HashSet<ObjectId> commits)
     {
-        _commits.ExceptWith(commits);
-        Write([.. _commits]);
+        Write(commits);
+        Revert();
     }
 
     /// <summary>Forgets the changes that were not saved.</summary>
@@ -100,7 +115,8 @@ internal sealed class ShallowBoundary
         if (!commits.SetEquals(_stored))
         {
             ShallowFile.Write(_directory, commits);
-            _stored = commits;
+            _stored.Clear();
+            _stored.UnionWith(commits);
         }
     }
 }

@@ -1,5 +1,5 @@
 using GitClone.Core.Fetching.Negotiating;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 
@@ -145,9 +145,13 @@ internal sealed class ByIdStrategy(
     // history are filled from the oldest up.
     private IEnumerable<WalkedObject> OldestGaps(ConnectivityWalk walk, IEnumerable<WalkedObject> commits)
     {
-        var gaps = meter.Cuts == 0
-            ? []
-            : new PartialHistory(walk, haves.Objects, remote.Server).Gaps().Take(_gapCount).ToHashSet();
+        if (meter.Cuts == 0)
+        {
+            return commits;
+        }
+
+        using var history = new PartialHistory(walk, haves.Objects, remote.Server);
+        var gaps = history.Gaps().Take(_gapCount).ToHashSet();
         _gapCount = gaps.Count == 0 ? _gapCount : Math.Min(2 * _gapCount, MaxWants);
         return gaps.Count == 0 ? commits : commits.Where(found => gaps.Contains(found.Id));
     }
@@ -158,7 +162,7 @@ internal sealed class ByIdStrategy(
         var content = level == Completeness.Commits ? [] : haves.TreesAndBlobs(walk, level);
         return Request(wanted, haves.Commits(walk, level), content, filter) with
         {
-            Shallow = spec.IsLazy ? [] : haves.Shallow,
+            Shallow = spec is PromisedSpec ? [] : haves.Shallow,
         };
     }
 
@@ -176,7 +180,7 @@ internal sealed class ByIdStrategy(
     // kind is tried once, because after another cut the same haves would have to be sent again.
     private FetchRequest? AllOfKind(ObjectKind kind, IEnumerable<ObjectId> commits, IEnumerable<ObjectId> content)
     {
-        if (!_hasFilters || meter.Cuts > 0 || spec.IsLazy || !limits.AllowsTreesAndBlobs ||
+        if (!_hasFilters || meter.Cuts > 0 || spec is PromisedSpec || !limits.AllowsTreesAndBlobs ||
             !_kindsAskedFor.Add(kind) || (_heads ??= haves.Heads(spec.Tips)) is not [_, ..] heads)
         {
             return null;

@@ -1,6 +1,6 @@
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 

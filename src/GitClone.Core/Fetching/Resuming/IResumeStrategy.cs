@@ -1,5 +1,5 @@
 using GitClone.Core.Fetching.Negotiating;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Protocol;
 
 namespace GitClone.Core.Fetching.Resuming;

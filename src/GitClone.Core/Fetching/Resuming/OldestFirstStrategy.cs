@@ -1,5 +1,5 @@
 using GitClone.Core.Fetching.Negotiating;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 
@@ -54,7 +54,7 @@ internal sealed class OldestFirstStrategy(
             return null;
         }
 
-        var history = readHistory(walk);
+        using var history = readHistory(walk);
         var heads = history.CompleteHeads();
         _isProbe = NeedsThinPacks && _probes < Probes && heads.Count > 0;
         var wants = ChooseWants(walk, history);

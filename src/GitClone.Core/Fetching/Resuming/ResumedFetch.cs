@@ -1,5 +1,5 @@
 using GitClone.Core.Fetching.Negotiating;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 
@@ -32,7 +32,7 @@ internal sealed class ResumedFetch(
             walk = Strategies().Aggregate(walk, Apply);
         }
 
-        if (!spec.IsLazy && _lastFailure is { IsTransient: true })
+        if (spec is not PromisedSpec && _lastFailure is { IsTransient: true })
         {
             walk = Apply(walk, new TipsStrategy(haves, spec, _limits, ReadHistory) { IsLastResort = true });
         }
@@ -91,7 +91,7 @@ internal sealed class ResumedFetch(
         var hasFilters = sender.Remote.Supports(RemoteFeatures.Filter);
         var byId = new ByIdStrategy(haves, spec, _limits, _meter, sender.Remote)
         {
-            PausesAfterCut = !hasFilters && !spec.IsLazy,
+            PausesAfterCut = !hasFilters && spec is not PromisedSpec,
         };
         yield return byId;
         if (byId.HasPaused)
@@ -101,7 +101,7 @@ internal sealed class ResumedFetch(
             yield return byId;
         }
 
-        if (spec.IsLazy)
+        if (spec is PromisedSpec)
         {
             yield break;
         }

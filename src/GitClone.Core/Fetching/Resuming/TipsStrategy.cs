@@ -1,5 +1,5 @@
 using GitClone.Core.Fetching.Negotiating;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 
@@ -27,7 +27,7 @@ internal sealed class TipsStrategy(
         }
 
         // A tip that is present is wanted only for what it reaches, and another tip may reach all of that.
-        var history = readHistory(walk);
+        using var history = readHistory(walk);
         var absent = walk.Missing.Select(found => found.Id).ToHashSet();
         var tips = spec.Tips.Where(tip => !walk.IsComplete(tip)).ToLookup(absent.Contains);
         List<ObjectId> wants = [.. tips[true], .. history.Heads([.. tips[false]])];

@@ -1,5 +1,5 @@
 using GitClone.Core.Configuration;
-using GitClone.Core.Protocol;
+using GitClone.Core.History;
 
 namespace GitClone.Core.Fetching.Seeding;
 

@@ -2,10 +2,9 @@ using System.Text;
 using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Receiving;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs.Bundles;
-using GitClone.Core.Protocol;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Urls;
 
@@ -173,7 +172,8 @@ internal sealed class BundleUris(
 
     private ConnectivityWalk Walk(IEnumerable<RefEntry> refs)
     {
-        using var complete = new CommitWalk(quarantine.Objects, completeTips, quarantine.Boundary.Stored);
+        using var graph = new CommitGraph(quarantine.Objects, quarantine.Boundary.Stored);
+        var complete = new CommitWalk(graph, completeTips);
         return new ConnectivityWalk(quarantine.Objects, quarantine.Boundary.Commits, spec.Filter, complete, operation)
             .Walk(refs.Select(entry => entry.Id));
     }

@@ -1,5 +1,5 @@
 using GitClone.Core.Fetching.Receiving;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Caching;
@@ -7,13 +7,13 @@ using GitClone.Core.Storage.Caching;
 namespace GitClone.Core.Fetching.Seeding;
 
 /// <summary>
-/// The cache's part in one fetch. Its objects are lent to the quarantine like a seed's, so the remote is asked only
+/// The cache's part in one fetch. Its objects join the quarantine like a seed's, so the remote is asked only
 /// for the rest, and the repository keeps only what it needs. What was downloaded is then added to the cache.
 /// </summary>
 internal sealed class CachedFetch : IDisposable
 {
     // A clone that would get more packs than this gets the small ones as one, and that replaces them in the cache.
-    private const int MaxLayers = 6;
+    private const int MaxIncrements = 6;
 
     // Hashing an object takes about this many times as long as adding its bytes to a checksum.
     private const int HashingCost = 10;
@@ -22,10 +22,10 @@ internal sealed class CachedFetch : IDisposable
     private readonly CachedPacks _packs;
     private readonly Quarantine _quarantine;
     private readonly Operation _operation;
-    private Fragments? _lentTo;
-    private List<string> _lentPacks = [];
+    private Fragments? _attachedTo;
+    private List<string> _attachedPacks = [];
     private bool _isSuspect;
-    private int _takenLayers;
+    private int _takenIncrements;
 
     private CachedFetch(CacheEntry entry, Quarantine quarantine, Operation operation)
     {
@@ -34,10 +34,10 @@ internal sealed class CachedFetch : IDisposable
     }
 
     /// <summary>The quarantine holds the cache's objects now.</summary>
-    public bool IsLent => _lentTo == _quarantine.Fragments;
+    public bool IsAttached => _attachedTo == _quarantine.Fragments;
 
-    /// <summary>Tips whose whole history is among the lent objects.</summary>
-    public List<ObjectId> CompleteTips => IsLent ? [.. _packs.Manifest.Layers.SelectMany(layer => layer.Tips)] : [];
+    /// <summary>Tips whose whole history is among the attached objects.</summary>
+    public List<ObjectId> CompleteTips => IsAttached ? [.. _packs.Manifest.Increments.SelectMany(increment => increment.Tips)] : [];
 
     /// <summary>Waits for the repository's entry. Null, after a warning, where the cache can't be used.</summary>
     public static CachedFetch? Start(RepositoryCache? cache, Quarantine quarantine, Operation operation)
@@ -52,19 +52,19 @@ internal sealed class CachedFetch : IDisposable
         return null;
     }
 
-    /// <summary>Lends the objects until the next migration. Throws CorruptData if an index can't be read.</summary>
-    public void Lend()
+    /// <summary>Attaches the objects until the next migration. Throws CorruptData if an index can't be read.</summary>
+    public void Attach()
     {
         // Only the server knows which blobs a sparse filter keeps.
-        if (IsLent || _isSuspect || _quarantine.Filter?.SparseBlob is not null || _packs.Paths().Count == 0)
+        if (IsAttached || _isSuspect || _quarantine.Filter?.SparseBlob is not null || _packs.Paths().Count == 0)
         {
             return;
         }
 
-        (_lentTo, _lentPacks, _takenLayers) = (_quarantine.Fragments, _packs.Paths(), 0);
+        (_attachedTo, _attachedPacks, _takenIncrements) = (_quarantine.Fragments, _packs.Paths(), 0);
         try
         {
-            _lentTo.Add(_packs.ObjectsDirectory, _packs.Manifest.OtherTips, Vouches);
+            _attachedTo.Add(_packs.ObjectsDirectory, _packs.Manifest.OtherTips, VerifyIfCheaper);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -73,18 +73,18 @@ internal sealed class CachedFetch : IDisposable
     }
 
     /// <summary>
-    /// Has the quarantine keep the layers, from the oldest up, that hold nothing but what the spec needs. Their history
+    /// Has the quarantine keep the increments, from the oldest up, that hold nothing but what the spec needs. Their history
     /// then needs no walk and their packs no rewriting. Returns their tips.
     /// </summary>
-    public List<ObjectId> TakeLayers(FetchSpec spec)
+    public List<ObjectId> TakeIncrements(FetchSpec spec)
     {
         var mayTake = IsWholeHistory(spec) && !_quarantine.ChecksObjects && !_quarantine.KeepsOnlyNeeded;
-        var layers = mayTake ? WithoutSmallOnes(WantedLayers(spec)) : [];
-        var paths = layers.SelectMany(layer => layer.Packs).Select(_packs.PathOf).ToList();
+        var increments = mayTake ? WithoutSmallOnes(WantedIncrements(spec)) : [];
+        var paths = increments.SelectMany(increment => increment.Packs).Select(_packs.PathOf).ToList();
         EnsureSound(paths);
-        _takenLayers = layers.Count;
-        _quarantine.LentPacks.Keep(paths);
-        return [.. layers.SelectMany(layer => layer.Tips)];
+        _takenIncrements = increments.Count;
+        _quarantine.ReusedPacks.Keep(paths);
+        return [.. increments.SelectMany(increment => increment.Tips)];
     }
 
     /// <summary>Whether the repository is to hold all that the spec's tips reach, and nothing else.</summary>
@@ -94,10 +94,10 @@ internal sealed class CachedFetch : IDisposable
     /// <summary>Adds what a migration has installed.</summary>
     public void Store(List<InstalledPack> installed, IReadOnlyCollection<ObjectId> tips, bool isWholeHistory)
     {
-        var keptLayers = _takenLayers;
-        var taken = _packs.Manifest.Layers.Take(keptLayers).SelectMany(layer => layer.Packs).ToHashSet();
+        var keptIncrements = _takenIncrements;
+        var taken = _packs.Manifest.Increments.Take(keptIncrements).SelectMany(increment => increment.Packs).ToHashSet();
         var added = installed.FindAll(pack => !taken.Contains(pack.Checksum));
-        _takenLayers = 0;
+        _takenIncrements = 0;
         _entry.TryUpdate(() =>
         {
             if (_isSuspect)
@@ -123,7 +123,7 @@ internal sealed class CachedFetch : IDisposable
         {
             if (added.Count > 0 && isWholeHistory)
             {
-                writer.AddLayer(keptLayers, added, tips);
+                writer.AddIncrement(keptIncrements, added, tips);
             }
             else if (added.Count > 0)
             {
@@ -133,29 +133,28 @@ internal sealed class CachedFetch : IDisposable
     }
 
     /// <summary>
-    /// Prepares another attempt after a fetch with lent objects has met corrupt data. If no checksum shows damage, the
+    /// Prepares another attempt after a fetch with cached objects has met corrupt data. If no checksum shows damage, the
     /// next attempt does without the cache, and so shows whose fault it was.
     /// </summary>
     public void Recover()
     {
         _quarantine.Discard();
-        (_isSuspect, _takenLayers) = (true, 0);
+        (_isSuspect, _takenIncrements) = (true, 0);
         _entry.TryUpdate(() => _isSuspect = !_packs.DropDamaged());
     }
 
-    /// <summary>Whether a lent pack is gone, or can't be read to its end.</summary>
-    public bool HasUnreadablePack() => _lentPacks.Exists(path => !File.Exists(path) || !_packs.IsSound(path));
+    /// <summary>Whether an attached pack is gone, or can't be read to its end.</summary>
+    public bool HasUnreadablePack() => _attachedPacks.Exists(path => !File.Exists(path) || !_packs.IsSound(path));
 
     public void Dispose() => _entry.Dispose();
 
-    private List<CacheLayer> WantedLayers(FetchSpec spec)
+    private List<CacheIncrement> WantedIncrements(FetchSpec spec)
     {
-        var objects = _quarantine.Objects;
         var tips = spec.Tips.ToHashSet();
         var tags = spec.FollowedTags.Select(tag => tag.Id).ToHashSet();
-        using var reader = objects.OpenReader();
-        using var history = new CommitWalk(objects, spec.Tips, _quarantine.Boundary.Commits);
-        return [.. _packs.Manifest.Layers.TakeWhile(layer => layer.Tips.TrueForAll(IsWanted))];
+        using var graph = new CommitGraph(_quarantine.Objects, _quarantine.Boundary.Commits);
+        var history = new CommitWalk(graph, spec.Tips);
+        return [.. _packs.Manifest.Increments.TakeWhile(increment => increment.Tips.TrueForAll(IsWanted))];
 
         bool IsWanted(ObjectId tip)
         {
@@ -164,31 +163,30 @@ internal sealed class CachedFetch : IDisposable
                 return true;
             }
 
-            var target = tags.Contains(tip) ? reader.Peel(tip, out _) : tip;
-            return reader.TryRead(target, out var kind, out var content) && kind == ObjectKind.Commit &&
-                history.Contains(target, new CommitHeader(content, objects.Format).Time);
+            var target = tags.Contains(tip) ? graph.Reader.Peel(tip, out _) : tip;
+            return graph.Has(target) && history.Contains(target, graph.Time(target));
         }
     }
 
-    private List<CacheLayer> WithoutSmallOnes(List<CacheLayer> layers)
+    private List<CacheIncrement> WithoutSmallOnes(List<CacheIncrement> increments)
     {
-        if (layers.Count <= MaxLayers)
+        if (increments.Count <= MaxIncrements)
         {
-            return layers;
+            return increments;
         }
 
-        var sizes = layers.ConvertAll(layer => layer.Packs.Sum(pack => new FileInfo(_packs.PathOf(pack)).Length));
-        var count = MaxLayers - 1;
+        var sizes = increments.ConvertAll(increment => increment.Packs.Sum(pack => new FileInfo(_packs.PathOf(pack)).Length));
+        var count = MaxIncrements - 1;
         while (count > 0 && sizes[count - 1] < 2 * sizes.Skip(count).Sum())
         {
             count--;
         }
 
-        return layers[..count];
+        return increments[..count];
     }
 
     // A few objects are hashed again, so that a small update does not read the whole cache.
-    private bool Vouches(int objectCount)
+    private bool VerifyIfCheaper(int objectCount)
     {
         var isFew = (long)objectCount * HashingCost < _quarantine.Objects.CountIn(_packs.PackDirectory);
         EnsureSound(isFew ? [] : _packs.Paths());

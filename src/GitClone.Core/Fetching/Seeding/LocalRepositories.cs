@@ -1,11 +1,12 @@
 using GitClone.Core.Fetching.Receiving;
-using GitClone.Core.Fetching.Walking;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Packs;
 using GitClone.Core.Platform.Files;
-using GitClone.Core.Protocol.Local;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
+using GitClone.Core.Transports.Streams;
+using GitClone.Core.Urls;
 
 namespace GitClone.Core.Fetching.Seeding;
 
@@ -40,17 +41,17 @@ internal static class LocalRepositories
             return [];
         }
 
-        List<Repository> lenders = [.. sources.References
+        List<Repository> references = [.. sources.References
             .Select(reference => reference.Repository.Format == store.Format ? reference.Repository : Reject(
                 reference.Repository.GitDirectory,
                 "has another object format than the source",
                 reference.IsRequired,
                 operation.Observer))
             .OfType<Repository>()];
-        var folders = lenders.ConvertAll(lender => NativeFiles.RealPath(lender.ObjectsDirectory));
+        var folders = references.ConvertAll(reference => NativeFiles.RealPath(reference.ObjectsDirectory));
         if (sources is { LocalSource: { } shared, SharesLocalSource: true })
         {
-            lenders.Add(shared);
+            references.Add(shared);
             folders.Add(shared.ObjectsDirectory);
         }
 
@@ -67,11 +68,11 @@ internal static class LocalRepositories
 
         if (sources.Dissociate)
         {
-            Dissociate(spec, folders, [.. lenders.SelectMany(TipsOf)], quarantine);
+            Dissociate(spec, folders, [.. references.SelectMany(TipsOf)], quarantine);
         }
 
         quarantine.Refresh();
-        return sources.Dissociate ? [] : [.. lenders.SelectMany(TipsOf)];
+        return sources.Dissociate ? [] : [.. references.SelectMany(TipsOf)];
     }
 
     /// <summary>
@@ -96,13 +97,19 @@ internal static class LocalRepositories
             throw CloneException.Corrupt($"The source's {Path.GetFileName(damaged)} does not match its checksum.");
         }
 
-        if (spec.IsRevision && !store.Contains(spec.Tips[0]))
+        if (spec is RevisionSpec && !store.Contains(spec.Tips[0]))
         {
             throw FetchSpec.RevisionNotFound(spec.Tips[0].ToString());
         }
 
-        List<ObjectId> trusted = [.. completeTips, .. isTrusted ? NewestPackedCommits(source, store, operation) : []];
-        using var complete = new CommitWalk(store, trusted, quarantine.Boundary.Stored);
+        List<ObjectId> trusted = [.. completeTips];
+        if (isTrusted)
+        {
+            trusted.AddRange(NewestPackedCommits(source, store, operation));
+        }
+
+        using var graph = new CommitGraph(store, quarantine.Boundary.Stored);
+        var complete = new CommitWalk(graph, trusted);
         var walk = new ConnectivityWalk(store, quarantine.Boundary.Stored, quarantine.Filter, complete, operation)
             .Walk(spec.Tips)
             .Walk(spec.FollowedTags.Select(tag => tag.Id).Where(id => store.Contains(id)));
@@ -120,14 +127,12 @@ internal static class LocalRepositories
     // Only packs are trusted, so the loose commits on top of them are left to the walk.
     private static List<ObjectId> NewestPackedCommits(Repository source, ObjectStore store, Operation operation)
     {
-        using var reader = store.OpenReader();
-        var commits = TipsOf(source).Select(tip => (Id: reader.Peel(tip, out var kind), Kind: kind))
-            .Where(tip => tip.Kind == ObjectKind.Commit).Select(tip => tip.Id);
-        return new CommitGraph(reader, [], operation.Cancellation)
-            .Walk(commits, passes: id => store.Contains(id) && !store.IsPacked(id)).FindAll(store.IsPacked);
+        using var graph = new CommitGraph(store, operation.Cancellation);
+        var walk = new CommitWalk(graph, [.. TipsOf(source)]) { ContinuesFrom = id => !store.IsPacked(id) };
+        return [.. walk.All().Where(store.IsPacked)];
     }
 
-    // The lenders become seeds. A new clone treats the alternates that it copied from its source in the same way.
+    // The references become seeds. A new clone treats the alternates that it copied from its source in the same way.
     // A finished clone keeps its alternates, because history that is not fetched now may depend on them.
     private static void Dissociate(FetchSpec spec, List<string> folders, List<ObjectId> tips, Quarantine quarantine)
     {
@@ -138,10 +143,12 @@ internal static class LocalRepositories
             Alternates.Write(location, []);
         }
 
-        var isNeeded = spec.IsClone || !spec.Tips.All(quarantine.Objects.IsStored);
-        foreach (var folder in isNeeded ? folders.Distinct() : [])
+        if (spec.IsClone || !spec.Tips.All(quarantine.Objects.IsStored))
         {
-            quarantine.AddSeed(folder, tips);
+            foreach (var folder in folders.Except(Alternates.Read(location)))
+            {
+                quarantine.AddSeed(folder, tips);
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Protocol.Lfs;
@@ -7,32 +8,21 @@ internal sealed class LfsHistory
 {
     private readonly IObjectReader _reader;
     private readonly CancellationToken _cancellation;
-    private readonly Func<ObjectId, long, bool>? _isSearched;
 
     // The top trees of the tips, and then of all other commits.
-    private readonly List<ObjectId> _trees = [];
+    private readonly List<ObjectId> _trees;
     private readonly int _tipCount;
 
-    /// <param name="isSearched">Is given a commit and its time. True if its ancestors need no search.</param>
+    /// <param name="searched">History that needs no search.</param>
     public LfsHistory(
-        IObjectReader reader,
-        IReadOnlyList<ObjectId> tips,
-        CancellationToken cancellation,
-        Func<ObjectId, long, bool>? isSearched = null)
+        CommitGraph graph, IReadOnlyList<ObjectId> tips, CancellationToken cancellation, CommitWalk? searched = null)
     {
-        (_reader, _cancellation, _isSearched) = (reader, cancellation, isSearched);
-        var seen = new HashSet<ObjectId>();
-        var parents = new Stack<ObjectId>();
-        foreach (var tip in tips)
-        {
-            Visit(reader.Peel(tip, out _), seen, parents);
-        }
-
-        _tipCount = _trees.Count;
-        while (parents.TryPop(out var commit))
-        {
-            Visit(commit, seen, parents);
-        }
+        (_reader, _cancellation) = (graph.Reader, cancellation);
+        var heads = graph.CommitsOf(tips).Distinct().ToList();
+        bool IsNew(ObjectId commit) => searched?.Contains(commit, graph.Time(commit)) != true;
+        var walk = new CommitWalk(graph, heads) { ContinuesFrom = IsNew };
+        _trees = [.. heads.Union(walk.All()).Select(graph.Tree)];
+        _tipCount = heads.Count;
     }
 
     private delegate void BlobVisitor(Place folder, ReadOnlySpan<byte> name, in ObjectId id);
@@ -86,20 +76,6 @@ internal sealed class LfsHistory
     {
         _cancellation.ThrowIfCancellationRequested();
         return _reader.TryRead(id, out var kind, out var content) && kind == expected ? content : [];
-    }
-
-    private void Visit(ObjectId commit, HashSet<ObjectId> seen, Stack<ObjectId> parents)
-    {
-        if (seen.Add(commit) && Read(commit, ObjectKind.Commit) is { IsEmpty: false } content)
-        {
-            var header = new CommitHeader(content, commit.Format);
-            _trees.Add(header.Tree);
-            var count = _isSearched?.Invoke(commit, header.Time) == true ? 0 : header.ParentCount;
-            for (var parent = count - 1; parent >= 0; parent--)
-            {
-                parents.Push(header.Parent(parent));
-            }
-        }
     }
 
     /// <summary>Visits the files of each distinct tree.</summary>

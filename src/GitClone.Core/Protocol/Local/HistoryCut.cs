@@ -1,3 +1,4 @@
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Protocol.Local;
@@ -20,7 +21,7 @@ internal sealed record HistoryCut(List<ObjectId> Shallow, List<ObjectId> Unshall
     {
         var held = new HashSet<ObjectId>(request.Shallow);
         var limit = request.Limit;
-        if (!limit.IsSet && !graph.IsShallow)
+        if (!limit.IsSet && graph.Shallow.Count == 0)
         {
             return new HistoryCut([], [], held);
         }
@@ -32,12 +33,13 @@ internal sealed record HistoryCut(List<ObjectId> Shallow, List<ObjectId> Unshall
             { Depth: { } depth, Since: null } when excluded.Count == 0 => WithinDepth(graph, tips, depth),
             _ => throw new RequestRefusedException("a depth cannot be combined with a date or an exclusion"),
         };
-        Inclusion InclusionOf(ObjectId id) => graph.EndsAt(id) ? Inclusion.Cut : inclusions.GetValueOrDefault(id);
+        Inclusion InclusionOf(ObjectId id) =>
+            graph.Shallow.Contains(id) ? Inclusion.Cut : inclusions.GetValueOrDefault(id);
         bool Passes(ObjectId id) =>
             InclusionOf(id) == Inclusion.Whole || (InclusionOf(id) == Inclusion.Outside && !held.Contains(id));
 
         // Like git, also report shallow commits that lie behind another one, although they are not sent.
-        var reached = graph.Walk(tips, Passes);
+        var reached = new CommitWalk(graph, tips) { ContinuesFrom = Passes }.AllOrFail();
         var shallow = reached.Union(inclusions.Keys)
             .Where(id => InclusionOf(id) == Inclusion.Cut && !held.Contains(id)).ToList();
         var unshallow = reached.FindAll(id => InclusionOf(id) == Inclusion.Whole && held.Contains(id));
@@ -49,19 +51,10 @@ internal sealed record HistoryCut(List<ObjectId> Shallow, List<ObjectId> Unshall
     /// A commit's depth is its shortest path from a tip. As in git, a root commit at the last level is marked shallow
     /// too.
     /// </summary>
-    private static Dictionary<ObjectId, Inclusion> WithinDepth(CommitGraph graph, List<ObjectId> tips, int depth)
-    {
-        var inclusions = new Dictionary<ObjectId, Inclusion>();
-        var level = tips;
-        for (var number = 1; level.Count > 0; number++)
-        {
-            var inclusion = number < depth ? Inclusion.Whole : Inclusion.Cut;
-            level = level.FindAll(id => inclusions.TryAdd(id, inclusion));
-            level = inclusion == Inclusion.Whole ? [.. level.SelectMany(graph.Parents)] : [];
-        }
-
-        return inclusions;
-    }
+    private static Dictionary<ObjectId, Inclusion> WithinDepth(CommitGraph graph, List<ObjectId> tips, int depth) =>
+        graph.Levels(tips).Take(depth)
+            .SelectMany((level, index) => level.Select(id => (Id: id, IsLast: index == depth - 1)))
+            .ToDictionary(commit => commit.Id, commit => commit.IsLast ? Inclusion.Cut : Inclusion.Whole);
 
     /// <summary>
     /// Includes the commits that 'git rev-list --since --not' lists. A commit with any parent outside that list becomes
@@ -70,11 +63,11 @@ internal sealed record HistoryCut(List<ObjectId> Shallow, List<ObjectId> Unshall
     private static Dictionary<ObjectId, Inclusion> WithinRange(
         CommitGraph graph, List<ObjectId> tips, long since, List<ObjectId> excluded)
     {
-        var listed = new HashSet<ObjectId>(graph.Walk(tips, id => graph.Time(id) >= since));
+        var listed = new CommitWalk(graph, tips) { ContinuesFrom = id => graph.Time(id) >= since }.All().ToHashSet();
         var old = listed.Where(id => graph.Time(id) < since).ToList();
 
         // As in git, an old commit also excludes its newer ancestors, but only when an exclusion is given too.
-        listed.ExceptWith(excluded.Count == 0 ? old : graph.Walk([.. excluded, .. old], _ => true));
+        listed.ExceptWith(excluded.Count == 0 ? old : new CommitWalk(graph, [.. excluded, .. old]).All());
         return listed.Count > 0
             ? listed.ToDictionary(
                 id => id, id => graph.Parents(id).All(listed.Contains) ? Inclusion.Whole : Inclusion.Cut)

@@ -1,8 +1,10 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
+using GitClone.Core.Transports.Streams;
 
 namespace GitClone.Core.Protocol.Local;
 
@@ -65,7 +67,7 @@ internal sealed class LocalRemote(Repository source, Operation operation) : IRem
         _policy.EnsureAllowed(request.Filter);
         using var reader = _objects.OpenReader();
         var names = new RevisionNames(source.Refs, reader);
-        var graph = new CommitGraph(reader, ShallowFile.Read(source.CommonDirectory), operation.Cancellation);
+        using var graph = new CommitGraph(_objects, ShallowFile.Read(source.CommonDirectory), operation.Cancellation);
         var sparse = request.Filter?.SparseBlob is { } blob
             ? PatternList.Parse(names.ReadBlob(blob), ignoreCase: false)
             : null;

@@ -1,4 +1,5 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage.Refs;
 
@@ -55,8 +56,9 @@ internal sealed class ObjectSelection(
     {
         var heldTips = HoldAll(request.Haves);
         var heldEnds = request.Shallow.ToHashSet();
-        _held.UnionWith(graph.Walk(heldTips, id => !heldEnds.Contains(id)));
-        var commits = graph.Walk(tips, id => !_held.Contains(id) && !ends.Contains(id));
+        _held.UnionWith(new CommitWalk(graph, heldTips) { ContinuesFrom = id => !heldEnds.Contains(id) }.All());
+        var commits = new CommitWalk(graph, tips) { ContinuesFrom = id => !_held.Contains(id) && !ends.Contains(id) }
+            .AllOrFail();
 
         // As in git, only the trees next to the new commits are searched for what the client has.
         foreach (var edge in commits.Concat(ends.Count > 0 ? heldTips : []).Where(_held.Contains).ToList())

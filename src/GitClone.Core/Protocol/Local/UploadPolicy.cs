@@ -1,4 +1,5 @@
 using GitClone.Core.Configuration;
+using GitClone.Core.History;
 using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Protocol.Local;

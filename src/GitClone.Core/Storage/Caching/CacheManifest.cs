@@ -5,14 +5,14 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Caching;
 
-/// <summary>Packs that hold exactly what these tips reach beyond the layers before them.</summary>
+/// <summary>Packs that hold exactly what these tips reach beyond the increments before them.</summary>
 /// <param name="Packs">Their checksums.</param>
-internal sealed record CacheLayer(List<ObjectId> Packs, List<ObjectId> Tips);
+internal sealed record CacheIncrement(List<ObjectId> Packs, List<ObjectId> Tips);
 
 /// <summary>What is known about a cached repository's packs. Without it they are still of use, after a walk.</summary>
-/// <param name="Layers">A whole history, oldest first. A clone that wants a layer's tips can link its packs.</param>
+/// <param name="Increments">A whole history, oldest first. A clone that wants an increment's tips can link its packs.</param>
 /// <param name="OtherTips">Tips of other fetches, newest first. Their history may be incomplete.</param>
-internal sealed record CacheManifest(List<CacheLayer> Layers, List<ObjectId> OtherTips)
+internal sealed record CacheManifest(List<CacheIncrement> Increments, List<ObjectId> OtherTips)
 {
     private const int SumLineLength = 4 + 64 + 1;
 
@@ -48,11 +48,11 @@ internal sealed record CacheManifest(List<CacheLayer> Layers, List<ObjectId> Oth
     public void Write(string folder)
     {
         using var content = new MemoryStream();
-        foreach (var layer in Layers)
+        foreach (var increment in Increments)
         {
-            Append("layer", layer.Packs.Take(1));
-            Append("pack", layer.Packs.Skip(1));
-            Append("tip", layer.Tips);
+            Append("layer", increment.Packs.Take(1));
+            Append("pack", increment.Packs.Skip(1));
+            Append("tip", increment.Tips);
         }
 
         Append("other", OtherTips);
@@ -75,12 +75,12 @@ internal sealed record CacheManifest(List<CacheLayer> Layers, List<ObjectId> Oth
     {
         if (word.SequenceEqual("layer"u8))
         {
-            Layers.Add(new CacheLayer([], []));
-            return Layers[^1].Packs;
+            Increments.Add(new CacheIncrement([], []));
+            return Increments[^1].Packs;
         }
 
-        return word.SequenceEqual("tip"u8) ? Layers.LastOrDefault()?.Tips
-            : word.SequenceEqual("pack"u8) ? Layers.LastOrDefault()?.Packs
+        return word.SequenceEqual("tip"u8) ? Increments.LastOrDefault()?.Tips
+            : word.SequenceEqual("pack"u8) ? Increments.LastOrDefault()?.Packs
             : word.SequenceEqual("other"u8) ? OtherTips
             : null;
     }

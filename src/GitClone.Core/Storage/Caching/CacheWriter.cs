@@ -15,23 +15,23 @@ internal sealed class CacheWriter(CacheEntry entry, CachedPacks packs, Operation
 {
     private const int MaxOtherTips = 1000;
 
-    /// <summary>Makes the packs the top layer of the cached history, in place of those after the kept ones.</summary>
-    /// <param name="tips">With the kept layers, the packs hold exactly what these reach.</param>
-    public void AddLayer(int keptLayers, List<InstalledPack> added, IEnumerable<ObjectId> tips)
+    /// <summary>Makes the packs the top increment of the cached history, in place of those after the kept ones.</summary>
+    /// <param name="tips">With the kept increments, the packs hold exactly what these reach.</param>
+    public void AddIncrement(int keptIncrements, List<InstalledPack> added, IEnumerable<ObjectId> tips)
     {
         added.ForEach(Link);
-        var (layers, others) = packs.Manifest;
-        var kept = layers[..keptLayers];
-        var layer = new CacheLayer(
+        var (increments, others) = packs.Manifest;
+        var kept = increments[..keptIncrements];
+        var increment = new CacheIncrement(
             added.ConvertAll(pack => pack.Checksum), [.. tips.Except(kept.SelectMany(earlier => earlier.Tips))]);
-        var replaced = layers.Skip(keptLayers).SelectMany(earlier => earlier.Tips);
-        packs.Save(new CacheManifest([.. kept, layer], [.. replaced.Concat(others).Except(tips).Take(MaxOtherTips)]));
+        var replaced = increments.Skip(keptIncrements).SelectMany(earlier => earlier.Tips);
+        packs.Save(new CacheManifest([.. kept, increment], [.. replaced.Concat(others).Except(tips).Take(MaxOtherTips)]));
 
-        // What the layers hold now need not be in other packs too. A few such objects are not worth a rewrite.
-        var layered = LayeredPacks();
-        foreach (var path in packs.Paths().Except(layered))
+        // What the increments hold now need not be in other packs too. A few such objects are not worth a rewrite.
+        var inIncrements = PacksOfIncrements();
+        foreach (var path in packs.Paths().Except(inIncrements))
         {
-            if (AddRemainder(path, layered, minShareKnown: 0.5))
+            if (AddRemainder(path, inIncrements, minShareKnown: 0.5))
             {
                 CacheEviction.TryUnlessInUse(() => PackFolder.Delete(path));
             }
@@ -52,8 +52,8 @@ internal sealed class CacheWriter(CacheEntry entry, CachedPacks packs, Operation
         Consolidate();
     }
 
-    private List<string> LayeredPacks() =>
-        [.. packs.Manifest.Layers.SelectMany(layer => layer.Packs).Select(packs.PathOf)];
+    private List<string> PacksOfIncrements() =>
+        [.. packs.Manifest.Increments.SelectMany(increment => increment.Packs).Select(packs.PathOf)];
 
     private string NewScratchPath()
     {
@@ -119,11 +119,11 @@ internal sealed class CacheWriter(CacheEntry entry, CachedPacks packs, Operation
         }
     }
 
-    // The layers are merged by the clones that take them, so only the other packs are consolidated here.
+    // The increments are merged by the clones that take them, so only the other packs are consolidated here.
     private void Consolidate()
     {
-        var layered = LayeredPacks();
-        var others = PackListing.Read(packs.Location).Packs.FindAll(pack => !layered.Contains(pack.Path));
+        var inIncrements = PacksOfIncrements();
+        var others = PackListing.Read(packs.Location).Packs.FindAll(pack => !inIncrements.Contains(pack.Path));
         if (others.Count > 1 && GeometricPlan.Choose(others) is { Count: > 1 } chosen)
         {
             var consolidation = new Consolidation(packs.Location, packs.Format, packs.ScratchDirectory, operation);

@@ -44,10 +44,10 @@ internal sealed class CachedPacks(CacheEntry entry, ObjectFormat format, Operati
 
         var manifest = CacheManifest.Read(Location, format);
         Manifest = manifest ?? CacheManifest.Empty;
-        if (manifest is null || !Manifest.Layers.TrueForAll(IsThere))
+        if (manifest is null || !Manifest.Increments.TrueForAll(IsThere))
         {
             entry.WarnOfDamage(manifest is null ? "a manifest did not match its checksum" : "a pack was missing");
-            ForgetBrokenLayers();
+            ForgetBrokenIncrements();
         }
     }
 
@@ -83,7 +83,7 @@ internal sealed class CachedPacks(CacheEntry entry, ObjectFormat format, Operati
     {
         paths.ForEach(PackFolder.Delete);
         _sound.ExceptWith(paths);
-        ForgetBrokenLayers();
+        ForgetBrokenIncrements();
     }
 
     public void Save(CacheManifest manifest)
@@ -92,12 +92,12 @@ internal sealed class CachedPacks(CacheEntry entry, ObjectFormat format, Operati
         Manifest = manifest;
     }
 
-    private bool IsThere(CacheLayer layer) => layer.Packs.TrueForAll(checksum => File.Exists(PathOf(checksum)));
+    private bool IsThere(CacheIncrement increment) => increment.Packs.TrueForAll(checksum => File.Exists(PathOf(checksum)));
 
-    private void ForgetBrokenLayers()
+    private void ForgetBrokenIncrements()
     {
-        var whole = Manifest.Layers.TakeWhile(IsThere).ToList();
-        var tips = Manifest.Layers.Skip(whole.Count).SelectMany(layer => layer.Tips);
+        var whole = Manifest.Increments.TakeWhile(IsThere).ToList();
+        var tips = Manifest.Increments.Skip(whole.Count).SelectMany(increment => increment.Tips);
         Save(new CacheManifest(whole, [.. tips, .. Manifest.OtherTips]));
     }
 }

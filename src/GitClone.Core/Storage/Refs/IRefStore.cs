@@ -19,6 +19,13 @@ internal sealed record RefEntry(ByteString Name, ObjectId Id, ObjectId? Peeled =
         other is not null && Name == other.Name && Id == other.Id && Peeled == other.Peeled && Target == other.Target;
 
     public override int GetHashCode() => Name.GetHashCode() ^ Id.GetHashCode();
+
+    /// <summary>The same ref with the peeled id that these objects give it.</summary>
+    public RefEntry WithPeeledId(IObjectReader reader)
+    {
+        var peeled = reader.Peel(Id, out _) is var target && target != Id ? target : (ObjectId?)null;
+        return Peeled == peeled ? this : this with { Peeled = peeled };
+    }
 }
 
 /// <summary>Refs to write together. Each replaces what has its name.</summary>

@@ -84,6 +84,13 @@ internal static class RefName
             !name.EndsWith(".lock"u8) && name.IndexOf(".lock/"u8) < 0;
     }
 
+    /// <summary>Whether one name is a folder of the other, so that no repository can hold both.</summary>
+    internal static bool AreNested(ByteString one, ByteString other)
+    {
+        var (shorter, longer) = one.Length < other.Length ? (one, other) : (other, one);
+        return longer.Length > shorter.Length && longer.Span[shorter.Length] == '/' && longer.StartsWith(shorter.Span);
+    }
+
     /// <summary>The folders above a name, from the top: 'refs' and 'refs/heads' for 'refs/heads/main'.</summary>
     internal static IEnumerable<ByteString> Parents(ByteString name)
     {

@@ -144,7 +144,7 @@ internal sealed class Consolidation(
         public void Progress(in ProgressReport report) =>
             inner.Progress(new ProgressReport(ClonePhase.Repacking, report.Items, report.TotalItems));
 
-        public void Warning(string message) => inner.Warning(message);
+        public void Warning(string message, Remedy remedy) => inner.Warning(message, remedy);
 
         public void Verbose(string message) => inner.Verbose(message);
     }

@@ -19,19 +19,6 @@ internal sealed record HandlerKey(
 internal sealed class HandlerPool : IDisposable
 {
     private readonly List<Entry> _entries = [];
-    private EarlyConnection? _early;
-
-    /// <summary>No request has been sent, and no connection opened.</summary>
-    public bool IsUnused => _early is null && _entries.Count == 0;
-
-    /// <summary>Opens the command's first connection, while the first request is still being prepared.</summary>
-    public void ConnectEarly(Uri address, AddressFamily family)
-    {
-        lock (_entries)
-        {
-            _early = IsUnused ? new EarlyConnection(new DnsEndPoint(address.IdnHost, address.Port), family) : _early;
-        }
-    }
 
     public HttpMessageInvoker Get(HandlerKey key, TransportContext context)
     {
@@ -52,7 +39,6 @@ internal sealed class HandlerPool : IDisposable
         {
             _entries.ForEach(entry => entry.Invoker.Dispose());
             _entries.Clear();
-            _early?.Dispose();
         }
     }
 
@@ -74,14 +60,14 @@ internal sealed class HandlerPool : IDisposable
         InitialHttp2StreamWindowSize = 128 << 10,
     };
 
-    private SocketsHttpHandler Create(HandlerKey key, TransportContext context)
+    private static SocketsHttpHandler Create(HandlerKey key, TransportContext context)
     {
         var handler = CreatePlain();
         handler.ConnectTimeout = key.ConnectTimeout;
         var proxyTls = key.Proxy?.Tls?.CreateOptions(context);
         proxyTls?.TargetHost = key.Proxy!.Address.IdnHost;
         handler.ConnectCallback = (target, cancellation) => proxyTls is null
-            ? ConnectAsync(target.DnsEndPoint, key.Family, cancellation)
+            ? TcpConnector.ConnectAsync(target.DnsEndPoint.Host, target.DnsEndPoint.Port, key.Family, cancellation)
             : ConnectWithTlsAsync(target.DnsEndPoint, key.Family, proxyTls, cancellation);
 
         if (key.Proxy is not null)
@@ -101,11 +87,6 @@ internal sealed class HandlerPool : IDisposable
 
         return handler;
     }
-
-    private ValueTask<Stream> ConnectAsync(DnsEndPoint target, AddressFamily family, CancellationToken cancellation) =>
-        _early?.TryTake(target, family, cancellation) is { } early
-            ? new ValueTask<Stream>(early)
-            : TcpConnector.ConnectAsync(target.Host, target.Port, family, cancellation);
 
     private static async ValueTask<Stream> ConnectWithTlsAsync(
         DnsEndPoint proxy, AddressFamily family, SslClientAuthenticationOptions tls, CancellationToken cancellation)

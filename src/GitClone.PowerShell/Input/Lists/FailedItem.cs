@@ -42,6 +42,13 @@ internal static class FailedItem
         return (Write(ValuesOf(fromUrl, item.EarlierItem, item.Row)), Write(ValuesOf(item.EarlierCommand)));
     }
 
+    /// <summary>The two texts for a folder: those of an earlier error, under the command's own parameters.</summary>
+    public static (string Item, string Command) Write(ListItem item, Dictionary<string, object> parameters)
+    {
+        var own = ValuesOf(item.EarlierItem).Where(value => !parameters.ContainsKey(value.Key.Name)).ToDictionary();
+        return (Write(own), Write(ValuesOf(item.EarlierCommand, new Row(parameters))));
+    }
+
     public static string WriteFault(string fault) => new JsonObject { [FaultKey] = fault }.ToJsonString();
 
     /// <summary>The item of any row with a URL. If the row is an error's target, it gets its options back.</summary>

@@ -4,11 +4,11 @@ using GitClone.PowerShell.Input.Lists;
 namespace GitClone.PowerShell.Input.Options;
 
 /// <summary>
-/// Collects the options of one clone in two layers: those of the command, and on top of them those of the item.
+/// Collects the options of one clone from the command, and on top of those from the item.
 /// </summary>
 internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
 {
-    /// <summary>Each of these says what to check out, so one in a higher layer replaces all three below it.</summary>
+    /// <summary>Each of these says what to check out, so an item's own replaces all three of the command.</summary>
     private static readonly string[] RefOptions =
         [nameof(CloneOptions.Branch), nameof(CloneOptions.Ref), nameof(CloneOptions.Revision)];
 

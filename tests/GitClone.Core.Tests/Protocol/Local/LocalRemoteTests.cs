@@ -1,3 +1,4 @@
+using GitClone.Core.History;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 using GitClone.Core.Protocol.Local;

@@ -1,0 +1,23 @@
+namespace GitClone.Core.Foundation;
+
+/// <summary>What the user can do about an error or a warning, where each cmdlet has its own words for that.</summary>
+internal enum Remedy
+{
+    None,
+
+    /// <summary>Reset the clone to its remote.</summary>
+    Reset,
+
+    /// <summary>Reset the clone with the options that a new clone should have.</summary>
+    ResetWithOptions,
+
+    Resume,
+
+    /// <summary>The folder holds something that no command may take over.</summary>
+    ChooseAnotherFolder,
+
+    /// <summary>The folder is taken, perhaps by an earlier clone of the same repository.</summary>
+    SayWhatToDoIfExists,
+}
+
+internal sealed record Warning(string Message, Remedy Remedy = Remedy.None);

@@ -97,6 +97,11 @@ public sealed class LayerTests
         Assert.Contains(SystemCallsFrom(InFolder("Cloning.Writing")), call => call.Contains("WriteMove", default));
 
     [Fact]
+    public void Only_OpenRepository_needs_libgit2() => Assert.Equal(
+        ["LibGit2Repository"],
+        EngineTypes.Where(type => UsedBy(type).Any(used => used.Namespace == "LibGit2Sharp")).Select(type => type.Name));
+
+    [Fact]
     public void The_engine_offers_scripts_no_type() => Assert.Empty(Engine.GetExportedTypes());
 
     [Fact]

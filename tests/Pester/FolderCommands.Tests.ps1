@@ -79,6 +79,66 @@ Describe 'Update-GitClone' {
         Invoke-Git mirror rev-parse $result.KeptRefs | Should -Be $before
     }
 
+    It 'names the folder, and advises its own parameter' {
+        Set-Content src/app/lib.c mine
+        $null = Push-File $app lib.c
+
+        $own = "$(Assert-CloneError UpdateBlocked { Update-GitClone src/app })"
+        $url = $server.UrlOf('app.git')
+        $other = "$(Assert-CloneError UpdateBlocked { Invoke-GitClone $url src/app -IfExists Update })"
+
+        $own | Should -BeLike "$(Convert-Path src/app) (*. -Reset follows*"
+        $own | Should -Not -BeLike '*-IfExists*'
+        $other | Should -BeLike '*. -IfExists Reset follows*'
+    }
+
+    It 'keeps -KeepReplacedRefs when an error goes through <Cmdlets>' -ForEach @(
+        @{ Cmdlets = 'Update', 'Update' }
+        @{ Cmdlets = 'Invoke', 'Update' }
+        @{ Cmdlets = 'Update', 'Invoke' }
+        @{ Cmdlets = 'Invoke', 'Update', 'Update' }
+        @{ Cmdlets = 'Update', 'Update', 'Invoke' }
+    ) {
+        $url = $server.UrlOf('app.git')
+        $null = New-Clone $url @{ Mirror = $true } -Name mirror
+        $null = $app.Run('update-ref', 'refs/heads/main', 'main~1')
+        $server.Basic = 'ann:secret'
+        $failure = Assert-CloneError AuthenticationFailed {
+            $Cmdlets[0] -eq 'Update' ? (Update-GitClone mirror -KeepReplacedRefs) :
+            (Invoke-GitClone $url mirror -Mirror -IfExists Update -KeepReplacedRefs)
+        }
+        if ($Cmdlets.Count -gt 2) {
+            $failure = Assert-CloneError AuthenticationFailed { $failure | Update-GitClone }
+        }
+
+        $result = $failure | & "$($Cmdlets[-1])-GitClone" -Credential (New-Credential ann secret) -ErrorAction Stop
+
+        Invoke-Git mirror rev-parse $result.KeptRefs | Should -Be $before
+    }
+
+    It 'lets -Clean spare a folder that <Form> names' -ForEach @(
+        @{ Form = 'a later piped folder'; Command = { 'src/app', 'src/app/deps/lib' | Update-GitClone -Reset -Clean } }
+        @{ Form = 'an earlier path'; Command = { Update-GitClone src/app/deps/lib, src/app -Reset -Clean } }
+        @{
+            Form    = 'a later row that fails'
+            Command = {
+                @{ Url = $server.UrlOf('app.git'); Path = 'app' },
+                @{ Url = $server.UrlOf('lib.git'); Path = 'app/deps/lib'; Depth = 'deep' } |
+                    Invoke-GitClone -DestinationRoot src -IfExists Reset -Clean
+            }
+        }
+    ) {
+        $null = New-Clone $server.UrlOf('lib.git') -Name src/app/deps/lib
+        Invoke-Git src/app/deps/lib branch mine
+        Set-Content src/app/deps/stray, src/app/stray litter
+
+        $run = Invoke-Captured $Command
+
+        $run.Output.Path | Should -Contain (Convert-Path src/app)
+        Invoke-Git src/app/deps/lib branch --list mine | Should -BeLike '*mine'
+        Test-Path src/app/deps/stray, src/app/stray | Should -Be $false, $false
+    }
+
     It 'clones submodules only with -RecurseSubmodules' {
         $null = New-Clone (Start-GitServer).UrlOf('outer.git')
 

@@ -45,6 +45,19 @@ public sealed class UnfinishedCloneTests : CloneBench
     }
 
     [Fact]
+    public void A_mistyped_setting_does_not_cost_the_download()
+    {
+        Interrupt();
+        using var test = new TestOperation(
+            ("GIT_CONFIG_COUNT", "1"), ("GIT_CONFIG_KEY_0", "http.proxy"), ("GIT_CONFIG_VALUE_0", "htp://127.0.0.1:1"));
+        using var session = new CloneSession(test.Operation.Host, new());
+
+        AssertFails(ErrorId.InvalidArgument, () => session.Run(session.PlanResume(Ours), test, CancellationToken.None));
+
+        Assert.InRange(Clone(Plain).Transfer.BytesReused, 1, 50_000);
+    }
+
+    [Fact]
     public void A_resume_that_fails_in_a_submodule_keeps_the_work_tree()
     {
         using var circle = new GitServer(Server.Root);

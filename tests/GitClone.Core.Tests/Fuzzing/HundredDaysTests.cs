@@ -55,6 +55,67 @@ public sealed class HundredDaysTests : CloneBench
     }
 
     [Fact]
+    public void An_agent_loses_no_work_and_invents_none_whatever_git_tidies_up()
+    {
+        string[] commands = ["--branch=feature", "--branch=v1", "", "--revision=HEAD", "--no-single-branch"];
+        var inner = Path.Join(Ours, "deps", "inner");
+        var named = new NamedFolders();
+        named.Add(inner);
+        Clone(With($"{Recurse} --depth=1"));
+        Clone(Plain with { Url = Server.UrlOf("lib.git"), Path = inner });
+        var innerCommit = CommitLocally(folder: inner);
+        var (previous, hasWorked) = ((string?)null, false);
+        EachDay(() =>
+        {
+            var options = With($"{Recurse} --depth={_random.Next(1, 3)} {_random.GetItems(commands, 1)[0]}");
+            if (_random.Next(4) == 0)
+            {
+                hasWorked = true;
+                options = WorkLikeAJob(options, previous);
+            }
+
+            var work = LocalWork(inUntrackedFiles: false);
+            using var session = new CloneSession(Test.Operation.Host, new());
+            var plan = session.Plan(options with { IfExists = ExistingClone.Reset, Clean = true });
+            var outcome = session.Run(plan with { Spared = named }, Test, CancellationToken.None);
+            previous = outcome.PreviousCommit.ToString();
+            if (_random.Next(10) == 0)
+            {
+                GitIn(Ours, "reflog", "expire", "--expire=now", "--all");
+                GitIn(Ours, "gc", "--quiet", "--prune=now");
+                previous = null;
+            }
+
+            Assert.Empty(work.Except(LocalWork()));
+            Assert.True(hasWorked || outcome.KeptRefs.Count == 0, $"It saved {ServerText.List(outcome.KeptRefs)}.");
+            Assert.Equal(innerCommit, GitIn(inner, "rev-parse", "HEAD"));
+            Assert.Empty(GitIn(Ours, "fsck", "--no-dangling"));
+
+            // Unpushed commits that are still checked out, or on another branch, are saved on a later day.
+            hasWorked = options.Ref is not null || Lines(Ours, "log", "--branches", "--author=Ann").Length > 0;
+        });
+    }
+
+    [Fact]
+    public void A_backup_keeps_every_tip_that_it_has_had_whatever_git_tidies_up()
+    {
+        HashSet<string> tips = [];
+        EachDay(() =>
+        {
+            var mode = _random.Next(4) == 0 ? ExistingClone.Reset : ExistingClone.Update;
+            var outcome = Clone(With("--mirror") with { IfExists = mode, KeepReplacedRefs = true });
+            tips.UnionWith(outcome.Refs.Select(entry => entry.Id.ToString()));
+            if (_random.Next(10) == 0)
+            {
+                GitIn(Ours, "remote", "update", "--prune");
+                GitIn(Ours, "gc", "--quiet", "--prune=now");
+            }
+
+            Assert.Empty(tips.Except(Lines(Ours, "rev-list", "--objects", "--no-object-names", "--all")));
+        });
+    }
+
+    [Fact]
     public void An_update_equals_a_pull_or_is_blocked_with_no_file_changed()
     {
         const string Flags = Recurse + " --config=fetch.prune=true";
@@ -118,6 +179,8 @@ public sealed class HundredDaysTests : CloneBench
         Git.Execute(theirs, ["submodule", "update", "--init"]).ExitCode == 0 &&
         Git.Execute(theirs, ["submodule", "foreach", "git fetch"]).ExitCode == 0;
 
+    private string FullPath(string path) => Path.GetFullPath(path, Ours);
+
     private void EachDay(Action night)
     {
         for (var day = 1; day <= Days; day++)
@@ -159,14 +222,45 @@ public sealed class HundredDaysTests : CloneBench
         }
     }
 
-    // The texts of the local work that is in a file, an index, a branch, HEAD or refs/kept, of either repository.
-    private List<string> LocalWork()
+    // Returns the options of the next command, which may name what the job has made.
+    private CloneOptions WorkLikeAJob(CloneOptions options, string? previousCommit)
     {
+        switch (_random.Next(4))
+        {
+            case 0 when previousCommit is not null:
+                GitIn(Ours, "update-ref", "refs/good/last", previousCommit);
+                break;
+            case 1:
+                foreach (var text in new[] { $"local {_written.Count}\n", $"local {_written.Count + 1}\n" })
+                {
+                    _written.Add(text);
+                    GitIn(Ours, "add", Write("job.txt", text));
+                    Git.Execute(Ours, ["commit", "--message", "local"], null, Author).EnsureSuccess();
+                }
+
+                return options with { Branch = null, Revision = null, Ref = GitIn(Ours, "rev-parse", "HEAD") };
+            case 2 when Submodules(Ours) is [var submodule, ..]:
+                _written.Add($"local {_written.Count}\n");
+                Write($"{submodule}/lib.c", _written[^1]);
+                break;
+            default:
+                WorkLocally([Ours]);
+                break;
+        }
+
+        return options;
+    }
+
+    // The texts of the local work that is in a file, an index, a branch, HEAD or refs/kept, of either repository.
+    private List<string> LocalWork(bool inUntrackedFiles = true)
+    {
+        var untracked = inUntrackedFiles ? [] : Lines(Ours, "ls-files", "--others").Select(FullPath).ToHashSet();
         var ids = new[] { Ours, Path.Join(Ours, ".git/modules/lib") }.Where(Directory.Exists)
             .SelectMany(
                 folder => Lines(folder, "rev-list", "--objects", "--no-object-names", "--all", "--indexed-objects"))
             .Concat(Directory.GetFiles(Ours, "*", SearchOption.AllDirectories)
                 .Where(path => !path.Contains(".git", StringComparison.Ordinal) && File.Exists(path))
+                .Except(untracked)
                 .Select(path => BlobId(File.ReadAllText(path))))
             .ToHashSet();
         return _written.FindAll(text => ids.Contains(BlobId(text)));

@@ -51,6 +51,26 @@ internal sealed record CloneOptions
     [NotStoredByName]
     public bool Clean { get; init; }
 
+    /// <summary>gitignore patterns for what <see cref="Clean"/> spares.</summary>
+    [NotStoredByName]
+    public IReadOnlyList<string> CleanExclude { get; init; } = [];
+
+    /// <summary>With Reset, gets past what another program has left unfinished in the folder.</summary>
+    [NotStoredByName]
+    public bool Force { get; init; }
+
+    /// <summary>Hashes every object first, to find the damage that the quick checks miss.</summary>
+    [NotStoredByName]
+    public bool Repair { get; init; }
+
+    /// <summary>Null drops nothing.</summary>
+    [NotStoredByName]
+    public int? RetentionDays { get; init; }
+
+    /// <summary>An update moves no local branch and changes no file.</summary>
+    [NotStoredByName]
+    public bool FetchOnly { get; init; }
+
     [NotStoredByName]
     public bool KeepReplacedRefs { get; init; }
 

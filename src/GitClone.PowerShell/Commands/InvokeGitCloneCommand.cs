@@ -151,6 +151,18 @@ public sealed class InvokeGitCloneCommand : UrlCommand
     [Parameter, CommandLineOnly]
     public SwitchParameter Clean { get; set; }
 
+    [Parameter, CommandLineOnly]
+    public string[]? CleanExclude { get; set; }
+
+    [Parameter, CommandLineOnly]
+    public SwitchParameter Force { get; set; }
+
+    [Parameter]
+    public SwitchParameter Repair { get; set; }
+
+    [Parameter, CommandLineOnly]
+    public int RetentionDays { get; set; }
+
     [Parameter]
     public SwitchParameter KeepReplacedRefs { get; set; }
 

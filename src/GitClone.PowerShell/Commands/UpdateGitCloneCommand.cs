@@ -17,6 +17,21 @@ public sealed class UpdateGitCloneCommand : FolderCommand
     public SwitchParameter Clean { get; set; }
 
     [Parameter]
+    public string[]? CleanExclude { get; set; }
+
+    [Parameter]
+    public SwitchParameter Force { get; set; }
+
+    [Parameter]
+    public SwitchParameter Repair { get; set; }
+
+    [Parameter]
+    public int RetentionDays { get; set; }
+
+    [Parameter]
+    public SwitchParameter FetchOnly { get; set; }
+
+    [Parameter]
     public SwitchParameter KeepReplacedRefs { get; set; }
 
     [Parameter]
@@ -41,10 +56,9 @@ public sealed class UpdateGitCloneCommand : FolderCommand
 
     private protected override ClonePlan? Plan(CommandRun run, string folder, ListItem item, bool isListed)
     {
-        if (Clean && !Reset)
+        if (FindFault() is { } fault)
         {
-            throw new CommandFaultException(CloneException.InvalidArgument(
-                "-Clean deletes files, and works only with -Reset. Add it, or leave -Clean out."));
+            throw new CommandFaultException(CloneException.InvalidArgument(fault));
         }
 
         var plan = run.Session.PlanUpdate(new CloneOptions
@@ -53,6 +67,11 @@ public sealed class UpdateGitCloneCommand : FolderCommand
             Path = folder,
             IfExists = Reset ? ExistingClone.Reset : ExistingClone.Update,
             Clean = Clean,
+            CleanExclude = CleanExclude ?? (Clean ? item.EarlierCleanExclude : null) ?? [],
+            Force = Force,
+            Repair = Switch(nameof(Repair), item),
+            RetentionDays = IsBound(nameof(RetentionDays)) ? RetentionDays : null,
+            FetchOnly = !Reset && Switch(nameof(FetchOnly), item),
             KeepReplacedRefs = Switch(nameof(KeepReplacedRefs), item),
             RecurseSubmodules = Switch(nameof(RecurseSubmodules), item),
             SkipLfs = Switch(nameof(SkipLfs), item),
@@ -77,6 +96,17 @@ public sealed class UpdateGitCloneCommand : FolderCommand
 
         WriteWarning($"{folder}: This is not the top folder of a clone, so it is skipped.");
         return null;
+    }
+
+    private string? FindFault()
+    {
+        var needsReset = CleanExclude is not null ? nameof(CleanExclude) : Clean ? nameof(Clean)
+            : Force ? nameof(Force)
+            : null;
+        return needsReset is not null && !Reset ? $"-{needsReset} works only with -Reset. Add that, or leave it out."
+            : FetchOnly && Reset ? "-FetchOnly and -Reset cannot be used together. Leave one out."
+            : RetentionDays < 0 ? "-RetentionDays must be 0 or more. Leave it out to keep everything."
+            : null;
     }
 
     /// <summary>A retry has the switches of the run that failed, unless this command line gives them.</summary>

@@ -65,7 +65,8 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
     /// <summary>Notes a folder that an item names, so that no other item's -Clean deletes it.</summary>
     public void SpareFromClean(string? path)
     {
-        if (path is { Length: > 0 } && !path.Contains('\0') && command.IsBound(nameof(CloneOptions.Clean)))
+        var cleans = command.IsBound(nameof(CloneOptions.Clean)) || command.IsBound(nameof(CloneOptions.CleanExclude));
+        if (cleans && path is { Length: > 0 } && !path.Contains('\0'))
         {
             _named.Add(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path, Paths.Location)));
         }

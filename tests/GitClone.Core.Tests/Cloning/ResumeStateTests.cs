@@ -13,7 +13,10 @@ public sealed class ResumeStateTests
 {
     // These say where a clone is, which the folder itself tells, or what to do with one that exists.
     private static readonly string[] Locating =
-        ["Path", "DestinationRoot", "Layout", "SeparateGitDir", "IfExists", "Clean", "KeepReplacedRefs"];
+    [
+        "Path", "DestinationRoot", "Layout", "SeparateGitDir", "IfExists", "Clean", "CleanExclude", "Force", "Repair",
+        "RetentionDays", "FetchOnly", "KeepReplacedRefs",
+    ];
 
     public static TheoryData<string> Options => [.. Properties().Select(property => property.Name).Except(Locating)];
 

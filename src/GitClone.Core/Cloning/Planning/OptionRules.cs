@@ -79,13 +79,12 @@ internal static class OptionRules
 
     private static void CheckValues(CloneOptions options)
     {
-        _ = options.Filter is null ? null : ObjectFilter.Parse(options.Filter);
-        Refuse(
-            options.Clean && options.IfExists != ExistingClone.Reset,
-            "-Clean deletes files, so it works only with -IfExists Reset or Update-GitClone -Reset.");
-        Refuse(
-            options.KeepReplacedRefs && options.IfExists is not (ExistingClone.Update or ExistingClone.Reset),
-            "-KeepReplacedRefs applies only with -IfExists Update or Reset. Add one, or leave it out.");
+        if (options.Filter is { } filter)
+        {
+            ObjectFilter.Parse(filter);
+        }
+
+        CheckExistingClone(options);
         Refuse(options.Depth < 1, "-Depth must be 1 or more. Leave it out for the whole history.");
         Refuse(options.Jobs < 0, "-Jobs must be 1 or more, or 0 for one job for each core.");
         Refuse(
@@ -113,6 +112,29 @@ internal static class OptionRules
                 $"-Config has the invalid setting '{ServerText.Clean(Urls.GitUrl.HidePassword(entry.Key))}'. " +
                 "Write section.name=value.");
         }
+    }
+
+    private static void CheckExistingClone(CloneOptions options)
+    {
+        var forReset = options.CleanExclude.Count > 0 ? "-CleanExclude" : options.Clean ? "-Clean"
+            : options.Force ? "-Force"
+            : null;
+        if (forReset is not null && options.IfExists != ExistingClone.Reset)
+        {
+            throw new CloneException(ErrorId.InvalidArgument, $"{forReset} works only in a reset.")
+            {
+                Remedy = Remedy.Reset,
+            };
+        }
+
+        var forRefresh = options.KeepReplacedRefs ? "-KeepReplacedRefs" : options.Repair ? "-Repair"
+            : options.RetentionDays is not null ? "-RetentionDays"
+            : null;
+        Refuse(
+            forRefresh is not null && options.IfExists is not (ExistingClone.Update or ExistingClone.Reset),
+            $"{forRefresh} applies only with -IfExists Update or Reset. Add one, or leave it out.");
+        Refuse(options.RetentionDays < 0, "-RetentionDays must be 0 or more. Leave it out to keep everything.");
+        CheckTexts("-CleanExclude", options.CleanExclude);
     }
 
     private static void CheckTexts(string parameter, IReadOnlyList<string> texts)

@@ -25,7 +25,11 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
                 "The URL's #branch and -Branch name different branches. Leave one out.");
         }
 
-        var options = ResolveRef(asked with { Branch = asked.Branch ?? address.Branch });
+        var options = ResolveRef(asked with
+        {
+            Branch = asked.Branch ?? address.Branch,
+            Clean = asked.Clean || asked.CleanExclude.Count > 0,
+        });
         OptionRules.Check(options);
         options = Normalize(options, address);
         options = isStored ? options : WorkTreeVariable.Apply(options, host);

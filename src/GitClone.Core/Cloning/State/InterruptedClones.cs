@@ -57,6 +57,11 @@ internal static class InterruptedClones
     {
         IfExists = command.IfExists,
         Clean = command.Clean,
+        CleanExclude = command.CleanExclude,
+        Force = command.Force,
+        Repair = command.Repair,
+        RetentionDays = command.RetentionDays,
+        FetchOnly = command.FetchOnly,
         KeepReplacedRefs = command.KeepReplacedRefs,
         SkipLfs = command.SkipLfs,
         Cache = command.Cache,

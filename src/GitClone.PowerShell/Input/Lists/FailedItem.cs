@@ -20,19 +20,10 @@ internal static class FailedItem
     /// <summary>Marks an item that could not be read. Its URL alone is not what the list asked for.</summary>
     private const string FaultKey = "Fault";
 
-    public static string Write(IReadOnlyDictionary<Option, object> values)
-    {
-        var json = new JsonObject();
-        foreach (var (option, value) in values)
-        {
-            var texts = option.ToStorableText(value);
-            json[option.Name] = texts is [var only] && (!option.IsList || value is string)
-                ? only
-                : new JsonArray([.. texts.Select(text => JsonValue.Create(text))]);
-        }
+    /// <summary>Update-GitClone's own switch. It is no option of a clone, but a retry must keep it.</summary>
+    private const string FetchOnlyKey = "FetchOnly";
 
-        return json.ToJsonString();
-    }
+    public static string Write(IReadOnlyDictionary<Option, object> values) => ToJson(values).ToJsonString();
 
     /// <summary>The two texts for an item whose options were not bound, as by Get-CloneUrlInfo.</summary>
     /// <param name="branch">The branch after the '#' of the item's URL.</param>
@@ -46,7 +37,14 @@ internal static class FailedItem
     public static (string Item, string Command) Write(ListItem item, Dictionary<string, object> parameters)
     {
         var own = ValuesOf(item.EarlierItem).Where(value => !parameters.ContainsKey(value.Key.Name)).ToDictionary();
-        return (Write(own), Write(ValuesOf(item.EarlierCommand, new Row(parameters))));
+        var given = new Row(parameters);
+        var command = ToJson(ValuesOf(item.EarlierCommand, given));
+        if ((given.Text(FetchOnlyKey) ?? item.EarlierCommand?.Text(FetchOnlyKey)) is { } fetchOnly)
+        {
+            command[FetchOnlyKey] = fetchOnly;
+        }
+
+        return (Write(own), command.ToJsonString());
     }
 
     public static string WriteFault(string fault) => new JsonObject { [FaultKey] = fault }.ToJsonString();
@@ -71,6 +69,20 @@ internal static class FailedItem
                 Fault = $"{ItemColumn} or {CommandColumn} is not the text that an error had. Remove these columns.",
             };
         }
+    }
+
+    private static JsonObject ToJson(IReadOnlyDictionary<Option, object> values)
+    {
+        var json = new JsonObject();
+        foreach (var (option, value) in values)
+        {
+            var texts = option.ToStorableText(value);
+            json[option.Name] = texts is [var only] && (!option.IsList || value is string)
+                ? only
+                : new JsonArray([.. texts.Select(text => JsonValue.Create(text))]);
+        }
+
+        return json;
     }
 
     private static Dictionary<Option, object> ValuesOf(params Row?[] rows)

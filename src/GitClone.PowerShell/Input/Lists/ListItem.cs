@@ -16,6 +16,11 @@ internal sealed record ListItem(string Url, Row? Row = null)
     /// <summary>For an error that is piped back in: the options on the command line that failed.</summary>
     public Row? EarlierCommand { get; init; }
 
+    /// <summary>For an error that is piped back in: what its -Clean spared, which a retry's must spare too.</summary>
+    public string[]? EarlierCleanExclude => EarlierCommand?["CleanExclude"] is { } patterns
+        ? [.. PSValue.Flatten(patterns).Select(PSValue.ToText)]
+        : null;
+
     /// <summary>Why the item cannot be read, with the remedy.</summary>
     public string? Fault { get; init; }
 

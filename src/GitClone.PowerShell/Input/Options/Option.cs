@@ -44,7 +44,8 @@ internal sealed record Option(PropertyInfo Parameter, PropertyInfo Property)
         Property.SetValue(options, Convert(new OptionValue(Name, value), paths));
 
     /// <summary>The value as texts that read back as the same value, less anything that may be a secret.</summary>
-    public string[] ToStorableText(object value) => IsCommandLineOnly && !IsSwitch
+    public string[] ToStorableText(object value) =>
+        IsCommandLineOnly && !IsSwitch && Name != nameof(CloneOptions.CleanExclude)
         ? ["(not kept)"]
         : [.. PSValue.Flatten(value).Select(element => PSValue.Unwrap(element) switch
         {

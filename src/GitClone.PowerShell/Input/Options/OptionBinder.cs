@@ -92,10 +92,15 @@ internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
             option.Set(options, value, paths);
         }
 
-        // -Clean belongs to the command's Reset, so it goes when a row chooses Update or Skip instead.
-        return options is { Clean: true, IfExists: not ExistingClone.Reset }
-            && CommandValues.Any(entry => IsReset(entry.Key, entry.Value))
-            ? options with { Clean = false }
+        // These belong to the command's Reset, so they go when a row chooses Update or Skip instead.
+        if (options.IfExists != ExistingClone.Reset && CommandValues.Any(entry => IsReset(entry.Key, entry.Value)))
+        {
+            options = options with { Clean = false, CleanExclude = [], Force = false };
+        }
+
+        // -CleanExclude implies -Clean, which a row may have switched off.
+        return !options.Clean && itemValues.Keys.Any(option => option.Name == nameof(CloneOptions.Clean))
+            ? options with { CleanExclude = [] }
             : options;
     }
 
@@ -104,6 +109,12 @@ internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
         var earlier = new Dictionary<Option, object>();
         var replacesRef = CommandNamesRef;
         var row = item.EarlierCommand!;
+        var clean = CommandValues.GetValueOrDefault(Option.Named(nameof(CloneOptions.Clean))!);
+        if (clean is SwitchParameter { IsPresent: true } && item.EarlierCleanExclude is { } patterns)
+        {
+            CommandValues.TryAdd(Option.Named(nameof(CloneOptions.CleanExclude))!, patterns);
+        }
+
         foreach (var given in CommandValues.Keys.Concat(_scripts.Keys))
         {
             row.Remove(given.Name);

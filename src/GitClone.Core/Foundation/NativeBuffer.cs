@@ -6,9 +6,11 @@ namespace GitClone.Core.Foundation;
 /// <summary>
 /// Memory outside the garbage collector, so that it is returned at once and may be larger than an array.
 /// </summary>
-internal sealed unsafe class NativeBuffer(int capacity) : MemoryManager<byte>
+internal sealed unsafe partial class NativeBuffer(int capacity) : MemoryManager<byte>
 {
-    private byte* _start = (byte*)NativeMemory.Alloc((nuint)capacity);
+    private const int MinMappedLength = 128 << 10;
+
+    private byte* _start = (byte*)Allocate(capacity);
 
     public int Capacity { get; private set; } = capacity;
 
@@ -33,8 +35,38 @@ internal sealed unsafe class NativeBuffer(int capacity) : MemoryManager<byte>
 
     protected override void Dispose(bool disposing)
     {
-        NativeMemory.Free(_start);
+        if (IsMapped(Capacity))
+        {
+            _ = munmap(_start, (nuint)Capacity);
+        }
+        else
+        {
+            NativeMemory.Free(_start);
+        }
+
         _start = null;
         Capacity = 0;
     }
+
+    // On Linux, malloc keeps freed blocks of up to 32 MB for the thread that had them, where no later step uses them.
+    private static bool IsMapped(int length) => OperatingSystem.IsLinux() && length >= MinMappedLength;
+
+    private static void* Allocate(int length)
+    {
+        if (!IsMapped(length))
+        {
+            return NativeMemory.Alloc((nuint)length);
+        }
+
+        const int ReadAndWrite = 0x3;
+        const int PrivateAndAnonymous = 0x22;
+        var start = mmap(null, (nuint)length, ReadAndWrite, PrivateAndAnonymous, -1, 0);
+        return (nint)start == -1 ? throw new InsufficientMemoryException() : start;
+    }
+
+    [LibraryImport("libc")]
+    private static partial void* mmap(void* address, nuint length, int protection, int flags, int file, long offset);
+
+    [LibraryImport("libc")]
+    private static partial int munmap(void* address, nuint length);
 }

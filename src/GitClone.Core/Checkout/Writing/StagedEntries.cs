@@ -13,8 +13,14 @@ internal static class StagedEntries
     public static void MoveIntoPlace(WriteJob job, Action<ByteString>? moved, CancellationToken cancellation)
     {
         var listing = job.States.Listing;
+        if (!job.Staging.IsCreated)
+        {
+            return;
+        }
+
         var buffer = new byte[listing.LongestPath];
-        using var cursor = new FolderCursor(job.WorkTree);
+        using var staging = new FolderCursor(job.Staging.Folder);
+        using var workTree = new FolderCursor(job.WorkTree);
         for (var entry = 0; entry < listing.Count;)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -22,7 +28,7 @@ internal static class StagedEntries
             try
             {
                 merges = job.States[entry] == EntryState.Staged &&
-                    !TryPlace(job, entry, listing.PathOf(entry, buffer), cursor, moved);
+                    !TryPlace(job, entry, listing.PathOf(entry, buffer), staging, workTree, moved);
             }
             catch (PathRefusedException refusal)
             {
@@ -35,15 +41,22 @@ internal static class StagedEntries
 
     /// <summary>False for a folder that exists already, whose entries must be moved one by one.</summary>
     private static bool TryPlace(
-        WriteJob job, int entry, ReadOnlySpan<byte> path, FolderCursor cursor, Action<ByteString>? moved)
+        WriteJob job,
+        int entry,
+        ReadOnlySpan<byte> path,
+        FolderCursor staging,
+        FolderCursor workTree,
+        Action<ByteString>? moved)
     {
-        var (states, listing, staging) = (job.States, job.States.Listing, job.Staging.Folder);
-        var parent = cursor.ParentOf(path, out var name) ?? throw InTheWay();
+        var (states, listing) = (job.States, job.States.Listing);
+        var parent = workTree.ParentOf(path, out var name) ?? throw InTheWay();
+        var source = staging.ParentOf(path, out _) ??
+            throw new DirectoryNotFoundException("A folder of the staging area has been deleted.");
         var isFolder = !listing.HasBlob(entry);
 
         // Where case is ignored, a folder may have been moved already under another spelling.
-        var isMovedAlready = isFolder && staging.Status(path).Kind == FileKind.Absent;
-        if (isMovedAlready || staging.TryMove(path, parent, name, replace: false))
+        var isMovedAlready = isFolder && source.Status(name).Kind == FileKind.Absent;
+        if (isMovedAlready || source.TryMove(name, parent, name, replace: false))
         {
             if (!isMovedAlready)
             {
@@ -68,7 +81,7 @@ internal static class StagedEntries
         states.Set(entry, isFolder ? EntryState.InPlace : EntryState.Differs);
         if (!isFolder)
         {
-            staging.TryDeleteFile(path);
+            source.TryDeleteFile(name);
         }
 
         return listing.ModeOf(entry) != EntryMode.Tree;

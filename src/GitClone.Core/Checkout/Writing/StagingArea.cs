@@ -34,6 +34,9 @@ internal sealed class StagingArea : IDisposable
 
     public Folder Folder => _folder.Value;
 
+    /// <summary>False while nothing has been staged.</summary>
+    public bool IsCreated => _folder.IsValueCreated;
+
     /// <summary>Whether a name at the top of a work tree is of the form that staging folders have there.</summary>
     public static bool IsStagingName(ByteString name) =>
         name.StartsWith(ByteString.FromText(PrefixInWorkTree).Span) &&

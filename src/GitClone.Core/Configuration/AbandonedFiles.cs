@@ -22,6 +22,8 @@ internal static class AbandonedFiles
     /// </summary>
     public static string NewDraftName() => $"{DraftPrefix}{Random.Shared.NextInt64():x16}.lock";
 
+    public static bool IsDraft(string path) => Path.GetFileName(path).StartsWith(DraftPrefix, StringComparison.Ordinal);
+
     public static void Remove(string gitDirectory)
     {
         // A run in another work tree holds another claim, and its draft is unlocked just before it is renamed.
@@ -49,7 +51,7 @@ internal static class AbandonedFiles
         };
         foreach (var path in Directory.Exists(folder) ? Directory.GetFiles(folder, "*.lock", options) : [])
         {
-            if (Path.GetFileName(path).StartsWith(DraftPrefix, StringComparison.Ordinal))
+            if (IsDraft(path))
             {
                 RemoveDraft(path, minDraftAge);
             }

@@ -44,7 +44,10 @@ internal sealed class LockFile : IDisposable
         throw new CloneException(
             whenBusy,
             $"Another program, probably git, holds the lock '{path}.lock'. Wait for it to finish. " +
-            "If no git process is running, delete that file.");
+            "If no git process is running, delete that file.")
+        {
+            Remedy = LockMark.MayBeOurs(path + ".lock") ? Remedy.None : Remedy.Force,
+        };
     }
 
     /// <summary>Null where the lock is in use, or may be git's.</summary>

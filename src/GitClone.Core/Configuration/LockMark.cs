@@ -39,12 +39,14 @@ internal sealed class LockMark(string path, FileStream file) : IDisposable
         }
     }
 
+    /// <summary>It goes by the length, since opening a lock of git's could disturb git on Windows.</summary>
+    public static bool MayBeOurs(string path) =>
+        new FileInfo(path) is { Exists: true, LinkTarget: null } info && info.Length == Text.Length;
+
     /// <summary>Null unless the file is GitClone's and its process has ended.</summary>
     public static LockMark? TryTakeOver(string path)
     {
-        // Testing the length first means that git's locks are not even opened, which could disturb git on Windows.
-        if (new FileInfo(path) is not { Exists: true, LinkTarget: null } info || info.Length != Text.Length ||
-            TryOpenExclusively(path) is not { } file)
+        if (!MayBeOurs(path) || TryOpenExclusively(path) is not { } file)
         {
             return null;
         }

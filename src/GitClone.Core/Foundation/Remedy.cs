@@ -11,6 +11,15 @@ internal enum Remedy
     /// <summary>Reset the clone with the options that a new clone should have.</summary>
     ResetWithOptions,
 
+    /// <summary>Reset the clone, and delete what is untracked.</summary>
+    Clean,
+
+    /// <summary>Reset the clone past what git has left unfinished.</summary>
+    Force,
+
+    /// <summary>The folder holds a clone of another URL, which a reset by force takes over.</summary>
+    TakeOver,
+
     Resume,
 
     /// <summary>The folder holds something that no command may take over.</summary>

@@ -177,7 +177,12 @@ public sealed class InvokeGitCloneCommand : UrlCommand
         get
         {
             var reset = IfExists == IfExists.Reset ? null : "-IfExists Reset";
-            return new Remedies(reset, reset) { ChoosesFolders = true };
+            return new Remedies(reset, reset)
+            {
+                ChoosesFolders = true,
+                HasClean = Clean || CleanExclude is not null,
+                HasForce = Force,
+            };
         }
     }
 

@@ -44,7 +44,12 @@ public sealed class UpdateGitCloneCommand : FolderCommand
     [Parameter]
     public string? Cache { get; set; }
 
-    internal override Remedies Remedies => base.Remedies with { Reset = Reset ? null : "-Reset" };
+    internal override Remedies Remedies => base.Remedies with
+    {
+        Reset = Reset ? null : "-Reset",
+        HasClean = Clean || CleanExclude is not null,
+        HasForce = Force,
+    };
 
     private protected override Dictionary<string, object> CloneParameters() =>
         new(MyInvocation.BoundParameters.Where(parameter => parameter.Key != nameof(Path)))

@@ -39,6 +39,12 @@ internal sealed record WorkTreeMove(ObjectId? From)
     /// <summary>Untracked paths that stay with all that they hold, whatever <see cref="Untracked"/> says.</summary>
     public IReadOnlyList<ByteString> Spared { get; init; } = [];
 
+    /// <summary>What <see cref="UntrackedFiles.Delete"/> leaves, unless it is in the way.</summary>
+    public CleanExclusions Exclusions { get; init; } = CleanExclusions.None;
+
+    /// <summary>A reset saves and replaces the files that have conflicts, instead of being blocked by them.</summary>
+    public bool EndsConflicts { get; init; }
+
     /// <summary>
     /// Submodules that the caller empties between Stage and Apply, so that their content is not in the way. A folder
     /// counts only while it has its '.git', so that is to be removed last.

@@ -80,8 +80,7 @@ internal static class WorkTreeSummary
             else if (found.Kind is FileKind.File or FileKind.Link)
             {
                 (files, bytes) = (files + 1, bytes + found.Size);
-                if (found.Size < LfsPointer.TooLarge && mayBePointer(entry.Path) &&
-                    ReadPointer(cursor, entry.Path) is not null)
+                if (found.Size < LfsPointer.TooLarge && mayBePointer(entry.Path) && IsPointer(cursor, entry.Path))
                 {
                     pointers.Add(entry.Path);
                 }
@@ -103,6 +102,19 @@ internal static class WorkTreeSummary
         using var file = parent.OpenRead(name);
         Span<byte> content = stackalloc byte[LfsPointer.TooLarge];
         return LfsPointer.TryParse(content[..file.ReadAtLeast(content, content.Length, throwOnEndOfStream: false)]);
+    }
+
+    private static bool IsPointer(FolderCursor cursor, ByteString path)
+    {
+        try
+        {
+            return ReadPointer(cursor, path) is not null;
+        }
+        catch (IOException error) when (FileErrors.IsLockedByAnother(error))
+        {
+            // A file that a program has open for itself is no reason to fail a description.
+            return false;
+        }
     }
 
     private static IndexFile? TryReadIndex(Repository repository)

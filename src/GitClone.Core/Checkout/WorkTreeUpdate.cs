@@ -18,13 +18,14 @@ internal sealed class WorkTreeUpdate : IDisposable
     private readonly UpdatePlan _plan;
     private readonly StagingArea _staging;
     private readonly WorkTreeTransaction _transaction;
+    private readonly ReadOnlyFolders _readOnly;
     private LockFile? _indexLock;
     private NewContent? _content;
     private bool _hasStash;
 
-    private WorkTreeUpdate(UpdateInputs inputs, UpdatePlan plan)
+    private WorkTreeUpdate(UpdateInputs inputs, UpdatePlan plan, ReadOnlyFolders readOnly)
     {
-        (_inputs, _plan, _staging) = (inputs, plan, new StagingArea(inputs.Options));
+        (_inputs, _plan, _readOnly, _staging) = (inputs, plan, readOnly, new StagingArea(inputs.Options));
         _transaction = new WorkTreeTransaction(plan, inputs, _staging);
     }
 
@@ -52,8 +53,9 @@ internal sealed class WorkTreeUpdate : IDisposable
         try
         {
             var plan = move.IsReset ? new ResetPlanner(inputs).Plan() : new FastForwardPlanner(inputs).Plan();
-            WriteAccess.Check(plan, inputs);
-            return new WorkTreeUpdate(inputs, plan);
+            var readOnly = ReadOnlyFolders.Find(plan, inputs);
+            WriteAccess.Check(plan, inputs, readOnly);
+            return new WorkTreeUpdate(inputs, plan, readOnly);
         }
         catch (Exception error)
         {
@@ -91,7 +93,7 @@ internal sealed class WorkTreeUpdate : IDisposable
             return;
         }
 
-        if (_plan.Changes.Count > 0)
+        if (_plan.Changes.Count + _plan.Conflicts.Count > 0)
         {
             _indexLock ??= LockFile.Acquire(IndexFile.PathIn(_inputs.Options.GitDirectory), ErrorId.UpdateBlocked);
             if (!_inputs.Index.IsCurrent())
@@ -99,10 +101,13 @@ internal sealed class WorkTreeUpdate : IDisposable
                 throw UpdateErrors.ChangedMeanwhile("the index");
             }
 
-            var (options, longest) = (_inputs.Options, _plan.Changes.Max(change => change.Path.Length));
+            var options = _inputs.Options;
+            var longest = _plan.Changes.Select(change => change.Path.Length).DefaultIfEmpty().Max();
             LongPaths.EnableFor(options.WorkTree, longest, options.SharedDirectory, options.Config);
         }
 
+        // The staging area may be in the work tree, so this can't wait until Apply.
+        _readOnly.MakeWritable();
         _staging.RemoveLeftovers(_inputs.WorkTree, _inputs.IsTracked);
         _content = NewContent.Stage(_plan, _inputs, _staging);
     }
@@ -158,10 +163,17 @@ internal sealed class WorkTreeUpdate : IDisposable
     public void Dispose()
     {
         using (_inputs)
-        using (_staging)
         {
-            _indexLock?.Dispose();
-            _indexLock = null;
+            using (_staging)
+            {
+                _indexLock?.Dispose();
+                _indexLock = null;
+            }
+
+            if (IsUntouched)
+            {
+                _readOnly.Restore();
+            }
         }
     }
 }

@@ -265,7 +265,9 @@ public sealed class ResetTests : IDisposable
         _rig.Ask("init", repository);
         _rig.Commit(Change.Delete("module"), Change.Text(added, "x"));
 
-        AssertFails(ErrorId.UpdateBlocked, () => _rig.Reset(UntrackedFiles.Delete));
+        // Only an untracked repository is deleted along with the other untracked files.
+        var untracked = repository == "module" ? UntrackedFiles.Delete : UntrackedFiles.Keep;
+        AssertFails(ErrorId.UpdateBlocked, () => _rig.Reset(untracked));
         AssertFails(ErrorId.UpdateBlocked, () => _rig.Update());
 
         Assert.True(File.Exists(_rig.PathOf($"{repository}/.git/HEAD")));

@@ -88,6 +88,29 @@ internal sealed class IndexFile
             pair.First.Id == pair.Second.Id && pair.First.Mode == pair.Second.Mode);
     }
 
+    /// <summary>
+    /// Gives each unmerged path one ordinary entry, without stat data: our version, or else theirs, or else the base.
+    /// </summary>
+    /// <returns>The paths that were unmerged.</returns>
+    public List<ByteString> CollapseConflicts()
+    {
+        const IndexFlags Ours = (IndexFlags)0x2000;
+        var conflicts = Entries.Where(entry => entry.IsUnmerged).GroupBy(entry => entry.Path).ToList();
+        if (conflicts.Count == 0)
+        {
+            return [];
+        }
+
+        // No tree can hold both 'a' and 'a/b', so a file that is in conflict with a folder counts as untracked.
+        var chosen = conflicts.Where(stages => !Below(stages.Key).Any())
+            .Select(stages => stages.FirstOrDefault(entry => (entry.Flags & IndexFlags.Stage) == Ours) ?? stages.Last())
+            .Select(entry => new IndexEntry(entry.Path, entry.Mode, entry.Id));
+        List<IndexEntry> collapsed = [.. Entries.Where(entry => !entry.IsUnmerged), .. chosen];
+        collapsed.Sort(IndexEntry.Compare);
+        (Entries, CacheTree) = (collapsed, null);
+        return conflicts.ConvertAll(stages => stages.Key);
+    }
+
     /// <summary>Replaces the folder entries of a sparse index by the entries of their trees.</summary>
     public void Expand(TreeLoader trees)
     {

@@ -3,7 +3,7 @@ using GitClone.Core.Storage;
 
 namespace GitClone.Core.Checkout.Updating;
 
-/// <summary>Knows the repositories inside a work tree, which an update must neither delete nor write into.</summary>
+/// <summary>Knows the repositories inside a work tree, which an update must not write into.</summary>
 internal sealed class NestedRepositories
 {
     private readonly UpdateInputs _inputs;
@@ -45,6 +45,15 @@ internal sealed class NestedRepositories
     public bool HoldsSubmodule(PathChange change) =>
         change is { WantsFile: true, New.IsSubmodule: true, Found.Kind: FileKind.Folder } && !IsVacated(change.Path) &&
         (change.WasSubmodule || IsSubmoduleWorkTree(change.Path));
+
+    /// <summary>Whether the repository in this folder stays even in a reset that deletes what is untracked.</summary>
+    public bool MustStay(ByteString folder)
+    {
+        var spared = _inputs.Move.Spared.Select(path => _inputs.Rules.Fold(path.Span)).ToHashSet();
+        return IsGitDirectory(folder) || _inputs.Move.Exclusions.Covers(folder + "/.git"u8, isFolder: true) ||
+            GitDirectories.Any(own => own.StartsWith((folder + "/.git"u8).Span)) ||
+            UpdatePlan.Ancestors(folder).Append(folder).Any(path => spared.Contains(_inputs.Rules.Fold(path.Span)));
+    }
 
     public bool IsVacated(ByteString folder) => _vacated.Contains(folder);
 

@@ -4,7 +4,8 @@ namespace GitClone.Core.Checkout.Updating;
 
 /// <summary>
 /// Finds the untracked files that stand where an update will write. Unlike in git, an ignored file counts too.
-/// A repository in the way is UpdateBlocked. Make it once it is decided which tracked files go.
+/// A repository in the way is UpdateBlocked, unless it may be deleted.
+/// Make it once it is decided which tracked files go.
 /// </summary>
 internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepositories repositories) : IDisposable
 {
@@ -43,10 +44,9 @@ internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepo
                 var inner = new FoundFile(prefix + new ByteString(name), folder!.Status(name));
                 if (GitAlias.IsDotGit(name) || repositories.IsGitDirectory(path))
                 {
-                    throw UpdateErrors.Repository(path);
+                    DeleteRepository(path, inner.Path);
                 }
-
-                if (inner.Found.Kind == FileKind.Folder)
+                else if (inner.Found.Kind == FileKind.Folder)
                 {
                     waiting.Push(inner.Path);
                 }
@@ -61,6 +61,21 @@ internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepo
     }
 
     public void Dispose() => _cursor.Dispose();
+
+    private void DeleteRepository(ByteString folder, ByteString dotGit)
+    {
+        if (plan.Find(folder)?.WasSubmodule == true || repositories.MustStay(folder))
+        {
+            throw UpdateErrors.Repository(folder);
+        }
+
+        if (inputs.Move.Untracked != UntrackedFiles.Delete)
+        {
+            throw UpdateErrors.UntrackedRepository(folder);
+        }
+
+        plan.Repositories.Add(dotGit);
+    }
 
     private bool IsRemoved(ByteString path) => _removed.Contains(inputs.Rules.Fold(path.Span));
 
@@ -82,7 +97,7 @@ internal sealed class Obstacles(UpdatePlan plan, UpdateInputs inputs, NestedRepo
         var found = repositories.Status(_cursor, folder);
         if (found.Kind == FileKind.Folder && IsRepository(folder))
         {
-            throw UpdateErrors.Repository(folder);
+            DeleteRepository(folder, folder + "/.git"u8);
         }
 
         FoundFile? file = null;

@@ -27,7 +27,7 @@ internal sealed class ResetPlanner(UpdateInputs inputs)
         new Repairs(_plan, inputs, content).AddLfsContent();
 
         using var obstacles = new Obstacles(_plan, inputs, _repositories);
-        foreach (var change in _plan.Changes.Where(change => change.Writes))
+        foreach (var change in _plan.Changes.Where(change => change.Writes || IsAdopted(change)))
         {
             obstacles.Of(change, _plan.FoldersInTheWay).ForEach(file => _plan.Untracked[file.Path] = file.Found);
         }
@@ -43,7 +43,7 @@ internal sealed class ResetPlanner(UpdateInputs inputs)
             new UntrackedScan(_plan, inputs, _repositories, obstacles).Run();
         }
 
-        _plan.RemoveAll(IsUnchanged);
+        _plan.RemoveAll(change => IsUnchanged(change) && !_plan.Conflicts.Contains(change.Path));
         return _plan;
     }
 
@@ -54,6 +54,10 @@ internal sealed class ResetPlanner(UpdateInputs inputs)
     private static bool IsAttributeFile(ByteString path) =>
         path.Span[(path.Span.LastIndexOf((byte)'/') + 1)..].SequenceEqual(AttributeFile.Name);
 
+    // A repository that is replaced by a copy of its own files is in the way too, although none of them is written.
+    private bool IsAdopted(PathChange change) =>
+        inputs.Move.Untracked == UntrackedFiles.Delete && change is { HoldsNew: true, HasFile: true, Old: null };
+
     private bool IsUnpopulatedSubmodule(ByteString path) =>
         _plan.Find(path) is { HoldsNew: true, New.IsSubmodule: true } && !_repositories.HasDotGit(path);
 
@@ -63,6 +67,11 @@ internal sealed class ResetPlanner(UpdateInputs inputs)
         {
             inputs.Operation.Observer.Warning(
                 "The clone's index is damaged and is made anew. Changed files are saved, but what was staged is not.");
+        }
+
+        if (inputs.Move.EndsConflicts)
+        {
+            _plan.Conflicts.UnionWith(_index.CollapseConflicts());
         }
 
         inputs.PrepareIndex();

@@ -93,7 +93,7 @@ internal sealed class UntrackedScan(
     {
         if (!_stashes)
         {
-            plan.Deleted.Add(path);
+            Delete(path, isFolder: found.Kind == FileKind.Folder);
         }
         else if (found.Kind == FileKind.Folder)
         {
@@ -102,6 +102,19 @@ internal sealed class UntrackedScan(
         else
         {
             plan.Untracked[path] = found;
+        }
+    }
+
+    private void Delete(ByteString path, bool isFolder)
+    {
+        var exclusions = inputs.Move.Exclusions;
+        if (exclusions.IsEmpty)
+        {
+            plan.Deleted.Add(path);
+        }
+        else if (!exclusions.Covers(path, isFolder))
+        {
+            plan.Deleted.AddRange(isFolder ? UntrackedFolder.PartsToDelete(path, inputs) : [path]);
         }
     }
 }

@@ -21,6 +21,13 @@ internal static class UpdateErrors
         $"{Name([path])} holds a git repository and is in the way. GitClone does not delete it, not even in a reset. " +
         "Move it away and run the command again.");
 
+    public static CloneException UntrackedRepository(ByteString path) => new(
+        ErrorId.UpdateBlocked,
+        $"{Name([path])} holds an untracked git repository and is in the way. Move it away and run the command again.")
+    {
+        Remedy = Remedy.Clean,
+    };
+
     public static void ThrowIfUnmerged(IndexFile index)
     {
         if (index.Entries.FindAll(entry => entry.IsUnmerged).ConvertAll(entry => entry.Path) is [_, ..] paths)
@@ -28,10 +35,12 @@ internal static class UpdateErrors
             throw new CloneException(
                 ErrorId.UpdateBlocked,
                 $"The index has unmerged paths: {Name(paths)}. Resolve the conflicts or abort the merge, and run " +
-                "the command again. A reset needs that too.");
+                "the command again.")
+            {
+                Remedy = Remedy.Force,
+            };
         }
     }
-
 
     public static CloneException ChangedMeanwhile(IEnumerable<ByteString> paths) => ChangedMeanwhile(Name(paths));
 

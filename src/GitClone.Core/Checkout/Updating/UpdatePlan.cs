@@ -49,6 +49,12 @@ internal sealed class UpdatePlan
     /// <summary>Folders that must be gone before the new files can be moved in.</summary>
     public HashSet<ByteString> FoldersInTheWay { get; } = [];
 
+    /// <summary>The '.git' of each untracked repository in the way. The rest of it is untracked files.</summary>
+    public HashSet<ByteString> Repositories { get; } = [];
+
+    /// <summary>The paths that are unmerged in the index, and will not be in the next one.</summary>
+    public HashSet<ByteString> Conflicts { get; } = [];
+
     /// <summary>Untracked files and folders that are deleted last, with all that they hold.</summary>
     public List<ByteString> Deleted { get; } = [];
 
@@ -68,9 +74,10 @@ internal sealed class UpdatePlan
     public bool HasLocalWork =>
         HasStagedWork || LocallyDeleted.Count + LocallyChanged.Count + Untracked.Count > 0;
 
-    public bool HasChanges => Untracked.Count + FoldersInTheWay.Count + Deleted.Count > 0 || Changes.Exists(change =>
-        change.Writes || change.Removes || !change.KeepsVersion ||
-        change.Flags != (change.Staged?.Flags ?? 0));
+    public bool HasChanges =>
+        Untracked.Count + FoldersInTheWay.Count + Deleted.Count + Conflicts.Count > 0 || Changes.Exists(change =>
+            change.Writes || change.Removes || !change.KeepsVersion ||
+            change.Flags != (change.Staged?.Flags ?? 0));
 
     /// <summary>The files and links that go, with the stat data that they must still have.</summary>
     public List<FoundFile> Removals =>

@@ -67,6 +67,12 @@ internal sealed class WorkTreeTransaction(UpdatePlan plan, UpdateInputs inputs, 
     private void RemoveOldFiles()
     {
         using var cursor = new FolderCursor(inputs.WorkTree);
+        foreach (var dotGit in plan.Repositories)
+        {
+            var backup = MoveToBackup(cursor, dotGit);
+            _undo.Push(undoCursor => Restore(undoCursor, backup, dotGit, isOnlyCopy: false));
+        }
+
         plan.Removals.ForEach(file => Remove(cursor, file));
     }
 

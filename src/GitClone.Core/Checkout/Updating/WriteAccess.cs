@@ -7,7 +7,7 @@ namespace GitClone.Core.Checkout.Updating;
 internal static class WriteAccess
 {
     /// <summary>Throws UpdateBlocked, unless only paths are concerned that may fail.</summary>
-    public static void Check(UpdatePlan plan, UpdateInputs inputs)
+    public static void Check(UpdatePlan plan, UpdateInputs inputs, ReadOnlyFolders madeWritable)
     {
         if (plan.Changes.Count > 0)
         {
@@ -18,7 +18,7 @@ internal static class WriteAccess
         foreach (var change in plan.Changes.Where(change => change.Writes || change.Removes))
         {
             inputs.Operation.Cancellation.ThrowIfCancellationRequested();
-            if (FindRefusal(cursor, change.Path) is { } refusal)
+            if (FindRefusal(cursor, change.Path) is { } refusal && !madeWritable.Hold(change.Path, cursor))
             {
                 change.Fail(change.MayFail && change.Writes ? refusal : throw Blocked(refusal));
                 if (change.Removes)
@@ -28,9 +28,9 @@ internal static class WriteAccess
             }
         }
 
-        foreach (var path in plan.Untracked.Keys)
+        foreach (var path in plan.Untracked.Keys.Concat(plan.Repositories))
         {
-            if (FindRefusal(cursor, path) is { } refusal)
+            if (FindRefusal(cursor, path) is { } refusal && !madeWritable.Hold(path, cursor))
             {
                 throw Blocked(refusal);
             }

@@ -12,6 +12,8 @@ internal enum FileKind : byte
 /// <summary>What lstat says, with the numbers cut to 32 bits as git's index cuts them.</summary>
 internal struct FileStatus
 {
+    public const UnixFileMode OwnerAccess = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
+
     public uint ChangedSeconds;
     public uint ChangedNanoseconds;
     public uint ModifiedSeconds;
@@ -31,6 +33,10 @@ internal struct FileStatus
 
     /// <summary>None on Windows.</summary>
     public readonly UnixFileMode Permissions => (UnixFileMode)_permissions;
+
+    /// <summary>A folder whose mode keeps its owner from listing or changing it. Windows has no such mode.</summary>
+    public readonly bool IsRestrictedFolder =>
+        Kind == FileKind.Folder && !OperatingSystem.IsWindows() && (Permissions & OwnerAccess) != OwnerAccess;
 
     public void SetPosixMode(uint mode, long linkCount)
     {

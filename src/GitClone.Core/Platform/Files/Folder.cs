@@ -73,7 +73,7 @@ internal abstract class Folder : IDisposable
         }
     }
 
-    /// <summary>Deletes whatever has this path, at any depth.</summary>
+    /// <summary>Deletes whatever has this path, at any depth, even in folders that are read-only.</summary>
     public void DeleteTree(ReadOnlySpan<byte> path)
     {
         if (TryDeleteFile(path))
@@ -81,6 +81,7 @@ internal abstract class Folder : IDisposable
             return;
         }
 
+        GiveOwnerAccess(path);
         using (var top = TryOpen(path))
         {
             top?.DeleteContent();
@@ -118,6 +119,14 @@ internal abstract class Folder : IDisposable
 
     protected abstract void EnsureReplaceableOnce(ReadOnlySpan<byte> path);
 
+    private void GiveOwnerAccess(ReadOnlySpan<byte> path)
+    {
+        if (Status(path) is { IsRestrictedFolder: true } found)
+        {
+            TrySetPermissions(path, found.Permissions | FileStatus.OwnerAccess);
+        }
+    }
+
     // The walk is depth first, so that the cursor never has far to go.
     private void DeleteContent()
     {
@@ -131,6 +140,7 @@ internal abstract class Folder : IDisposable
             {
                 if (!folder!.TryDeleteFile(name))
                 {
+                    folder.GiveOwnerAccess(name);
                     waiting.Push([.. prefix, .. name, (byte)'/']);
                 }
             }

@@ -1,3 +1,4 @@
+using GitClone.Core.Checkout;
 using GitClone.Core.Configuration;
 using GitClone.Core.History;
 using GitClone.Core.Protocol;
@@ -47,6 +48,9 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
     /// <summary>The URL that an existing clone has in its config, where the run replaces it.</summary>
     public string? ReplacedUrl { get; init; }
 
+    /// <summary>The clone was made from another repository, so none of its refs is known to be the remote's.</summary>
+    public bool TakesOver { get; init; }
+
     /// <summary>The folders that -Clean leaves alone.</summary>
     public NamedFolders Spared { get; init; } = new();
 
@@ -83,6 +87,14 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
 
     public static string GitDirectoryOf(CloneOptions options) =>
         options.Bare ? options.Path! : options.SeparateGitDir ?? System.IO.Path.Join(options.Path, ".git");
+
+    /// <summary>-CleanExclude as it applies to this work tree, or to that of a submodule inside it.</summary>
+    public CleanExclusions ExclusionsIn(string folder, GitConfig settings)
+    {
+        var inner = System.IO.Path.GetRelativePath(Path, folder).Replace(System.IO.Path.DirectorySeparatorChar, '/');
+        var prefix = Options.Submodule?.Prefix + (inner == "." ? "" : inner + "/");
+        return new CleanExclusions(Options.CleanExclude, prefix, settings.GetBool("core.ignoreCase") == true);
+    }
 
     public string RemoteKey(string setting) => $"remote.{Origin}.{setting}";
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using GitClone.Core.Cloning.Planning;
+using GitClone.Core.Cloning.Reporting;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Negotiating;
@@ -62,7 +63,7 @@ internal sealed class CloneSession : IDisposable
         Folders.ForUpdate(options with { Path = _host.FullPath(options.Path!) }) is { } plan ? Announced(plan) : null;
 
     /// <summary>What <see cref="Run"/> would do. It reads the folder, and touches no network.</summary>
-    public PlannedAction Preview(ClonePlan plan)
+    public RunPreview Preview(ClonePlan plan)
     {
         try
         {
@@ -74,11 +75,11 @@ internal sealed class CloneSession : IDisposable
                 FolderClaim.EnsureRoom(plan);
             }
 
-            return destination.Action;
+            return RunPreview.Of(destination);
         }
         catch (CloneException)
         {
-            return PlannedAction.Refuse;
+            return new RunPreview(PlannedAction.Refuse);
         }
     }
 

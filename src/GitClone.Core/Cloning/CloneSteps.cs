@@ -175,10 +175,14 @@ internal sealed class CloneSteps : IDisposable
 
     private RefEntry ReadHead() => RepositoryLayout.ReadHead(_clone.Repository);
 
-    private CloneSnapshot ReadSnapshot() => CloneSnapshot.Read(_clone, Plan.Origin) with
+    private CloneSnapshot ReadSnapshot()
     {
-        HasCompleteHistory = _destination.State is not (FolderState.Empty or FolderState.PartialHistory),
-    };
+        var snapshot = CloneSnapshot.Read(_clone, Plan.Origin) with
+        {
+            HasCompleteHistory = _destination.State is not (FolderState.Empty or FolderState.PartialHistory),
+        };
+        return _target.LocalWork == LocalWorkRule.Reset ? new Leftovers(Plan, _clone).AddTo(snapshot) : snapshot;
+    }
 
     private CommitGraph NewGraph() => new(_fetcher.Objects, _fetcher.Shallow, _operation.Cancellation);
 

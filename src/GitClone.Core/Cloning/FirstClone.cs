@@ -22,6 +22,11 @@ internal sealed class FirstClone(Destination destination, CloneServices services
         CloneOutcome outcome;
         try
         {
+            if (_plan.Options.Force)
+            {
+                StaleLocks.Remove(_plan.GitDirectory, operation);
+            }
+
             claim.State.WriteOptions(_plan.Options);
             outcome = seeds is null ? FinishCheckout(claim.State) : Clone(seeds, claim.State);
         }

@@ -17,7 +17,8 @@ internal sealed class Refresh : IPreparedRun
     private RemoteConnection? _remote;
     private CloneSteps? _steps;
     private PreparedChange? _prepared;
-    private bool _hasSucceeded;
+    private bool _onlyFetches;
+    private bool _hasFinished;
     private bool _mayHaveLeftLocks;
 
     private Refresh(FolderClaim claim) => _claim = claim;
@@ -44,7 +45,9 @@ internal sealed class Refresh : IPreparedRun
     {
         CloneOutcome? outcome = null;
         Guard(() => outcome = _steps!.Apply(_prepared!));
-        _hasSucceeded = true;
+
+        // A run that only fetches leaves the records of an earlier one for the next.
+        _hasFinished = !_onlyFetches;
         return outcome!;
     }
 
@@ -60,7 +63,7 @@ internal sealed class Refresh : IPreparedRun
                 _prepared?.Dispose();
             }
 
-            if (_hasSucceeded)
+            if (_hasFinished)
             {
                 _claim.Release();
             }
@@ -74,6 +77,11 @@ internal sealed class Refresh : IPreparedRun
     private void Prepare(Destination destination, SeedSources seeds, CloneServices services, Operation operation)
     {
         var plan = destination.Plan;
+        if (plan.Options.Force)
+        {
+            StaleLocks.Remove(plan.GitDirectory, operation);
+        }
+
         var clone = RepositorySetup.Reopen(destination, _claim.State, services.Configs);
         Target target = plan.ResetsToOptions
             ? new OptionsTarget(
@@ -82,6 +90,15 @@ internal sealed class Refresh : IPreparedRun
         var resets = target.LocalWork == LocalWorkRule.Reset;
         _remote = services.Connect(plan, clone.Settings, operation);
         _steps = new CloneSteps(destination, target, clone, _claim.State, _remote, services, operation);
+        _onlyFetches = plan.Options.FetchOnly;
+        if (_onlyFetches)
+        {
+            var selector = new FetchOnlySelector(plan, target.SelectorFor(_steps.Snapshot), _steps.Snapshot);
+            var fetched = _steps.Fetch(new RefListing(selector, _remote), seeds);
+            _prepared = _steps.Preparer.PrepareFetchOnly(_steps.Decide(fetched), clone);
+            _remote.Close();
+            return;
+        }
 
         // What an earlier run left must not keep new history from arriving, and a reset gets past it anyway.
         CloneException? unfinished = null;
@@ -98,8 +115,12 @@ internal sealed class Refresh : IPreparedRun
         var listing = new RefListing(target.SelectorFor(_steps.Snapshot), _remote);
         if (resets && !plan.Options.Bare)
         {
-            RepositoryLayout.EnsureAtRest(clone.Repository);
-            WorkTreeSummary.EnsureMerged(clone.Repository);
+            if (!plan.Options.Force)
+            {
+                RepositoryLayout.EnsureAtRest(clone.Repository);
+                WorkTreeSummary.EnsureMerged(clone.Repository);
+            }
+
             Reconciler.EnsureResettable(listing.Selection, _steps.Snapshot);
         }
 

@@ -1,4 +1,5 @@
 using GitClone.Core.Cloning;
+using GitClone.Core.Cloning.Reporting;
 
 namespace GitClone.PowerShell.Running;
 
@@ -14,10 +15,16 @@ internal static class Confirmation
         return command.ShouldProcess(plan.Path, session.Mask(action));
     }
 
+    private static string Describe(ClonePlan plan, RunPreview preview) =>
+        string.Join(", and ", [Describe(plan, preview.Action), .. preview.Forced]);
+
     private static string Describe(ClonePlan plan, PlannedAction action) => action switch
     {
         PlannedAction.Resume => $"Resume the clone of {plan.Url}",
+        PlannedAction.Update when plan.Options.FetchOnly => $"Fetch from {plan.Url}",
         PlannedAction.Update => $"Update from {plan.Url}",
+        PlannedAction.Reset when plan.Options.CleanExclude is [_, ..] patterns =>
+            $"Reset to {plan.Url}, and delete untracked and ignored files other than {string.Join(' ', patterns)}",
         PlannedAction.Reset when plan.Options.Clean => $"Reset to {plan.Url}, and delete untracked and ignored files",
         PlannedAction.Reset => $"Reset to {plan.Url}",
         PlannedAction.Skip => $"Skip the existing clone of {plan.Url}",

@@ -95,11 +95,13 @@ public abstract class CloneBench : IDisposable
         Clone(options with { IfExists = ExistingClone.Reset });
 
     /// <summary>What Update-GitClone does.</summary>
-    private protected CloneOutcome UpdateFolder(ExistingClone mode = ExistingClone.Update, string? folder = null)
+    private protected CloneOutcome UpdateFolder(ExistingClone mode = ExistingClone.Update, string? folder = null) =>
+        UpdateFolder(new CloneOptions { Url = "", Path = folder ?? Ours, IfExists = mode });
+
+    private protected CloneOutcome UpdateFolder(CloneOptions options)
     {
         using var session = new CloneSession(Test.Operation.Host, new() { RetryInterval = TimeSpan.Zero });
-        var plan = session.PlanUpdate(new CloneOptions { Url = "", Path = folder ?? Ours, IfExists = mode });
-        return session.Run(plan!, Test, CancellationToken.None);
+        return session.Run(session.PlanUpdate(options)!, Test, CancellationToken.None);
     }
 
     /// <summary>Clones with git beside our clone, in place of any earlier one.</summary>
@@ -128,6 +130,20 @@ public abstract class CloneBench : IDisposable
         GitIn(folder, "commit", "--message", "mine");
         return GitIn(folder, "rev-parse", "HEAD");
     }
+
+    /// <summary>Commits a .gitmodules that has only this submodule, which is served as lib.git.</summary>
+    protected void PushSubmodule(string name, string path, string commit, params Change[] before) => Remote.Commit(
+        "main",
+        [
+            .. before,
+            Change.Text(".gitmodules", $"[submodule \"{name}\"]\npath = {path}\nurl = ../lib.git\n"),
+            Change.Gitlink(path, commit),
+        ]).Build();
+
+    /// <summary>Whether some commit under refs/kept has a file with this line.</summary>
+    protected bool IsKept(string line, string gitDirectory = ".git") =>
+        GitIn(Ours, $"--git-dir={gitDirectory}", "log", "--patch", "-m", "--format=", "--glob=refs/kept")
+            .Split('\n').Contains("+" + line);
 
     protected void AssertWarned(string text) =>
         Assert.Contains(Test.Warnings, warning => warning.Contains(text, StringComparison.Ordinal));

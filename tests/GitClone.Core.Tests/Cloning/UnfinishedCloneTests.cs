@@ -150,7 +150,7 @@ public sealed class UnfinishedCloneTests : CloneBench
         var reset = Plain with { IfExists = ExistingClone.Reset, Clean = true };
         using var session = new CloneSession(Test.Operation.Host, new());
         var plan = byFolder ? session.PlanUpdate(reset with { Url = "" })! : session.Plan(reset);
-        Assert.Equal((PlannedAction.Reset, true), (session.Preview(plan), plan.Options.Clean));
+        Assert.Equal((PlannedAction.Reset, true), (session.Preview(plan).Action, plan.Options.Clean));
 
         var outcome = session.Run(plan, Test, CancellationToken.None);
 

@@ -34,6 +34,12 @@ internal sealed record ChangeSet(HeadMove Move, ConfigEdits Config)
 
     public IReadOnlyList<RefTransaction> Transactions { get; init; } = [];
 
+    /// <summary>The merge, rebase or the like that ends once HEAD has moved. Its commits are among the kept.</summary>
+    public UnfinishedOperation? EndedOperation { get; init; }
+
+    /// <summary>The work trees whose records go once their folders have. Their commits are among the kept.</summary>
+    public IReadOnlyList<LinkedWorkTree> PrunedWorkTrees { get; init; } = [];
+
     /// <summary>Someone has made a checkout in an unfinished clone, and it stands for the first one.</summary>
     public bool AdoptsCheckout { get; init; }
 

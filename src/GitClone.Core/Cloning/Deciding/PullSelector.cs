@@ -47,7 +47,7 @@ internal sealed class PullSelector : RefSelector
             _refspecs.Add(AllTags);
         }
 
-        _branch = BranchName.Short(local.Head.Target);
+        _branch = BranchName.Short(local.CurrentBranch);
         _upstream = _branch is not null && _settings.Get($"branch.{_branch}.remote") == plan.Origin
             ? _settings.Get($"branch.{_branch}.merge")
             : null;
@@ -69,7 +69,7 @@ internal sealed class PullSelector : RefSelector
     public override RefSelection Select(Advertisement server)
     {
         List<Warning> warnings = [];
-        var head = Plan.Options.Submodule is not null ? null
+        var head = Plan.Options.Submodule is not null || Plan.Options.FetchOnly ? null
             : NamedRevision(server) ??
                 (Plan.Options.Bare ? BareHead(server, warnings) : WorkTreeHead(server, warnings));
         var refs = Refspec.Map(_refspecs, server.WithHead());
@@ -193,6 +193,6 @@ internal sealed class PullSelector : RefSelector
                 Remedy.ResetWithOptions));
         }
 
-        return new HeadTarget(_local.Head.Target, tip, _upstream);
+        return new HeadTarget(_local.CurrentBranch, tip, _upstream);
     }
 }

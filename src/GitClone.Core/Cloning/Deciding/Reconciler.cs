@@ -58,11 +58,18 @@ internal sealed class Reconciler
         var kept = replaced.Among(refs, selection);
         var transactions = new RefTransactions(_target, _clone, selection, refs, _graph.Reader);
         var isCloning = !_clone.HasCompleteHistory;
-        if (head.IsFirst)
+        if (head.IsFirst || _plan.TakesOver)
         {
             // A clone writes its first HEAD with its refs, so only the files are left to move.
+            // After a kill, a clone that has its new URL already would take the old history for the remote's.
             kept.AddRange(move.ToKeep);
         }
+
+        // A folder that is absent may only have been moved, so its record stays unless there is a reason.
+        var pruned = _clone.StaleWorkTrees
+            .Where(tree => _plan.Options.Clean || (tree.Branch is not null && tree.Branch == move.To.Target)).ToList();
+        kept.AddRange(replaced.LocalCommits(pruned.SelectMany(tree => tree.Commits)));
+        kept.AddRange(replaced.LocalCommits(_clone.Operation?.Commits ?? []));
 
         return new ChangeSet(
             head.IsFirst ? new HeadMove(move.To, move.To, null, move.IsReset) : move,
@@ -73,6 +80,8 @@ internal sealed class Reconciler
             Fetched = RecordOf(refs, head),
             Shallow = _history.UnpushedTarget is null ? [.. _fetched.PendingShallow] : [],
             Transactions = isCloning ? transactions.OfClone(head.IsFirst ? move : null) : [transactions.OfFetch()],
+            EndedOperation = _clone.Operation,
+            PrunedWorkTrees = pruned.FindAll(tree => !tree.HasSubmodules),
             AdoptsCheckout = isCloning && !head.IsFirst && _clone.HasIndex,
             FastForwards = _history.FastForwards,
             Warnings = [.. selection.Warnings, .. Warnings(), .. replaced.Warnings, .. refs.Warnings, .. head.Warnings],
@@ -139,7 +148,7 @@ internal sealed class Reconciler
         // Without this, a local branch would pass for the user's work once its remote-tracking branch has gone.
         var leaving = refs.Deleted.Concat(refs.Forced).Where(entry => _plan.IsTracking(entry.Name))
             .Select(entry => entry.Id).ToHashSet();
-        return _plan.Options.Bare || leaving.Count == 0
+        return _plan.Options.Bare || _plan.TakesOver || leaving.Count == 0
             ? entries
             : entries.Concat(
                 _clone.Refs.Where(entry => entry.Name.StartsWith(RefName.Branches) && leaving.Contains(entry.Id)));

@@ -56,7 +56,7 @@ internal sealed class RemoteHistory
     /// <summary>Whether a run wrote the ref as it is, or the remote lists the same name with the same id.</summary>
     public bool IsFromRemote(RefEntry entry)
     {
-        if (_plan.IsTracking(entry.Name) || _clone.Fetched.Contains(entry))
+        if (IsTracking(entry) || _clone.Fetched.Contains(entry))
         {
             return true;
         }
@@ -105,8 +105,10 @@ internal sealed class RemoteHistory
             .Any(earlier => earlier != remoteTip && ahead.Contains(earlier, time) && !current.Contains(earlier));
     }
 
+    private bool IsTracking(RefEntry entry) => !_plan.TakesOver && _plan.IsTracking(entry.Name);
+
     // Like 'git merge-base --fork-point', this counts every place where the upstream branch has been.
     private IEnumerable<ObjectId> KnownTips() => _clone.Fetched.Refs
-        .Concat(_clone.Refs.Where(entry => _plan.IsTracking(entry.Name))).Select(entry => entry.Id)
+        .Concat(_clone.Refs.Where(IsTracking)).Select(entry => entry.Id)
         .Concat(_clone.UpstreamReflog).Concat(_fetched?.Selection.Tips ?? []).Distinct();
 }

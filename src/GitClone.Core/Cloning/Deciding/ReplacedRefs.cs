@@ -76,11 +76,16 @@ internal sealed class ReplacedRefs(Target target, CloneSnapshot clone, RemoteHis
         return move with { ToKeep = [.. move.ToKeep, .. kept] };
     }
 
+    /// <summary>Those of the commits that are here and did not come from the remote.</summary>
+    public IEnumerable<RefToKeep> LocalCommits(IEnumerable<RefEntry> commits) => commits
+        .Where(entry => history.Graph.Has(entry.Id) && !history.Contains(entry.Id))
+        .Select(entry => new RefToKeep(entry, IsLocalWork: true));
+
     private bool LosesLocalWork(RefEntry old, RefVerdict verdict)
     {
         if (target.IsMirror(clone))
         {
-            return false;
+            return target.Plan.TakesOver && history.IsLocalWork(old);
         }
 
         if (!target.ForcesRefs)

@@ -35,6 +35,12 @@ internal sealed record CloneSnapshot(RefEntry Head, IReadOnlyList<RefEntry> Refs
     /// <summary>The branches that other work trees have checked out.</summary>
     public IReadOnlySet<ByteString> BranchesInUse { get; init; } = new HashSet<ByteString>();
 
+    /// <summary>In a reset, the unlocked work trees that are gone or that it deletes. They hold no branch.</summary>
+    public IReadOnlyList<LinkedWorkTree> StaleWorkTrees { get; init; } = [];
+
+    /// <summary>In a reset by force, the merge, rebase or the like that it ends.</summary>
+    public UnfinishedOperation? Operation { get; init; }
+
     /// <summary>Where the remote-tracking branch with the name of the current branch has been.</summary>
     public IReadOnlyList<ObjectId> UpstreamReflog { get; init; } = [];
 
@@ -42,6 +48,9 @@ internal sealed record CloneSnapshot(RefEntry Head, IReadOnlyList<RefEntry> Refs
     public RefEntry? RemoteHead { get; init; }
 
     public ObjectId? Commit => Head.Id.IsZero ? null : Head.Id;
+
+    /// <summary>HEAD's branch, or the one from which the operation that is being ended has detached it.</summary>
+    public ByteString? CurrentBranch => Head.Target ?? Operation?.Branch;
 
     /// <summary>The repository has no history yet.</summary>
     public bool IsEmpty => Refs.Count == 0 && Head.Id.IsZero;

@@ -8,9 +8,6 @@ namespace GitClone.Core.Cloning.Local;
 /// <summary>Questions about a repository and its work trees: the main one, and those of 'git worktree add'.</summary>
 internal static class RepositoryLayout
 {
-    private static readonly string[] SignsOfWorkInProgress =
-        ["MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "BISECT_LOG", "rebase-merge", "rebase-apply", "sequencer"];
-
     public static RefEntry ReadHead(Repository repository) => repository.Refs.Read(RefName.Head) ??
         throw CloneException.Blocked("Its HEAD cannot be read. Repair it with git.");
 
@@ -27,10 +24,10 @@ internal static class RepositoryLayout
     /// <summary>Throws UpdateBlocked in the middle of a merge, a rebase or the like.</summary>
     public static void EnsureAtRest(Repository repository)
     {
-        var found = Array.Find(SignsOfWorkInProgress, sign => Path.Exists(Path.Join(repository.GitDirectory, sign)));
-        if (found is not null)
+        if (UnfinishedOperation.FindSign(repository) is { } sign)
         {
-            throw CloneException.Blocked($"A merge, rebase or the like is in progress ({found}). Finish or abort it.");
+            throw CloneException.Blocked(
+                $"A merge, rebase or the like is in progress ({sign}). Finish or abort it.", Remedy.Force);
         }
     }
 
@@ -48,9 +45,11 @@ internal static class RepositoryLayout
 
     public static bool HasLinkedWorkTrees(Repository repository) => GitDirectories(repository).Length > 1;
 
-    public static HashSet<ByteString> BranchesOfOtherWorkTrees(Repository repository) =>
+    /// <param name="ignored">The git directories of work trees that do not count.</param>
+    public static HashSet<ByteString> BranchesOfOtherWorkTrees(
+        Repository repository, params IEnumerable<string> ignored) =>
     [
-        .. GitDirectories(repository)
+        .. GitDirectories(repository).Except(ignored)
             .Where(directory => !IsSameFolder(directory, repository.GitDirectory))
             .Select(Repository.TryOpen).OfType<Repository>().Where(tree => !IsBare(tree))
             .Select(tree => tree.Refs.Read(RefName.Head)?.Target).OfType<ByteString>(),

@@ -12,13 +12,24 @@ namespace GitClone.Core.Cloning.Planning;
 internal sealed class ExistingClones(
     ConfigLoader configs, HostEnvironment host, Func<GitUrl, GitConfig, GitUrl?>? findRedirect)
 {
-    public static CloneException Holds(ClonePlan plan, string what) =>
-        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}.") { Remedy = Remedy.ChooseAnotherFolder };
+    private enum Kinship
+    {
+        SameUrl,
+
+        /// <summary>It is the same repository under a new URL.</summary>
+        Moved,
+        Unrelated,
+    }
+
+    public static CloneException Holds(ClonePlan plan, string what, Remedy remedy = Remedy.ChooseAnotherFolder) =>
+        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}.") { Remedy = remedy };
+
+    public static bool MayTakeOver(ClonePlan plan) => plan is { Options.Force: true, ResetsToOptions: true };
 
     /// <summary>The clone keeps its own shape and its remote's name, whatever the options say.</summary>
     public ClonePlan Adopt(ClonePlan plan, Repository repository)
     {
-        var (origin, stored, isReplaced) = FindRemote(plan, LocalClone.Open(repository, configs, host));
+        var (origin, stored, kinship) = FindRemote(plan, LocalClone.Open(repository, configs, host));
         var isBare = RepositoryLayout.IsBare(repository);
         var isMirror = isBare && repository.Config.GetBool($"remote.{origin}.mirror") == true;
         var fits = plan.ResetsToOptions
@@ -48,10 +59,11 @@ internal sealed class ExistingClones(
         var adopted = plan with
         {
             Options = options,
-            ReplacedUrl = isReplaced ? stored.Given : null,
+            ReplacedUrl = kinship == Kinship.SameUrl ? null : stored?.Given,
+            TakesOver = kinship == Kinship.Unrelated,
             KeptLayout = plan.ResetsToOptions ? LayoutThatStays(plan.Options, origin, repository.GitDirectory) : [],
         };
-        return adopted.WithPasswordOf(stored.Effective);
+        return stored is null ? adopted : adopted.WithPasswordOf(stored.Effective);
     }
 
     /// <summary>
@@ -103,7 +115,22 @@ internal sealed class ExistingClones(
     private static string? FolderOf(GitUrl url) =>
         url.LocalPath is { } path ? Repository.FindSource(path)?.CommonDirectory : null;
 
-    private (string Name, RemoteAddress Url, bool IsReplaced) FindRemote(ClonePlan plan, LocalClone clone)
+    // A repository that was reset to itself would lose its remote and its untracked files for nothing.
+    // A linked work tree shares its remote and its refs with a folder that the command does not name.
+    private static Kinship TakeOver(ClonePlan plan, Repository repository, string what)
+    {
+        var isSource = FolderOf(plan.Source) is { } source &&
+            RepositoryLayout.IsSameFolder(source, repository.CommonDirectory);
+        var isLinked = repository.GitDirectory != repository.CommonDirectory;
+        if (isSource || isLinked || plan.Options.Bare != RepositoryLayout.IsBare(repository))
+        {
+            throw Holds(plan, what);
+        }
+
+        return MayTakeOver(plan) ? Kinship.Unrelated : throw Holds(plan, what, Remedy.TakeOver);
+    }
+
+    private (string Name, RemoteAddress? Url, Kinship Kinship) FindRemote(ClonePlan plan, LocalClone clone)
     {
         var repository = clone.Repository;
         var remotes = repository.Config.Subsections("remote").OrderBy(name => name != plan.Origin)
@@ -111,17 +138,25 @@ internal sealed class ExistingClones(
             .Where(remote => remote.Url is not null).ToList();
         if (remotes is not [({ } firstName, { } first), ..])
         {
-            throw Holds(plan, "a repository without a remote");
+            return (plan.Origin, null, TakeOver(plan, repository, "a repository without a remote"));
         }
 
         if (IsOwnSubmodule(plan, repository))
         {
             var match = remotes.Find(remote => GitUrl.WithoutUser(remote.Url!.Given) == GitUrl.WithoutUser(plan.Url));
-            return match.Url is null ? (firstName, first, true) : (match.Name, match.Url, false);
+            return match.Url is not null
+                ? (match.Name, match.Url, Kinship.SameUrl)
+                : (firstName, first, plan.Options.Force ? Kinship.Unrelated : Kinship.Moved);
         }
 
-        return remotes.Find(remote => IsSame(remote.Url!, plan)) is ({ } name, { } stored) ? (name, stored, false)
-            : RedirectsTo(first, plan, clone.Settings) ? (firstName, first, true)
-            : throw Holds(plan, $"a clone of another repository, {ServerText.Clean(first.Given)}");
+        if (remotes.Find(remote => IsSame(remote.Url!, plan)) is ({ } name, { } stored))
+        {
+            return (name, stored, Kinship.SameUrl);
+        }
+
+        var kinship = RedirectsTo(first, plan, clone.Settings)
+            ? Kinship.Moved
+            : TakeOver(plan, repository, $"a clone of another repository, {ServerText.Clean(first.Given)}");
+        return (firstName, first, kinship);
     }
 }

@@ -100,6 +100,25 @@ internal sealed class ChangePreparer(
         }
     }
 
+    /// <summary>For a change that moves neither HEAD nor a file. No submodule is cloned or registered.</summary>
+    public PreparedChange PrepareFetchOnly(ChangeSet change, LocalClone current)
+    {
+        var clone = current.With(change.Config.Result, change.Move.To.Target);
+        var submodules = newRuns(SubmodulesOf(clone));
+        if (change.Move.Commit is not null && !target.Plan.Options.Bare)
+        {
+            submodules.Register(change.Move.To, []);
+            submodules.DropAbsent();
+        }
+
+        return new PreparedChange(change, clone)
+        {
+            Obstacle = change.Obstacle,
+            UntouchedCheckout = WorkTreeSummary.Read(clone.Repository, listsPointers: true, operation),
+            Submodules = submodules,
+        };
+    }
+
     /// <summary>The first checkout that an earlier run did not make, under the clone's own sparse patterns.</summary>
     public WorkTreeCheckout PrepareDueCheckout(LocalClone clone, ObjectId commit) =>
         WorkTreeCheckout.Plan(checkout.OptionsFor(clone, commit, null), checkout.Objects, operation);

@@ -17,6 +17,9 @@ internal sealed record PreparedChange(ChangeSet Change, LocalClone Configured) :
 
     public PreparedMove? Move { get; init; }
 
+    /// <summary>The work tree as it stands, where the run only fetches.</summary>
+    public CheckoutOutcome? UntouchedCheckout { get; init; }
+
     public SubmoduleRuns? Submodules { get; init; }
 
     /// <summary>Why no file may change, here or in any submodule.</summary>

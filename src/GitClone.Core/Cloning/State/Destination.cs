@@ -34,6 +34,11 @@ internal sealed record Destination(ClonePlan Plan, FolderState State, Repository
         var found = StateFolder.Find(plan.Path) ??
             (plan.Options.SeparateGitDir is { } separate ? StateFolder.Find(separate) : null);
         var state = found is null ? FolderState.Finished : StateFolder.StateOf(found);
+        if (state == FolderState.PartialHistory && plan.Options.FetchOnly)
+        {
+            throw CloneException.Blocked("It was interrupted before it had any refs to fetch into.", Remedy.Resume);
+        }
+
         if (state == FolderState.PartialHistory || (state == FolderState.CheckoutDue && !plan.Refreshes))
         {
             var stored = StateFolder.ReadOptions(found!, configs.Load(), operation.Host);
@@ -71,7 +76,7 @@ internal sealed record Destination(ClonePlan Plan, FolderState State, Repository
     public CloneStatus StatusAfter(bool hasChanged) => State switch
     {
         FolderState.Empty => CloneStatus.Cloned,
-        FolderState.PartialHistory or FolderState.CheckoutDue => CloneStatus.Resumed,
+        FolderState.PartialHistory or FolderState.CheckoutDue when !Plan.Options.FetchOnly => CloneStatus.Resumed,
         _ => hasChanged ? CloneStatus.Updated : CloneStatus.UpToDate,
     };
 

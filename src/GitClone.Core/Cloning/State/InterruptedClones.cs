@@ -26,19 +26,25 @@ internal static class InterruptedClones
 
         var names = string.Join(", ", changed.DefaultIfEmpty("SeparateGitDir"));
         var address = RemoteAddress.Resolve(stored.Url, plan.Settings, operation.Host, allowsBranch: false);
-        if (!plan.Refreshes || !isSamePlace || stored.Bare != options.Bare ||
-            !(ExistingClones.IsSame(address, plan) || clones.RedirectsTo(address, plan, plan.Settings)))
+        var fits = plan.Refreshes && isSamePlace && stored.Bare == options.Bare;
+        var isOther =
+            fits && !ExistingClones.IsSame(address, plan) && !clones.RedirectsTo(address, plan, plan.Settings);
+        if (!fits || (isOther && !ExistingClones.MayTakeOver(plan)))
         {
             throw new CloneException(
                 ErrorId.DestinationNotEmpty,
                 $"'{plan.Path}' holds an interrupted clone of {stored.Url} with other options ({names}). " +
-                "Finish it with Resume-GitClone, or delete it.");
+                "Finish it with Resume-GitClone, or delete it.")
+            {
+                Remedy = isOther ? Remedy.TakeOver : Remedy.None,
+            };
         }
 
         if (options.IfExists == ExistingClone.Reset)
         {
             // The repository has been created, so its ref format and its remote's name are settled.
-            return plan with { Options = options with { RefFormat = stored.RefFormat, Origin = stored.Origin } };
+            options = options with { RefFormat = stored.RefFormat, Origin = stored.Origin };
+            return plan with { Options = options, TakesOver = isOther };
         }
 
         if (changed is not ["Url"])

@@ -8,6 +8,9 @@ namespace GitClone.Core.Cloning.Submodules;
 /// <summary>A submodule as .gitmodules describes it, with the commit that the tree records at its path.</summary>
 internal sealed record Module(string Name, string Path, ObjectId Commit, GitConfig Settings)
 {
+    /// <summary>It is being removed, and the next commit puts something else in the place of its folder.</summary>
+    public bool IsInTheWay { get; init; }
+
     /// <summary>Why this system can't have a folder for the name or the path, or null if it can.</summary>
     private string? Objection => OperatingSystem.IsWindows()
         ? $"{Name}/{Path}".Split('/', '\\').Select(part => WindowsNames.Objection(ByteString.FromText(part).Span))

@@ -17,6 +17,21 @@ internal sealed class ModuleLists(IObjectSource objects, Func<ObjectId, Action<I
     public bool HasGitlink(ObjectId commit, string path) =>
         new TreePath(objects, fetchMissing(commit)).Find(commit, path) is (_, EntryMode.Submodule);
 
+    /// <summary>Whether the commit has anything at the path, or something other than a folder above it.</summary>
+    public bool Occupies(ObjectId commit, string path)
+    {
+        var tree = new TreePath(objects, fetchMissing(commit));
+        for (var end = path.IndexOf('/'); end > 0; end = path.IndexOf('/', end + 1))
+        {
+            if (tree.Find(commit, path[..end]) is (_, not EntryMode.Tree))
+            {
+                return true;
+            }
+        }
+
+        return tree.Find(commit, path) is not null;
+    }
+
     /// <summary>For a commit that the clone has left. A list that is absent or unsafe counts as empty.</summary>
     public List<Module> AtEarlier(ObjectId commit)
     {

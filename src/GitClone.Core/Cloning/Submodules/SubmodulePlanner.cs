@@ -31,6 +31,7 @@ internal sealed class SubmodulePlanner(SubmoduleList list, Planner planner, Conf
         var role = RoleOf(module, branch) with
         {
             PreviousCommit = earlier.Find(other => other.Name == module.Name)?.Commit,
+            Prefix = $"{inherited.Submodule?.Prefix}{module.Path}/",
         };
         var options = new CloneOptions
         {

@@ -30,8 +30,9 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
         var populated = isReset
             ? PopulatedSubmodules.WithFormer(submodules.Clone.Repository, plan.Path, earlier)
             : earlier.FindAll(module => module.IsPopulatedIn(plan.Path));
-        foreach (var module in populated.Where(module => !submodules.Keeps(module, to)))
+        foreach (var unwanted in populated.Where(module => !submodules.Keeps(module, to)))
         {
+            var module = unwanted with { IsInTheWay = submodules.Lists.Occupies(to, unwanted.Path) };
             if (FindObstacle(module, plan.Path, savesLocalWork: isReset) is not { } obstacle)
             {
                 removed.Emptied.Add(module);
@@ -62,8 +63,8 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
         if (RepositoryLayout.HasIndex(repository))
         {
             var head = RepositoryLayout.ReadHead(repository);
-            kept = RemoveCheckout(
-                module, folder, repository, HasLocalCommits(module, repository, head) ? [new(head, true)] : []);
+            List<RefToKeep> work = HasLocalCommits(module, repository, head) ? [new(head, true)] : [];
+            kept = RemoveCheckout(module, folder, repository, work);
         }
 
         // git refuses to work in a repository whose core.worktree is absent.
@@ -102,8 +103,10 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
     private static bool HasLocalCommits(Module module, Repository repository, RefEntry head) =>
         head.Id != module.Commit && !FetchedRefs.Read(repository.GitDirectory).Contains(head);
 
-    private static List<Module> NestedIn(string folder, Repository repository, ObjectId head, IObjectSource objects) =>
-        PopulatedSubmodules.WithFormer(repository, folder, new ModuleLists(objects, _ => null).AtEarlier(head));
+    private static List<Module> NestedIn(
+        Module module, string folder, Repository repository, ObjectId head, IObjectSource objects) =>
+        PopulatedSubmodules.WithFormer(repository, folder, new ModuleLists(objects, _ => null).AtEarlier(head))
+            .ConvertAll(inner => inner with { IsInTheWay = module.IsInTheWay });
 
     // Why the folder must stay; null if it may go.
     private string? FindObstacle(Module module, string superproject, bool savesLocalWork)
@@ -127,11 +130,15 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
 
         var clone = LocalClone.OpenTrusted(repository, configs, []);
         using var objects = clone.OpenObjects(operation.Cancellation);
-        var nested = NestedIn(folder, repository, head.Id, objects);
+        var nested = NestedIn(module, folder, repository, head.Id, objects);
         try
         {
-            RepositoryLayout.EnsureAtRest(repository);
-            using var removal = PlanRemoval(folder, clone, head.Id, nested, objects);
+            if (!plan.Options.Force)
+            {
+                RepositoryLayout.EnsureAtRest(repository);
+            }
+
+            using var removal = PlanRemoval(module, folder, clone, head.Id, nested, objects);
             return !savesLocalWork && (removal.HasLocalWork || HasLocalCommits(module, repository, head))
                 ? "it holds local work"
                 : nested.Select(inner => FindObstacle(inner, folder, savesLocalWork))
@@ -144,14 +151,18 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
     }
 
     private WorkTreeUpdate PlanRemoval(
-        string folder, LocalClone clone, ObjectId head, List<Module> nested, IObjectSource objects)
+        Module module, string folder, LocalClone clone, ObjectId head, List<Module> nested, IObjectSource objects)
     {
+        // Excluded files can't stay in a folder that is needed, so they are saved with the other untracked ones.
+        var deletes = plan.Options.Clean && !(module.IsInTheWay && plan.Options.CleanExclude.Count > 0);
         var move = new WorkTreeMove(head)
         {
             IsReset = true,
             RemovesAll = true,
-            Untracked = plan.Options.Clean ? UntrackedFiles.Delete : UntrackedFiles.Stash,
+            Untracked = deletes ? UntrackedFiles.Delete : UntrackedFiles.Stash,
             Spared = plan.Spared.Inside(folder),
+            Exclusions = plan.ExclusionsIn(folder, clone.Settings),
+            EndsConflicts = plan.Options.Force,
             VacatedSubmodules = Module.PathsOf(nested),
         };
         var options = new CheckoutOptions(folder, clone.Repository.GitDirectory, head, clone.Settings);
@@ -171,8 +182,8 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
         var repository = clone.Repository;
         var head = RepositoryLayout.ReadHead(repository).Id;
         using var objects = clone.OpenObjects(operation.Cancellation);
-        var nested = NestedIn(folder, repository, head, objects);
-        using var removal = PlanRemoval(folder, clone, head, nested, objects);
+        var nested = NestedIn(module, folder, repository, head, objects);
+        using var removal = PlanRemoval(module, folder, clone, head, nested, objects);
         removal.Stage();
         if (removal.HasLocalWork)
         {
@@ -181,8 +192,16 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
         }
 
         ICloneObserver observer = new SubmoduleObserver(module.Path, operation.Observer);
-        var kept = new KeptRefs(repository, ReflogPolicy.From(clone.Settings, isBare: false, operation.Host), observer);
+        var reflog = ReflogPolicy.From(clone.Settings, isBare: false, operation.Host);
+        var kept = new KeptRefs(repository, reflog, observer);
         kept.Save(work);
+        if (plan.Options.Force && UnfinishedOperation.Read(repository) is { } ended)
+        {
+            var commits = ended.Commits.Where(entry => objects.Contains(entry.Id));
+            kept.Save([.. commits.Select(entry => new RefToKeep(entry, IsLocalWork: true))]);
+            OperationFiles.Delete(repository, objects, kept, reflog);
+        }
+
         if (kept.Names.Count > 0)
         {
             observer.Warning($"The saved work is in its repository, '{repository.GitDirectory}'.");

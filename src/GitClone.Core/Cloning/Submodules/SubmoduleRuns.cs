@@ -84,10 +84,22 @@ internal sealed class SubmoduleRuns(
             });
     }
 
+    /// <summary>Leaves only the submodules that have a work tree and a history to fetch into.</summary>
+    public void DropAbsent() => _runs.RemoveAll(run => !run.Module.IsPopulatedIn(_plan.Path) ||
+        StateFolder.StateOf(run.Module.GitDirectoryIn(list.Clone.Repository)) == FolderState.PartialHistory);
+
     /// <param name="inWorkTree">The submodules for which the superproject has folders.</param>
     public void Apply(IReadOnlyList<SubmoduleEntry> inWorkTree)
     {
         ReportUnlisted(inWorkTree);
+
+        // Two submodules may need the place of the same former one, so this is not done side by side.
+        var names = new NestedNames(list.Clone.Repository, operation.Observer);
+        foreach (var run in _runs.Where(run => run.Error is null && !run.Module.IsPopulatedIn(_plan.Path)))
+        {
+            Attempt(run, () => names.MakeRoomFor(run.Module));
+        }
+
         RunAll(_ => true, run =>
         {
             using var prepared = run.Prepared ?? PrepareAbsent(run);

@@ -5,6 +5,7 @@ using GitClone.Core.Cloning.Preparing;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Cloning.Submodules;
 using GitClone.Core.Fetching;
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Urls;
@@ -45,9 +46,16 @@ internal sealed class ChangeWriter(
         }
 
         WriteRefs(prepared);
+        if (prepared is { UntouchedCheckout: { } untouched, Submodules: { } populated })
+        {
+            Run(populated, []);
+            return new WrittenChange(untouched, populated.Outcomes, [.. populated.Failures]);
+        }
+
         var checkout = prepared.FirstCheckout is { } first ? WriteFirstCheckout(first)
             : prepared.Move is { } move ? WriteMove(move)
             : null;
+        DeleteLeftovers(prepared.Change);
         if (checkout is null)
         {
             return new WrittenChange(null, [], []);
@@ -220,6 +228,27 @@ internal sealed class ChangeWriter(
         HasChanged |= move.ChangesHead;
     }
 
+    // These go after HEAD has moved, so that a reset which fails or is killed before that finds them again.
+    private void DeleteLeftovers(ChangeSet change)
+    {
+        if (change.EndedOperation is { } ended)
+        {
+            OperationFiles.Delete(_repository, fetcher.Objects, _kept, ReflogOf(clone, target, operation));
+            operation.Observer.Warning($"The merge, rebase or the like that was in progress ({ended.Sign}) is ended.");
+            HasChanged = true;
+        }
+
+        foreach (var tree in change.PrunedWorkTrees.Where(tree => tree.IsGone()))
+        {
+            // git counts a record as broken unless it is whole, so it leaves its folder in one step.
+            var doomed = Path.Join(state.Location, "pruned-work-tree");
+            NativeFiles.DeleteTree(doomed);
+            NativeFiles.Move(tree.GitDirectory, doomed);
+            NativeFiles.TryDeleteEmptyFolder(Path.GetDirectoryName(tree.GitDirectory)!);
+            operation.Observer.Verbose($"The work tree '{tree.Folder}' is gone, so its record was removed.");
+        }
+    }
+
     private void WarnIfFilesStay(HeadMove move)
     {
         if (move is { ChangesHead: true, Commit: not null } && _plan.ChecksOut && _repository.WorkTree is not null)
@@ -234,15 +263,7 @@ internal sealed class ChangeWriter(
     private List<CloneOutcome> WriteSubmodules(SubmoduleRuns runs, CheckoutOutcome checkout, List<PathFailure> failures)
     {
         ConfigFiles.Write(runs.Config, _repository);
-        try
-        {
-            runs.Apply(checkout.Submodules);
-        }
-        finally
-        {
-            _keptBySubmodules.AddRange(runs.Kept);
-        }
-
+        Run(runs, checkout.Submodules);
         failures.AddRange(runs.Failures);
 
         // From now on, a submodule's URL beside an earlier one of the superproject is the user's choice.
@@ -252,6 +273,18 @@ internal sealed class ChangeWriter(
         }
 
         return runs.Outcomes;
+    }
+
+    private void Run(SubmoduleRuns runs, IReadOnlyList<SubmoduleEntry> inWorkTree)
+    {
+        try
+        {
+            runs.Apply(inWorkTree);
+        }
+        finally
+        {
+            _keptBySubmodules.AddRange(runs.Kept);
+        }
     }
 
     private void Commit(RefTransaction transaction, LocalClone configured)

@@ -71,6 +71,9 @@ internal sealed record CloneOutcome
     /// <summary>The refs under refs/kept that this run saved.</summary>
     public IReadOnlyList<ByteString> KeptRefs { get; init; } = [];
 
+    /// <summary>A sentence for each kind of damage that was mended.</summary>
+    public IReadOnlyList<string> Repairs { get; init; } = [];
+
     public bool IsBare { get; init; }
 
     public bool IsShallow { get; init; }

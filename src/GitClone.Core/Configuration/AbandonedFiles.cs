@@ -14,7 +14,7 @@ internal static class AbandonedFiles
     private static readonly string[] ReplacedThroughTmp =
     [
         "HEAD", "FETCH_HEAD", "ORIG_HEAD", "index", "shallow", "info/sparse-checkout", "objects/info/alternates",
-        "objects/info/packs", "fetched-refs",
+        "objects/info/packs", "fetched-refs", "inventory",
     ];
 
     /// <summary>

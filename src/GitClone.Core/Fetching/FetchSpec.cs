@@ -74,6 +74,10 @@ internal sealed record AbbreviatedSpec(string Prefix, IReadOnlyList<ObjectId> Ti
 /// <summary>A lazy fetch: the tips are trees or blobs of a commit that a filter has left out.</summary>
 internal sealed record PromisedSpec(ObjectId Commit, IReadOnlyList<ObjectId> Tips) : FetchSpec(Tips);
 
+/// <summary>What damage has taken from the history of tips that the repository had. Its depth stays as it is.</summary>
+/// <param name="WholeTips">The only tips whose history is known to be complete.</param>
+internal sealed record LostSpec(IReadOnlyList<ObjectId> Tips, IReadOnlyList<ObjectId> WholeTips) : FetchSpec(Tips);
+
 /// <summary>What a fetch into a shallow repository must know to add new commits without deepening it.</summary>
 /// <param name="CurrentBranch">It gets every commit from its old tip to its new one, whatever the limit says.</param>
 /// <param name="NewRefTips">The tips of the refs that the repository does not have yet.</param>

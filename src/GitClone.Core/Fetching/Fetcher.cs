@@ -49,6 +49,9 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
         (_objectsAtStart, _shallowAtStart) = (_quarantine.Objects.PackedCount, Shallow.ToHashSet());
     }
 
+    /// <summary>Tips whose history is incomplete, so that they are never sent as haves.</summary>
+    public IReadOnlySet<ObjectId> LostTips { private get; init; } = new HashSet<ObjectId>();
+
     public IObjectSource Objects => _quarantine.Objects;
 
     /// <summary>The commits whose parents the repository does not have.</summary>
@@ -99,6 +102,14 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
         _remote.Supports(RemoteFeatures.Shallow | RemoteFeatures.Negotiation) &&
         Query(sender => new DepthQueries(sender, Objects).BoundaryPast(commit, tip) is not null);
 
+    /// <summary>Stores all that can be read of a damaged pack. No history is complete by that.</summary>
+    public void Salvage(string pack)
+    {
+        _quarantine.Salvage(dropsDamagedLooseObjects: false);
+        _quarantine.SalvageCopyOf(pack);
+        _quarantine.Migrate(_quarantine.Fragments.Packs.SelectMany(found => found.Objects()), savesBoundary: false);
+    }
+
     /// <summary>Notices objects that were written to the store by other means, such as a stash.</summary>
     public void RefreshObjects() => _quarantine.Refresh();
 
@@ -116,7 +127,12 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
         {
             try
             {
-                return spec is PromisedSpec promised ? FetchPromised(promised) : FetchHistory(spec);
+                return spec switch
+                {
+                    PromisedSpec promised => FetchPromised(promised),
+                    LostSpec lost => FetchLost(lost),
+                    _ => FetchHistory(spec),
+                };
             }
             catch (CloneException error) when (IsAboutObjects(error) && _cached?.IsAttached == true)
             {
@@ -203,7 +219,7 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
     // A ref may have lost its objects. It must not pass for complete because the cache has them.
     private List<ObjectId> StoredTips()
     {
-        var (objects, tips) = (_quarantine.Objects, LocalRepositories.TipsOf(_repository));
+        var (objects, tips) = (_quarantine.Objects, LocalRepositories.TipsOf(_repository).Except(LostTips));
         if (_remote.Cache is null)
         {
             return [.. tips];
@@ -303,21 +319,37 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
     }
 
     private HistoryFetch NewHistoryFetch(FetchSpec spec) =>
-        new(spec, _remote, _quarantine, spec is PromisedSpec ? [] : _completeTips!, _cached, _operation);
+        new(spec, _remote, _quarantine, CompleteTipsFor(spec), _cached, _operation);
+
+    private IReadOnlyCollection<ObjectId> CompleteTipsFor(FetchSpec spec) => spec switch
+    {
+        PromisedSpec => [],
+        LostSpec lost => lost.WholeTips,
+        _ => _completeTips!,
+    };
+
+    private FetchOutcome FetchLost(LostSpec spec)
+    {
+        LocalRepositories.Attach(spec, _quarantine, _operation, out _);
+        FillQuarantine(spec);
+        Seeds.Add(spec, _remote, _quarantine, _operation);
+        FetchWithinBoundary(spec);
+        return new FetchOutcome([]);
+    }
 
     private FetchOutcome FetchPromised(PromisedSpec spec)
     {
         FillQuarantine(spec);
         try
         {
-            FetchLazily(spec with { Filter = ObjectFilter.NoBlobs });
+            FetchWithinBoundary(spec with { Filter = ObjectFilter.NoBlobs });
         }
         catch (RequestRefusedException refusal) when (refusal.IsAboutAnObject)
         {
             // A server may allow filters and yet refuse objects by id. git fails there; we take the whole commit.
             // The commit counts as shallow during that fetch only, so that its parents are not expected.
             _quarantine.Boundary.Add([spec.Commit]);
-            FetchLazily(spec with { Tips = [spec.Commit], Limit = new HistoryLimit(1, null, null), Filter = null });
+            FetchWithinBoundary(spec with { Tips = [spec.Commit], Limit = new HistoryLimit(1, null, null), Filter = null });
             _operation.Observer.Warning(
                 "The server gives out no object by id, so all files of the commit were fetched. " +
                 "git will not be able to fetch those of other commits.");
@@ -326,7 +358,7 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
         return new FetchOutcome([]);
     }
 
-    private void FetchLazily(FetchSpec spec)
+    private void FetchWithinBoundary(FetchSpec spec)
     {
         var installed = _quarantine.Migrate(RunHistoryFetch(spec).Needed, savesBoundary: false);
         _cached?.Store(installed, [], isWholeHistory: false);

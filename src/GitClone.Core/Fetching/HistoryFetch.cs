@@ -71,7 +71,7 @@ internal sealed class HistoryFetch(
     {
         remote.EnsureSupports(_spec.Limit);
         var sender = new RequestSender(remote, quarantine);
-        var complete = CompleteHistory(_spec is PromisedSpec ? [] : Start(sender));
+        var complete = CompleteHistory(_spec is PromisedSpec or LostSpec ? [] : Start(sender));
         var haves = new Haves(quarantine, complete);
         var walk = FetchTips(sender, haves, complete);
         if (walk is null && (!_asksForTags || _spec.FollowedTags.Count == 0))
@@ -134,7 +134,7 @@ internal sealed class HistoryFetch(
     {
         var negotiates = remote.Supports(RemoteFeatures.Negotiation);
         var startsEmpty = _objects.IsEmpty;
-        while (!negotiates || !quarantine.HasFragments)
+        while (!negotiates || !(quarantine.HasFragments || _spec is LostSpec))
         {
             var walk = _spec.Tips.Count == 0 || (negotiates && !_objects.IsEmpty) ? Walk(complete) : null;
             if (walk is { Missing.Count: 0 } && (!_spec.Limit.IsSet || _spec.Tips.Count == 0))

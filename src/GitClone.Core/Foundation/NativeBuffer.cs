@@ -6,15 +6,17 @@ namespace GitClone.Core.Foundation;
 /// <summary>
 /// Memory outside the garbage collector, so that it is returned at once and may be larger than an array.
 /// </summary>
-internal sealed unsafe partial class NativeBuffer(int capacity) : MemoryManager<byte>
+internal sealed unsafe partial class NativeBuffer(long size) : MemoryManager<byte>
 {
     private const int MinMappedLength = 128 << 10;
 
-    private byte* _start = (byte*)Allocate(capacity);
+    private byte* _start = (byte*)Allocate(size);
+    private long _size = size;
 
-    public int Capacity { get; private set; } = capacity;
+    /// <summary>How much a span can show. The rest is reached through <see cref="Pin"/>.</summary>
+    public int Capacity => (int)Math.Min(_size, int.MaxValue);
 
-    public int Length { get; set; } = capacity;
+    public int Length { get; set; } = (int)Math.Min(size, int.MaxValue);
 
     /// <summary>How many parties still need the content, for a pool of buffers.</summary>
     public int Users { get; set; }
@@ -35,9 +37,9 @@ internal sealed unsafe partial class NativeBuffer(int capacity) : MemoryManager<
 
     protected override void Dispose(bool disposing)
     {
-        if (IsMapped(Capacity))
+        if (IsMapped(_size))
         {
-            _ = munmap(_start, (nuint)Capacity);
+            _ = munmap(_start, (nuint)_size);
         }
         else
         {
@@ -45,13 +47,13 @@ internal sealed unsafe partial class NativeBuffer(int capacity) : MemoryManager<
         }
 
         _start = null;
-        Capacity = 0;
+        _size = 0;
     }
 
     // On Linux, malloc keeps freed blocks of up to 32 MB for the thread that had them, where no later step uses them.
-    private static bool IsMapped(int length) => OperatingSystem.IsLinux() && length >= MinMappedLength;
+    private static bool IsMapped(long length) => OperatingSystem.IsLinux() && length >= MinMappedLength;
 
-    private static void* Allocate(int length)
+    private static void* Allocate(long length)
     {
         if (!IsMapped(length))
         {

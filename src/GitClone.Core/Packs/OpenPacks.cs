@@ -2,21 +2,21 @@ using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs;
 
-/// <summary>Opens any number of packs with a bounded number of file descriptors and memory mappings.</summary>
+/// <summary>Opens any number of packs with a bounded number of file descriptors.</summary>
 internal sealed class OpenPacks(ObjectFormat format)
 {
     public const int MaxDescriptors = 32;
 
-    private const int MaxMappings = 256;
+    private const int MaxOpenIndexes = 32;
 
     private readonly List<PackFile> _withDescriptor = [];
-    private int _mappings;
+    private int _openIndexes;
 
     /// <summary>While there is room, the file is opened at once. It then stays readable if git deletes it.</summary>
     public PackFile Open(string path)
     {
-        var index = PackIndex.Open(PackFile.IndexPath(path), format, mayMap: _mappings < MaxMappings);
-        Interlocked.Add(ref _mappings, index.IsMapped ? 1 : 0);
+        var index = PackIndex.Open(PackFile.IndexPath(path), format, _openIndexes < MaxOpenIndexes);
+        Interlocked.Add(ref _openIndexes, index.IsOpen ? 1 : 0);
         var pack = new PackFile(path, index, this);
         try
         {
@@ -48,7 +48,7 @@ internal sealed class OpenPacks(ObjectFormat format)
 
     public void Release(PackIndex index)
     {
-        Interlocked.Add(ref _mappings, index.IsMapped ? -1 : 0);
+        Interlocked.Add(ref _openIndexes, index.IsOpen ? -1 : 0);
         index.Dispose();
     }
 }

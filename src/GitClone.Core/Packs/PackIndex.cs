@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.IO.MemoryMappedFiles;
 using GitClone.Core.Objects;
 
 namespace GitClone.Core.Packs;
@@ -8,37 +7,31 @@ namespace GitClone.Core.Packs;
 /// An .idx file. Version 2 is: signature, 256 running counts by first byte, sorted ids, CRCs, 31-bit offsets, and the
 /// 64-bit offsets that those with the top bit set point to. Version 1 is the counts, then offset and id in pairs.
 /// </summary>
-internal sealed unsafe class PackIndex : IDisposable
+internal sealed class PackIndex : IDisposable
 {
     public const int FanoutLength = 256 * 4;
     public const uint LargeOffsetFlag = 0x8000_0000;
 
-    // Mapping costs more than reading a small file.
-    private const int MaxUnmappedLength = 256 << 10;
-
     // After these, a search bisects, so that ids which were made to lie close together cost little more.
     private const int MaxGuesses = 8;
 
-    private readonly IDisposable _memory;
-    private readonly byte* _start;
+    private readonly PagedFile _file;
     private readonly long _length;
     private readonly int _idLength;
     private readonly bool _isVersion1;
 
-    private PackIndex(IDisposable memory, byte* start, long length, ObjectFormat format)
+    private PackIndex(PagedFile file, ObjectFormat format)
     {
-        _memory = memory;
-        _start = start;
-        _length = length;
-        _idLength = format.IdLength();
-        _isVersion1 = length < Signature.Length || !At(0, Signature.Length).SequenceEqual(Signature);
+        (_file, _length, _idLength) = (file, file.Length, format.IdLength());
+        _isVersion1 = _length < Signature.Length || !At(0, Signature.Length).SequenceEqual(Signature);
     }
 
     public static ReadOnlySpan<byte> Signature => [0xFF, (byte)'t', (byte)'O', (byte)'c', 0, 0, 0, 2];
 
     public int Count => CountUpTo(255);
 
-    public bool IsMapped => _memory is MemoryMappedViewAccessor;
+    /// <summary>It holds a file descriptor.</summary>
+    public bool IsOpen => _file.IsOpen;
 
     /// <summary>The checksum of the pack that this index was made for.</summary>
     public ReadOnlySpan<byte> PackChecksum => At(_length - (2 * _idLength), _idLength);
@@ -47,11 +40,9 @@ internal sealed unsafe class PackIndex : IDisposable
 
     private int Table => Fanout + FanoutLength;
 
-    public static PackIndex Open(string path, ObjectFormat format, bool mayMap = true)
+    public static PackIndex Open(string path, ObjectFormat format, bool mayStayOpen = true)
     {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, PackFile.Sharing, bufferSize: 0);
-        var isRead = file.Length <= (mayMap ? MaxUnmappedLength : int.MaxValue);
-        var index = isRead ? Read(file, format) : Map(file, format);
+        var index = new PackIndex(new PagedFile(path, mayStayOpen), format);
         if (!index.IsWellFormed())
         {
             index.Dispose();
@@ -107,32 +98,7 @@ internal sealed unsafe class PackIndex : IDisposable
             : BinaryPrimitives.ReadInt64BigEndian(At(offsets + (4L * Count) + (8L * (small - LargeOffsetFlag)), 8));
     }
 
-    public void Dispose()
-    {
-        if (_memory is MemoryMappedViewAccessor { SafeMemoryMappedViewHandle: { IsClosed: false } view })
-        {
-            view.ReleasePointer();
-        }
-
-        _memory.Dispose();
-    }
-
-    private static PackIndex Read(FileStream file, ObjectFormat format)
-    {
-        var buffer = new NativeBuffer((int)file.Length);
-        var length = file.ReadAtLeast(buffer.Span, buffer.Length, throwOnEndOfStream: false);
-        return new PackIndex(buffer, (byte*)buffer.Pin().Pointer, length, format);
-    }
-
-    private static PackIndex Map(FileStream file, ObjectFormat format)
-    {
-        using var mapping = MemoryMappedFile.CreateFromFile(
-            file, mapName: null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: true);
-        var view = mapping.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read);
-        byte* start = null;
-        view.SafeMemoryMappedViewHandle.AcquirePointer(ref start);
-        return new PackIndex(view, start, file.Length, format);
-    }
+    public void Dispose() => _file.Dispose();
 
     private bool IsWellFormed()
     {
@@ -153,7 +119,7 @@ internal sealed unsafe class PackIndex : IDisposable
 
     private uint Word(long offset) => BinaryPrimitives.ReadUInt32BigEndian(At(offset, 4));
 
-    private ReadOnlySpan<byte> At(long offset, int length) => offset + length <= _length
-        ? new ReadOnlySpan<byte>(_start + offset, length)
+    private ReadOnlySpan<byte> At(long offset, int length) => offset >= 0 && offset + length <= _length
+        ? _file.At(offset, length)
         : throw CloneException.Corrupt("A pack index points beyond its end.");
 }

@@ -40,6 +40,10 @@ internal static class Alternates
         return folders;
     }
 
+    /// <summary>Whether the file holds what no path can, as after a power cut.</summary>
+    public static bool IsUnreadable(string objectsDirectory) =>
+        PlainFile.Read(PathOf(objectsDirectory)).AsSpan().Contains((byte)0);
+
     /// <summary>Replaces the list, naming each absolute path once. An empty list deletes the file.</summary>
     public static void Write(string objectsDirectory, IEnumerable<string> folders)
     {

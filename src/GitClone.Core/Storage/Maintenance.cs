@@ -11,19 +11,21 @@ internal static class Maintenance
 {
     /// <summary>With nothing to do, this only lists objects/pack.</summary>
     /// <param name="scratchDirectory">On the git directory's volume. The caller deletes it afterwards.</param>
-    public static void Run(Repository repository, GitConfig settings, string scratchDirectory, Operation operation)
+    /// <returns>False if it has met a damaged pack, which it has left as it is.</returns>
+    public static bool Run(Repository repository, GitConfig settings, string scratchDirectory, Operation operation)
     {
+        var isSound = true;
         try
         {
             var packDirectory = Path.Join(repository.ObjectsDirectory, "pack");
             if (!Directory.Exists(packDirectory))
             {
-                return;
+                return true;
             }
 
             if (IsEnabled(repository, settings))
             {
-                ConsolidateAll(repository, settings, scratchDirectory, operation);
+                isSound = ConsolidateAll(repository, settings, scratchDirectory, operation);
             }
 
             PackFolder.UpdateInfo(packDirectory);
@@ -35,6 +37,8 @@ internal static class Maintenance
                 "The clone's packs could not be consolidated. No object was lost, and the next run will try again. " +
                 error.Message);
         }
+
+        return isSound;
     }
 
     private static bool IsEnabled(Repository repository, GitConfig settings) =>
@@ -42,7 +46,7 @@ internal static class Maintenance
         settings.GetBool("maintenance.auto") != false &&
         repository.Config.GetBool("extensions.preciousObjects") != true;
 
-    private static void ConsolidateAll(
+    private static bool ConsolidateAll(
         Repository repository, GitConfig settings, string scratchDirectory, Operation operation)
     {
         var directory = repository.CommonDirectory;
@@ -50,7 +54,7 @@ internal static class Maintenance
         var listing = PackListing.Read(directory);
         if ((listing.Orphans.Count == 0 && listing.Packs.Count < 2) || GitActivity.IsRepacking(directory))
         {
-            return;
+            return true;
         }
 
         foreach (var orphan in listing.Orphans)
@@ -62,16 +66,17 @@ internal static class Maintenance
         var maxPackSize = settings.GetInteger("gc.bigPackThreshold") is > 0 and var threshold
             ? threshold
             : long.MaxValue;
+        var isSound = true;
         foreach (var group in listing.Packs.Where(pack => pack.Size <= maxPackSize).GroupBy(pack => pack.IsPromisor))
         {
             var packs = group.ToList();
             while (GeometricPlan.Choose(packs) is { Count: > 1 } chosen && consolidation.Run(chosen) is [_, ..] damaged)
             {
                 packs.RemoveAll(damaged.Contains);
-                damaged.ForEach(pack => operation.Observer.Warning(
-                    $"The pack '{pack.Path}' or its index is damaged, so it was left as it is. " +
-                    "Check the repository with 'git fsck', or clone it again."));
+                isSound = false;
             }
         }
+
+        return isSound;
     }
 }

@@ -81,6 +81,9 @@ internal sealed class ObjectStore : IObjectSource, IDisposable
 
     public bool IsPacked(ObjectId id) => _objects.TryLocate(id, out _);
 
+    public bool HasSoundLooseObject(ObjectId id) => _ownLoose.Select(directory => LooseObjects.PathOf(directory, id))
+        .Any(path => File.Exists(path) && _loose.HasId(path, id));
+
     public long PositionOf(in ObjectId id) => _objects.PositionOf(id);
 
     public IObjectReader OpenReader() => _objects.OpenReader();

@@ -18,6 +18,10 @@ internal static class PackFolder
     public static string PathOf(string packDirectory, ObjectId checksum) =>
         Path.Join(packDirectory, $"pack-{checksum}.pack");
 
+    /// <summary>The packs of an objects folder, with an index or without.</summary>
+    public static string[] List(string objectsDirectory) => Path.Join(objectsDirectory, "pack") is var folder &&
+        Directory.Exists(folder) ? Directory.GetFiles(folder, "*.pack") : [];
+
     /// <summary>Gives a pack and its index second names, or copies them where that is not possible.</summary>
     public static void LinkOrCopy(string from, string to, CancellationToken cancellation)
     {

@@ -10,17 +10,22 @@ namespace GitClone.Core.Storage;
 /// <summary>A repository on disk: where its parts are and which formats they have. It holds no open file.</summary>
 internal sealed class Repository
 {
-    private Repository(string gitDirectory, string commonDirectory, string? gitFile)
+    private Repository(string gitDirectory, string commonDirectory, string? gitFile, bool mayBeDamaged)
     {
         GitDirectory = gitDirectory;
         CommonDirectory = commonDirectory;
         GitFilePath = gitFile;
-        Config = ReadConfig(Path.Join(commonDirectory, "config"));
+        var hasWorkTree = gitFile is not null || Path.GetFileName(commonDirectory) == ".git";
+        DamagedConfig = mayBeDamaged ? DamagedConfig.Find(commonDirectory, hasWorkTree) : null;
+        HasDamagedConfig = DamagedConfig is not null;
+        Config = DamagedConfig?.ToEditor(commonDirectory).Current ?? ReadConfig(Path.Join(commonDirectory, "config"));
         (Format, RefFormat) = RepositoryFormat.Read(Config, gitDirectory);
         if (Config.GetBool("extensions.worktreeconfig") == true)
         {
-            var own = ReadConfig(Path.Join(gitDirectory, "config.worktree"));
-            Config = new GitConfig([.. Config.Entries, .. own.Entries]);
+            var path = Path.Join(gitDirectory, "config.worktree");
+            var own = mayBeDamaged ? DamagedConfig.TryParse(PlainFile.Read(path)) : ReadConfig(path);
+            HasDamagedConfig |= own is null;
+            Config = new GitConfig([.. Config.Entries, .. own?.Entries ?? []]);
         }
 
         WorkTree = FindWorkTree();
@@ -51,11 +56,23 @@ internal sealed class Repository
 
     public IRefStore Refs { get; }
 
+    /// <summary>Its config or config.worktree is damaged, and <see cref="Config"/> has only what could be read.</summary>
+    public bool HasDamagedConfig { get; }
+
+    public DamagedConfig? DamagedConfig { get; }
+
     /// <summary>Opens exactly this git directory, work tree or gitfile, and searches no parent.</summary>
     public static Repository? TryOpen(string path)
     {
         path = Path.TrimEndingDirectorySeparator(path);
         return TryOpenExactly(Path.Join(path, ".git")) ?? TryOpenExactly(path);
+    }
+
+    /// <summary>Like <see cref="TryOpen"/>, but also opens what plainly was a repository before it was damaged.</summary>
+    public static Repository? TryOpenDamaged(string path)
+    {
+        path = Path.TrimEndingDirectorySeparator(path);
+        return TryOpenExactly(Path.Join(path, ".git"), mayBeDamaged: true) ?? TryOpenExactly(path, mayBeDamaged: true);
     }
 
     /// <summary>As git finds a source to clone: also with '.git' or '/.git' added.</summary>
@@ -72,22 +89,32 @@ internal sealed class Repository
         return null;
     }
 
-    private static Repository? TryOpenExactly(string path)
+    private static Repository? TryOpenExactly(string path, bool mayBeDamaged = false)
     {
         var target = GitFile.Read(path);
         var gitDirectory = target ?? path;
-        if (!File.Exists(Path.Join(gitDirectory, "HEAD")))
+        var hasHead = LooseRef.Read(Path.Join(gitDirectory, "HEAD"), RefName.Head) is { } head &&
+            (head.Target?.StartsWith("refs/"u8) ?? !head.Id.IsZero);
+        if (!hasHead && !mayBeDamaged)
         {
             return null;
         }
 
         var common = GitFile.ReadPath(Path.Join(gitDirectory, "commondir")) ?? gitDirectory;
-        return Directory.Exists(Path.Join(common, "objects")) && Directory.Exists(Path.Join(common, "refs")) &&
-            LooseRef.Read(Path.Join(gitDirectory, "HEAD"), RefName.Head) is { } head &&
-            (head.Target?.StartsWith("refs/"u8) ?? !head.Id.IsZero)
-            ? new Repository(gitDirectory, common, target is null ? null : path)
-            : null;
+        var hasObjects = Directory.Exists(Path.Join(common, "objects"));
+
+        // Many ways to copy a repository leave out its empty folders.
+        var isRepository = hasHead
+            ? (hasObjects && Directory.Exists(Path.Join(common, "refs"))) || HasGitsConfig(common)
+            : hasObjects && (HasGitsConfig(common) || PackFolder.List(Path.Join(common, "objects"))
+                .Any(pack => Path.GetFileName(pack).StartsWith("pack-", StringComparison.Ordinal)));
+        return isRepository ? new Repository(gitDirectory, common, target is null ? null : path, mayBeDamaged) : null;
     }
+
+    // A clone's config is saved last when it is made, so this is not true of one that has only been begun.
+    private static bool HasGitsConfig(string commonDirectory) =>
+        DamagedConfig.TryParse(PlainFile.Read(Path.Join(commonDirectory, "config"))) is { } config &&
+        config.Get("core.repositoryformatversion") is not null;
 
     private static GitConfig ReadConfig(string path) => GitConfig.Parse(PlainFile.Read(path), path);
 

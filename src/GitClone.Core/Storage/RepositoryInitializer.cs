@@ -53,8 +53,7 @@ internal static class RepositoryInitializer
         }
 
         new RepositoryFormat(options.Format, options.RefFormat).Write(config);
-        var traits = FileSystemProbe.Run(root, settings.GetBool("core.symlinks"));
-        WriteCore(config, settings, traits, isBare: options.WorkTree is null);
+        WriteCore(config, settings, root, isBare: options.WorkTree is null);
         if (LongPaths.AreNeeded(root, LongPaths.GitFileLength, settings))
         {
             config.Set(LongPaths.Key, "true");
@@ -68,6 +67,55 @@ internal static class RepositoryInitializer
         }
 
         return config;
+    }
+
+    /// <summary>Makes the folders that a copy without empty folders has lost.</summary>
+    /// <returns>Whether git would not have opened the repository without them.</returns>
+    public static bool RestoreFolders(Repository repository)
+    {
+        var refs = Path.Join(repository.CommonDirectory, "refs");
+        if (Directory.Exists(refs) && Directory.Exists(repository.ObjectsDirectory))
+        {
+            return false;
+        }
+
+        Directory.CreateDirectory(Path.Join(repository.ObjectsDirectory, "info"));
+        Directory.CreateDirectory(Path.Join(repository.ObjectsDirectory, "pack"));
+        Directory.CreateDirectory(refs);
+        if (repository.RefFormat == RefFormat.Files)
+        {
+            Directory.CreateDirectory(Path.Join(refs, "heads"));
+            Directory.CreateDirectory(Path.Join(refs, "tags"));
+        }
+
+        return true;
+    }
+
+    /// <summary>Sets what depends on the file system.</summary>
+    public static void WriteCore(ConfigEditor config, GitConfig settings, string gitDirectory, bool isBare)
+    {
+        var traits = FileSystemProbe.Run(gitDirectory, settings.GetBool("core.symlinks"));
+        config.Set("core.filemode", traits.FileMode ? "true" : "false");
+        config.Set("core.bare", isBare ? "true" : "false");
+        if (!isBare && settings.Get("core.logallrefupdates") is null)
+        {
+            config.Set("core.logallrefupdates", "true");
+        }
+
+        if (!traits.Symlinks)
+        {
+            config.Set("core.symlinks", "false");
+        }
+
+        if (traits.IgnoreCase)
+        {
+            config.Set("core.ignorecase", "true");
+        }
+
+        if (OperatingSystem.IsMacOS() && settings.Get("core.precomposeunicode") is null)
+        {
+            config.Set("core.precomposeunicode", traits.PrecomposeUnicode ? "true" : "false");
+        }
     }
 
     private static void CreateLayout(string root, RefFormat format)
@@ -104,30 +152,5 @@ internal static class RepositoryInitializer
         }
 
         AtomicFile.Write(Path.Join(root, "HEAD"), [.. "ref: "u8, .. RefName.Unfinished, (byte)'\n']);
-    }
-
-    private static void WriteCore(ConfigEditor config, GitConfig settings, FileSystemTraits traits, bool isBare)
-    {
-        config.Set("core.filemode", traits.FileMode ? "true" : "false");
-        config.Set("core.bare", isBare ? "true" : "false");
-        if (!isBare && settings.Get("core.logallrefupdates") is null)
-        {
-            config.Set("core.logallrefupdates", "true");
-        }
-
-        if (!traits.Symlinks)
-        {
-            config.Set("core.symlinks", "false");
-        }
-
-        if (traits.IgnoreCase)
-        {
-            config.Set("core.ignorecase", "true");
-        }
-
-        if (OperatingSystem.IsMacOS() && settings.Get("core.precomposeunicode") is null)
-        {
-            config.Set("core.precomposeunicode", traits.PrecomposeUnicode ? "true" : "false");
-        }
     }
 }

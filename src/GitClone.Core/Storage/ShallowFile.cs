@@ -17,6 +17,16 @@ internal static class ShallowFile
             : [.. text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(ObjectId.Parse)];
     }
 
+    /// <summary>The lines that can be read.</summary>
+    public static HashSet<ObjectId> Salvage(string gitDirectory, ObjectFormat format, out bool isDamaged)
+    {
+        var text = new ByteString(PlainFile.Read(PathIn(gitDirectory))).ToString();
+        var ids = text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => ObjectId.TryParse(line, out var id) && id.Format == format ? id : (ObjectId?)null).ToList();
+        isDamaged = ids.Contains(null);
+        return [.. ids.OfType<ObjectId>()];
+    }
+
     public static void Write(string gitDirectory, IReadOnlyCollection<ObjectId> commits)
     {
         var path = PathIn(gitDirectory);

@@ -47,6 +47,9 @@ public sealed class CloneResult
     /// <summary>The refs that this run saved under refs/kept.</summary>
     public required string[] KeptRefs { get; init; }
 
+    /// <summary>A sentence for each kind of damage that was mended.</summary>
+    public required string[] Repairs { get; init; }
+
     /// <summary>Opens the clone as a LibGit2Sharp.Repository, which the caller disposes.</summary>
     public IDisposable OpenRepository() => PowerShell.Output.RepositoryOpener.Open(Path);
 

@@ -38,6 +38,7 @@ internal static class Results
         PreviousCommit = outcome.PreviousCommit?.ToString(),
         Changes = outcome.Changes.Count == 0 ? [] : [.. outcome.Changes.Select(From)],
         KeptRefs = Texts(outcome.KeptRefs),
+        Repairs = [.. outcome.Repairs],
     };
 
     /// <param name="url">As given. For a page in a browser, the address is that of the page's repository.</param>

@@ -6,11 +6,8 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Checkout.Indexes;
 
-internal sealed class DamagedIndexException : CloneException
-{
-    public DamagedIndexException()
-        : base(ErrorId.UpdateBlocked, "The clone's index is damaged.") => Remedy = Remedy.Reset;
-}
+internal sealed class DamagedIndexException() : CloneException(
+    ErrorId.UpdateBlocked, "The clone's index is damaged. An update of the clone makes it anew.");
 
 /// <summary>Parses one file of gitformat-index(5), version 2, 3 or 4. A damaged one is UpdateBlocked.</summary>
 internal sealed class IndexReader

@@ -59,12 +59,6 @@ internal sealed class ResetPlanner(UpdateInputs inputs)
 
     private void AddAllPaths()
     {
-        if (_index.IsDamaged)
-        {
-            inputs.Operation.Observer.Warning(
-                "The clone's index is damaged and is made anew. Changed files are saved, but what was staged is not.");
-        }
-
         inputs.PrepareIndex();
         var commits = inputs.Trees.ListAll([inputs.Move.From, inputs.Target]);
         SparseCone.WarnOfAbsentFolders(inputs.Options, commits[1], inputs.Operation.Observer);

@@ -14,7 +14,7 @@ internal sealed class UpdateInputs : IDisposable
         (Options, Move, Objects, Operation) = (options, move, objects, operation);
         Rules = options.Rules ?? PathRules.Detect(options.SharedDirectory);
         Trees = new TreeLoader(options, Rules, objects, operation.Cancellation);
-        Index = new IndexFile(options.GitDirectory, objects.Format, ignoresDamage: move.IsReset);
+        Index = new IndexFile(options.GitDirectory, objects.Format);
         WorkTree = Folder.Open(options.WorkTree);
     }
 

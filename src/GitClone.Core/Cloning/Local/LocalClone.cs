@@ -53,7 +53,7 @@ internal sealed class LocalClone
     /// <param name="commandConfig">Settings that apply whether the repository has saved them or not.</param>
     public static LocalClone OpenTrusted(
         Repository repository, ConfigLoader configs, IReadOnlyList<ConfigEntry> commandConfig) =>
-        new(repository, repository.Config, repository.Refs.Read(RefName.Head)?.Target, configs, commandConfig);
+        new(repository, repository.Config, RepositoryLayout.CurrentBranch(repository), configs, commandConfig);
 
     /// <summary>The clone as it will be with these settings and on this branch, which includeIf can test.</summary>
     public LocalClone With(GitConfig own, ByteString? branch) => new(Repository, own, branch, _configs, _commandConfig);

@@ -12,14 +12,27 @@ internal static class RepositoryLayout
         ["MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "BISECT_LOG", "rebase-merge", "rebase-apply", "sequencer"];
 
     public static RefEntry ReadHead(Repository repository) => repository.Refs.Read(RefName.Head) ??
-        throw CloneException.Blocked("Its HEAD cannot be read. Repair it with git.");
+        throw CloneException.Blocked("Its HEAD cannot be read. An update of the clone restores it.");
+
+    /// <summary>The full name. Null where HEAD is detached, or can't be read.</summary>
+    public static ByteString? CurrentBranch(Repository repository)
+    {
+        try
+        {
+            return repository.Refs.Read(RefName.Head)?.Target;
+        }
+        catch (CloneException error) when (error.Id == ErrorId.CorruptData)
+        {
+            return null;
+        }
+    }
 
     /// <summary>The remote that the current branch follows, or else 'origin', or else the first.</summary>
     public static string? DefaultRemote(Repository repository)
     {
         var names = repository.Config.Subsections("remote")
             .Where(name => repository.Config.Get($"remote.{name}.url") is not null).ToList();
-        var branch = BranchName.Short(repository.Refs.Read(RefName.Head)?.Target);
+        var branch = BranchName.Short(CurrentBranch(repository));
         var followed = branch is null ? null : repository.Config.Get($"branch.{branch}.remote");
         return names.Find(name => name == followed) ?? names.Find(name => name == "origin") ?? names.FirstOrDefault();
     }
@@ -48,13 +61,12 @@ internal static class RepositoryLayout
 
     public static bool HasLinkedWorkTrees(Repository repository) => GitDirectories(repository).Length > 1;
 
+    public static IEnumerable<Repository> OtherWorkTrees(Repository repository) => GitDirectories(repository)
+        .Where(directory => !IsSameFolder(directory, repository.GitDirectory))
+        .Select(Repository.TryOpen).OfType<Repository>().Where(tree => !IsBare(tree));
+
     public static HashSet<ByteString> BranchesOfOtherWorkTrees(Repository repository) =>
-    [
-        .. GitDirectories(repository)
-            .Where(directory => !IsSameFolder(directory, repository.GitDirectory))
-            .Select(Repository.TryOpen).OfType<Repository>().Where(tree => !IsBare(tree))
-            .Select(tree => tree.Refs.Read(RefName.Head)?.Target).OfType<ByteString>(),
-    ];
+        [.. OtherWorkTrees(repository).Select(CurrentBranch).OfType<ByteString>()];
 
     public static bool IsSameFolder(string one, string other) =>
         one == other || NativeFiles.RealPath(one) == NativeFiles.RealPath(other);

@@ -13,7 +13,10 @@ internal sealed class ExistingClones(
     ConfigLoader configs, HostEnvironment host, Func<GitUrl, GitConfig, GitUrl?>? findRedirect)
 {
     public static CloneException Holds(ClonePlan plan, string what) =>
-        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}.") { Remedy = Remedy.ChooseAnotherFolder };
+        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}, as its config shows.")
+        {
+            Remedy = Remedy.ChooseAnotherFolder,
+        };
 
     /// <summary>The clone keeps its own shape and its remote's name, whatever the options say.</summary>
     public ClonePlan Adopt(ClonePlan plan, Repository repository)

@@ -67,7 +67,7 @@ internal sealed class MovePlanner(
 
         // This move then makes the files that the first checkout did not.
         var lacksFirstCheckout = _plan.ChecksOut && state.IsCheckoutDue && !RepositoryLayout.HasIndex(repository);
-        if (move.Commit is not { } commit || !(lacksFirstCheckout || HasCheckout(move, clone)))
+        if (move.Commit is not { } commit || !(lacksFirstCheckout || HasCheckout(move, repository)))
         {
             return new PreparedMove(move, null);
         }
@@ -94,23 +94,7 @@ internal sealed class MovePlanner(
     }
 
     /// <summary>Whether the files move with HEAD. They do not in a bare clone, or one made with -NoCheckout.</summary>
-    private bool HasCheckout(HeadMove move, LocalClone clone)
-    {
-        if (RepositoryLayout.HasIndex(clone.Repository) && !_plan.Options.Bare)
-        {
-            return true;
-        }
-
-        if (!_plan.ChecksOut || move.From.Id.IsZero || (move.IsReset && target.AddsCheckout))
-        {
-            return _plan.ChecksOut;
-        }
-
-        // A work tree that has files and no index has lost it. Moving HEAD alone would leave the files behind.
-        var hasLostIndex = clone.Repository.WorkTree is not null && (move.IsReset || move.ChangesHead) &&
-            WorkTreeSummary.HasFilesOf(checkout.OptionsFor(clone, move.From.Id, null), checkout.Objects, operation);
-        return hasLostIndex && !move.IsReset
-            ? throw CloneException.Blocked("It has files but no index. Run 'git reset'.", Remedy.Reset)
-            : hasLostIndex;
-    }
+    private bool HasCheckout(HeadMove move, Repository repository) =>
+        (RepositoryLayout.HasIndex(repository) && !_plan.Options.Bare) ||
+        (_plan.ChecksOut && (move.From.Id.IsZero || (move.IsReset && target.AddsCheckout)));
 }

@@ -27,6 +27,7 @@ internal static class RepositorySetup
         var repository = Initialize(plan, listing.Server.Format, configs, operation);
         if (state.WasLeftBehind)
         {
+            RepositoryInitializer.RestoreFolders(repository);
             state.Quarantine.TakeBackDamagedPacks(repository, operation);
         }
 
@@ -48,7 +49,8 @@ internal static class RepositorySetup
         }
 
         if (plan.Options.Submodule is null ||
-            (!destination.LacksWorkTree && RepositoryLayout.HasWorkTreeAt(repository, plan.Path)))
+            (!destination.LacksWorkTree && RepositoryLayout.HasWorkTreeAt(repository, plan.Path) &&
+                (repository.GitFilePath is null || repository.Config.Get("core.worktree") is not null)))
         {
             return clone;
         }

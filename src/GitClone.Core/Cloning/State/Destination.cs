@@ -43,17 +43,23 @@ internal sealed record Destination(ClonePlan Plan, FolderState State, Repository
                 : new(plan, state, Repository.TryOpen(found!) ?? throw Damaged("it is no repository"));
         }
 
+        Func<string, Repository?> open = plan.Refreshes ? Repository.TryOpenDamaged : Repository.TryOpen;
         var repository = plan.Options.IfExists == ExistingClone.Error
             ? null
-            : Repository.TryOpen(plan.Options.HasNoGitFile ? plan.GitDirectory : plan.Path);
+            : open(plan.Options.HasNoGitFile ? plan.GitDirectory : plan.Path);
         var lacksWorkTree = repository is null && isSubmodule && plan.Refreshes &&
             (state == FolderState.CheckoutDue || FolderClaim.IsAbsentOrEmpty(plan.Path));
-        repository ??= lacksWorkTree ? Repository.TryOpen(plan.GitDirectory) : null;
+        repository ??= lacksWorkTree ? open(plan.GitDirectory) : null;
         if (repository is null)
         {
             return state == FolderState.CheckoutDue ? throw Damaged("it is no repository")
                 : plan.MustResume ? throw NotInterrupted(plan.Path)
                 : new(plan, FolderState.Empty);
+        }
+
+        if (repository.HasDamagedConfig && !plan.Options.Force)
+        {
+            throw HasDamagedConfig(repository);
         }
 
         return new(clones.Adopt(plan, repository), state, repository) { LacksWorkTree = lacksWorkTree };
@@ -65,8 +71,12 @@ internal sealed record Destination(ClonePlan Plan, FolderState State, Repository
 
     public static CloneException Damaged(string reason) => new(
         ErrorId.NotResumable,
-        $"The clone was damaged after its history was complete: {reason}. Save your changes, " +
-        "delete it and clone again.");
+        $"The clone was damaged after its history was complete: {reason}. Update-GitClone mends what it can.");
+
+    public static CloneException HasDamagedConfig(Repository repository) => new(
+        ErrorId.CorruptData,
+        $"The config of the clone in '{repository.GitDirectory}' is damaged, so its remote and settings are not " +
+        "known. Invoke-GitClone with its URL, -IfExists Reset and -Force makes the config anew.");
 
     public CloneStatus StatusAfter(bool hasChanged) => State switch
     {

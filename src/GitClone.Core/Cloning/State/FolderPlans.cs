@@ -37,11 +37,15 @@ internal sealed class FolderPlans(Planner planner, ConfigLoader configs, HostEnv
     // Null unless the folder is a clone with a remote and a complete history.
     private ClonePlan? FromRemote(CloneOptions options)
     {
-        if (Repository.TryOpen(options.Path!) is not { } repository ||
-            RepositoryLayout.DefaultRemote(repository) is not { } origin ||
+        if (Repository.TryOpenDamaged(options.Path!) is not { } repository ||
             StateFolder.StateOf(repository.GitDirectory) == FolderState.PartialHistory)
         {
             return null;
+        }
+
+        if (RepositoryLayout.DefaultRemote(repository) is not { } origin)
+        {
+            return repository.HasDamagedConfig ? throw Destination.HasDamagedConfig(repository) : null;
         }
 
         var address = LocalClone.Open(repository, configs, host).UrlOf(origin, host) ?? throw new CloneException(

@@ -17,6 +17,12 @@ internal static class Marker
 
     /// <summary>The index lists files that could not be written.</summary>
     public const string FilesMissing = "files-missing";
+
+    /// <summary>Objects may be lost, so no ref's history is complete until a walk has shown that.</summary>
+    public const string HistoryInDoubt = "history-in-doubt";
+
+    /// <summary>Refs may be lost, and those of the inventory have not been restored yet.</summary>
+    public const string RefsDamaged = "refs-damaged";
 }
 
 /// <summary>
@@ -57,7 +63,8 @@ internal sealed class StateFolder : IDisposable
 
     /// <summary>The next run needs something that is in the folder.</summary>
     public bool HasUnfinishedWork =>
-        HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) || IsMarked(Marker.FilesMissing);
+        HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) || IsMarked(Marker.FilesMissing) ||
+        IsMarked(Marker.HistoryInDoubt) || IsMarked(Marker.RefsDamaged);
 
     /// <summary>The git directory at or in the path, if it has a state folder.</summary>
     public static string? Find(string path)

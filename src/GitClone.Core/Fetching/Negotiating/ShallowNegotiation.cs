@@ -11,7 +11,7 @@ internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote
 {
     private readonly ObjectStore _objects = quarantine.Objects;
     private readonly ShallowBoundary _boundary = quarantine.Boundary;
-    private bool _knowsBoundary = spec is PromisedSpec;
+    private bool _knowsBoundary = spec is PromisedSpec or LostSpec;
 
     /// <summary>Takes over the boundary that a shallow remote lists.</summary>
     public void Start(CommitWalk complete) =>
@@ -58,7 +58,7 @@ internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote
             throw FetchSpec.ShallowSourceRejected();
         }
 
-        if (spec is not PromisedSpec)
+        if (spec is not (PromisedSpec or LostSpec))
         {
             // Commits that we have with their parents keep them, unless the spec asks for exactly this boundary.
             var isExact = spec is { Limit.IsSet: true, KeptBoundary: null };

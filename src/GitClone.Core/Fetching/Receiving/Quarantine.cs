@@ -169,14 +169,19 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             AddLooseObjects();
         }
 
-        foreach (var path in _folder.Packs())
+        Array.ForEach(_folder.Packs(), SalvagePack);
+    }
+
+    /// <summary>Takes every whole object of a damaged pack, which itself stays where it is.</summary>
+    public void SalvageCopyOf(string pack)
+    {
+        var path = _folder.NextPackPath();
+        if (!NativeFiles.TryHardLink(pack, path))
         {
-            NativeFiles.DeleteFile(PackFile.IndexPath(path));
-            var pack = PackIndexer.Salvage(path, new IndexingOptions(Objects.Format) { Bases = Objects }, _operation);
-            var isUseful = CountNew(pack) > 0;
-            BytesReused += isUseful ? pack.UsefulBytes : 0;
-            AddFragment(pack, isUseful);
+            FileCopy.Run(new FileInfo(pack), path, FileCopy.Writable, _operation.Cancellation);
         }
+
+        SalvagePack(path);
     }
 
     /// <summary>
@@ -217,7 +222,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
 
         void Install()
         {
-            // Windows cannot move a file that is mapped.
+            // Windows cannot replace a file that is open.
             ReusedPacks.Clear();
             Objects.ClearQuarantine();
             installed = packs.ConvertAll(pack => new InstalledPack(
@@ -253,6 +258,15 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
         Check = _fsck is null ? null : _fsck.Check,
         FlushToDisk = flushToDisk,
     };
+
+    private void SalvagePack(string path)
+    {
+        NativeFiles.DeleteFile(PackFile.IndexPath(path));
+        var pack = PackIndexer.Salvage(path, new IndexingOptions(Objects.Format) { Bases = Objects }, _operation);
+        var isUseful = CountNew(pack) > 0;
+        BytesReused += isUseful ? pack.UsefulBytes : 0;
+        AddFragment(pack, isUseful);
+    }
 
     private IndexedPack Receive(Stream? source, string path, bool isSeed = false)
     {

@@ -143,7 +143,7 @@ internal static class LocalRepositories
             Alternates.Write(location, []);
         }
 
-        if (spec.IsClone || !spec.Tips.All(quarantine.Objects.IsStored))
+        if (spec is { IsClone: true } or LostSpec || !spec.Tips.All(quarantine.Objects.IsStored))
         {
             foreach (var folder in folders.Except(Alternates.Read(location)))
             {

@@ -31,6 +31,37 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         }
     }
 
+    public override List<ByteString> Salvage(Action<string> keepCopy)
+    {
+        try
+        {
+            Packed();
+        }
+        catch (CloneException error) when (error.Id == ErrorId.CorruptData)
+        {
+            using var file = LockFile.Acquire(_packedPath);
+            keepCopy(_packedPath);
+            PackedRefs.Read(_packedPath, Format, skipsMalformed: true).Write(file.Content);
+            file.Commit(flushToDisk: true);
+        }
+
+        var broken = _listing.Read()
+            .Where(entry => entry.Target is { } target ? !RefName.IsWellFormed(target.Span) : !HasId(entry))
+            .Select(entry => entry.Name).ToList();
+        foreach (var name in broken)
+        {
+            using (_loose.Lock(name))
+            {
+                keepCopy(_loose.PathOf(name));
+                _loose.DeleteFile(name);
+            }
+        }
+
+        return broken;
+
+        bool HasId(RefEntry entry) => !entry.Id.IsZero && entry.Id.Format == Format;
+    }
+
     protected override RefEntry? ReadStored(ByteString name) =>
         (rules.CanBeFile(name) ? LooseRef.Read(_loose.PathOf(name), name) : null) ??
         SortedRefs.Find(Packed().Refs, name);

@@ -13,7 +13,7 @@ internal sealed record PackedRefs(IReadOnlyList<RefEntry> Refs, bool IsFullyPeel
 {
     private const int MaxLineLength = 1 << 20;
 
-    public static PackedRefs Read(string path, ObjectFormat format)
+    public static PackedRefs Read(string path, ObjectFormat format, bool skipsMalformed = false)
     {
         var refs = new RefBuffer();
         var isFullyPeeled = false;
@@ -34,6 +34,11 @@ internal sealed record PackedRefs(IReadOnlyList<RefEntry> Refs, bool IsFullyPeel
             else if (line.Length > digits + 1 && line[digits] == ' ' && ObjectId.TryParse(line[..digits], out var id))
             {
                 refs.Add(new RefEntry(line[(digits + 1)..], id));
+            }
+            else if (skipsMalformed)
+            {
+                // The line may have held the peeled id of the ref before it.
+                isFullyPeeled = false;
             }
             else
             {

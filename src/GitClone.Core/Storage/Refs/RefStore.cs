@@ -32,6 +32,8 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
         return [.. moves.SelectMany(move => new[] { move.To, move.From }).Where(id => !id.IsZero).Distinct()];
     }
 
+    public abstract List<ByteString> Salvage(Action<string> keepCopy);
+
     public abstract IReadOnlyList<ByteString> ListReflogs();
 
     public abstract void ExpireReflogs(IReadOnlySet<ObjectId> ids);

@@ -76,6 +76,66 @@ internal sealed class ReftableStack(string folder, ObjectFormat format)
         Array.ForEach(obsolete, DeleteObsolete);
     }
 
+    /// <summary>Lists the tables anew if any is damaged or missing, or if the list has lost them.</summary>
+    public void Salvage(Action<string> keepCopy)
+    {
+        if (!Directory.Exists(folder) || IsSound())
+        {
+            return;
+        }
+
+        using var list = Lock();
+        var tables = Array.ConvertAll(Directory.GetFiles(folder, "*.ref"), path => Path.GetFileName(path));
+        var damaged = Array.FindAll(tables, name => !CanRead(name));
+        foreach (var name in damaged.Append(ListName).Where(name => File.Exists(Path.Join(folder, name))))
+        {
+            keepCopy(Path.Join(folder, name));
+        }
+
+        // A table that a compaction has left behind lies within the range of the one that replaced it.
+        List<string> names = [];
+        ulong last = 0;
+        foreach (var (name, table) in tables.Except(damaged).Select(name => (name, Table: Open(name)))
+            .OrderBy(found => found.Table.FirstIndex).ThenByDescending(found => found.Table.LastIndex))
+        {
+            if (table.FirstIndex > last)
+            {
+                names.Add(name);
+                last = table.LastIndex;
+            }
+        }
+
+        list.Commit(Encoding.UTF8.GetBytes(string.Concat(names.Select(name => name + "\n"))), flushToDisk: true);
+        Array.ForEach(damaged, DeleteObsolete);
+    }
+
+    private bool IsSound()
+    {
+        try
+        {
+            Logs();
+            return Refs().Count > 0 || ReadList().Length > 0 || Directory.GetFiles(folder, "*.ref").Length == 0;
+        }
+        catch (CloneException error) when (error.Id == ErrorId.CorruptData)
+        {
+            return false;
+        }
+    }
+
+    private bool CanRead(string name)
+    {
+        try
+        {
+            MergeRefs([name], []);
+            MergeLogs([name], []);
+            return true;
+        }
+        catch (CloneException error) when (error.Id == ErrorId.CorruptData)
+        {
+            return false;
+        }
+    }
+
     private T Read<T>(Func<string[], T> read)
     {
         for (var attempt = 1; ; attempt++)

@@ -35,6 +35,12 @@ internal sealed class ReftableStore : RefStore
         }
     }
 
+    public override List<ByteString> Salvage(Action<string> keepCopy)
+    {
+        Array.ForEach(Stacks, stack => stack.Salvage(keepCopy));
+        return [];
+    }
+
     protected override RefEntry? ReadStored(ByteString name) =>
         SortedRefs.Find(StackOf(name).Refs(), name) ??
         (name == RefName.Head ? new RefEntry(name, default, null, (ByteString)RefName.Unfinished) : null);

@@ -1,0 +1,101 @@
+namespace X;
+
+/// <summary>Mends an index, and takes lost objects back from it and from the files. It changes no file.</summary>
+/// <param name="options">The commit is HEAD's, and zero where that is unborn.</param>
+internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects, Operation operation)
+{
+    /// <summary>Stores the blobs and trees that the index names and the repository lacks, where the files give them.</summary>
+    /// <returns>How many it has stored.</returns>
+    public int RestoreObjects(string objectsDirectory)
+    {
+        var index = new IndexFile(options.GitDirectory, objects.Format, ignoresDamage: true);
+        var writer = new LooseObjectWriter(objectsDirectory, objects);
+        using var workTree = Folder.Open(options.WorkTree);
+        var count = index.Entries.Where(entry => LacksBlob(entry) && !entry.SkipsWorkTree)
+            .DistinctBy(entry => entry.Id).Count(entry => TryRestore(entry, workTree, writer));
+
+        // The index itself may be all that is left of HEAD's trees.
+        using var graph = new CommitGraph(objects);
+        List<byte[]> absent = [];
+        var tree = new CacheTree();
+        if (graph.Has(options.Commit) && !index.Entries.Exists(entry => entry.IsUnmerged || entry.IsIntentToAdd))
+        {
+            tree.Update(index.Entries, content =>
+            {
+                var id = ObjectHashing.Compute(objects.Format, ObjectKind.Tree, content);
+                if (!objects.Contains(id))
+                {
+                    absent.Add(content);
+                }
+
+                return id;
+            });
+            if (tree.Id == graph.Tree(options.Commit))
+            {
+                absent.ForEach(content => writer.Write(ObjectKind.Tree, content));
+                count += absent.Count;
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Makes the index anew from HEAD, as 'git reset' does.</summary>
+    public void Rebuild() => Write(EntriesOfHead());
+
+    /// <summary>Unstages what the repository no longer has.</summary>
+    /// <returns>The paths that were unstaged.</returns>
+    public List<ByteString> UnstageLostContent()
+    {
+        var index = new IndexFile(options.GitDirectory, objects.Format, ignoresDamage: true);
+        var lost = index.Entries.Where(LacksBlob).Select(entry => entry.Path).ToHashSet();
+        if (lost.Count > 0)
+        {
+            var fromHead = EntriesOfHead().Where(entry => lost.Contains(entry.Path));
+            Write([.. index.Entries.Where(entry => !lost.Contains(entry.Path)).Concat(fromHead)]);
+        }
+
+        return [.. lost.Order(ByteString.Order)];
+    }
+
+    private static bool TryRestore(IndexEntry entry, Folder workTree, LooseObjectWriter writer)
+    {
+        using var cursor = new FolderCursor(workTree);
+        if (cursor.ParentOf(entry.Path.Span, out var name) is not { } folder ||
+            folder.Status(name) is not { Kind: FileKind.File or FileKind.Link } found)
+        {
+            return false;
+        }
+
+        var content = RepeatableContent.OfFile(workTree, entry.Path, found, CancellationToken.None);
+        return writer.TryWrite(entry.Id, ObjectKind.Blob, content.Size, content.CopyTo);
+    }
+
+    private bool LacksBlob(IndexEntry entry) =>
+        entry is { Mode: not (EntryMode.Submodule or EntryMode.Tree), IsIntentToAdd: false } &&
+        !objects.Contains(entry.Id);
+
+    private List<IndexEntry> EntriesOfHead()
+    {
+        var rules = options.Rules ?? PathRules.Detect(options.SharedDirectory);
+        var trees = new TreeLoader(options, rules, objects, operation.Cancellation)
+            .ListAll([options.Commit.IsZero ? null : options.Commit, null]);
+        var sparse = SparsePatterns.Load(options);
+        return
+        [
+            .. PathChange.Pair(trees[0], trees[1], skipsEqual: false, operation.Cancellation).Select(path =>
+                sparse?.Includes(path.Path, path.Old!.Mode) == false
+                    ? path.Old with { Flags = IndexFlags.SkipWorkTree }
+                    : path.Old!),
+        ];
+    }
+
+    private void Write(List<IndexEntry> entries)
+    {
+        entries.Sort(IndexEntry.Compare);
+        using var file = LockFile.Acquire(IndexFile.PathIn(options.GitDirectory), ErrorId.UpdateBlocked);
+        new IndexFile(options.GitDirectory, objects.Format, ignoresDamage: true)
+            .Write(file.Content, entries, cacheTree: null, keepsResolveUndo: false);
+        file.Commit(flushToDisk: true);
+    }
+}

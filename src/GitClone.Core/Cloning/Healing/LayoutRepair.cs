@@ -1,0 +1,42 @@
+namespace X;
+
+/// <summary>Restores the folders and the config without which git does not take a folder for a repository.</summary>
+internal sealed class LayoutRepair(Damage damage)
+{
+    public void Run(GitConfig userSettings)
+    {
+        var repository = damage.Repository;
+        if (RepositoryInitializer.RestoreFolders(repository))
+        {
+            damage.Report("Empty folders that git needs were made anew.");
+        }
+
+        if (!repository.HasDamagedConfig)
+        {
+            return;
+        }
+
+        // The filter or the alternates that the history relied on may be forgotten.
+        damage.DistrustHistory();
+        var ofWorkTree = Path.Join(repository.GitDirectory, "config.worktree");
+        if (DamagedConfig.TryParse(PlainFile.Read(ofWorkTree)) is null)
+        {
+            damage.Aside.Move(ofWorkTree);
+        }
+
+        if (repository.DamagedConfig is { } damaged)
+        {
+            if (Path.Join(repository.CommonDirectory, "config") is var path && File.Exists(path))
+            {
+                damage.Aside.Copy(path);
+            }
+
+            var config = damaged.ToEditor(repository.CommonDirectory);
+            RepositoryInitializer.WriteCore(config, userSettings, repository.CommonDirectory, damaged.IsBare);
+            config.Save();
+        }
+
+        damage.Repository = Repository.TryOpenDamaged(repository.GitFilePath ?? repository.GitDirectory)!;
+        damage.Report("The config was unreadable and was made anew, so settings of your own may be gone.");
+    }
+}

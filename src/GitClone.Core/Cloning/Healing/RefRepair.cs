@@ -1,0 +1,122 @@
+namespace X;
+
+/// <summary>Makes the refs and HEAD readable again, and gives back the values that reflogs or the inventory know.</summary>
+internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
+{
+    private readonly Repository _repository = damage.Repository;
+    private readonly IRefStore _refs = damage.Repository.Refs;
+
+    public void Run()
+    {
+        if (damage.Inventory is { HadRefTable: true } && !Inventory.HasRefTable(_repository))
+        {
+            NoteDamage("The file that lists the refs was lost.");
+        }
+
+        damage.UnreadableRefs.AddRange(_refs.Salvage(path =>
+        {
+            NoteDamage("Damaged ref files were replaced.");
+            damage.Aside.Copy(path);
+        }));
+        var hasDamage = damage.State.IsMarked(Marker.RefsDamaged);
+        if (hasDamage)
+        {
+            damage.DistrustHistory();
+        }
+
+        // A killed run may have written a reflog and not yet its ref.
+        if (hasDamage || !damage.State.WasLeftBehind)
+        {
+            RestoreFromReflogs();
+        }
+
+        if (hasDamage)
+        {
+            Write([.. (damage.Inventory?.OwnRefs ?? []).Where(entry => _refs.Read(entry.Name) is null)]);
+        }
+
+        RestoreHead();
+        damage.State.Unmark(Marker.RefsDamaged);
+    }
+
+    private void NoteDamage(string repair)
+    {
+        damage.State.Mark(Marker.RefsDamaged);
+        damage.Report(repair);
+    }
+
+    // git deletes a reflog together with its ref, so one that is left alone shows a ref that was lost.
+    private void RestoreFromReflogs()
+    {
+        var current = _refs.Read(RefName.Head)?.Target;
+        List<RefEntry> lost = [];
+        foreach (var name in _refs.ListReflogs().Where(name => name != RefName.Head && !name.StartsWith(RefName.Remotes)))
+        {
+            var found = _refs.Read(name);
+
+            // Where a loose ref has gone, an older value in packed-refs shows through.
+            var mayBeOld = (name == current || damage.UnreadableRefs.Contains(name)) &&
+                _repository.RefFormat == RefFormat.Files &&
+                !File.Exists(Path.Join(_repository.CommonDirectory, name.ToString()));
+            if ((found is null || mayBeOld) && _refs.ReadReflog(name) is [var last, ..] log &&
+                (found is null || (found.Id != last && log.Contains(found.Id))))
+            {
+                lost.Add(new RefEntry(name, last));
+            }
+        }
+
+        if (lost.Count > 0)
+        {
+            using var objects = new ObjectStore(_repository.ObjectsDirectory, _repository.Format);
+            Write(lost.FindAll(entry => objects.Contains(entry.Id) || damage.State.IsMarked(Marker.HistoryInDoubt)));
+        }
+    }
+
+    private void Write(List<RefEntry> restored)
+    {
+        if (restored.Count > 0)
+        {
+            damage.DistrustHistory();
+            _refs.Commit(new RefTransaction { Logged = restored, Message = "repair" }, reflog);
+            damage.Report($"Lost refs were restored: {ServerText.List(restored.ConvertAll(entry => entry.Name))}.");
+        }
+    }
+
+    private void RestoreHead()
+    {
+        var path = Path.Join(_repository.GitDirectory, "HEAD");
+        if (_repository.RefFormat == RefFormat.Reftable && LooseRef.Read(path, RefName.Head)?.Target != RefName.Unfinished)
+        {
+            AtomicFile.Write(path, [.. "ref: "u8, .. RefName.Unfinished, (byte)'\n']);
+            damage.Report("The file HEAD was made anew.");
+        }
+
+        var head = _refs.Read(RefName.Head);
+        var isCutShort = _repository.RefFormat == RefFormat.Files && head is { Id.IsZero: true } &&
+            new FileInfo(path).LinkTarget is null && PlainFile.Read(path) is not [.., (byte)'\n'];
+        if (head is null || isCutShort || !(head.Target is { } target ? RefName.IsValid(target.Span) : !head.Id.IsZero))
+        {
+            var restored = GuessHead();
+            _refs.Commit(new RefTransaction { Logged = [restored], Message = "repair" }, reflog);
+            damage.Report($"HEAD was lost, and now names {BranchName.Short(restored.Target) ?? $"{restored.Id}"}.");
+        }
+    }
+
+    // The reflog knows the commit. Of the branches that name it, the one that the last run left is the likeliest.
+    private RefEntry GuessHead()
+    {
+        var recorded = damage.Inventory?.Branch;
+        var branches = _refs.ReadAll().Where(entry => entry.Name.StartsWith(RefName.Branches))
+            .OrderBy(entry => entry.Name != recorded)
+            .ThenBy(entry => BranchName.Short(entry.Name) is not ("main" or "master")).ToList();
+        var last = RepositoryLayout.IsBare(_repository) ? default : _refs.ReadReflog(RefName.Head).FirstOrDefault();
+        if (!last.IsZero)
+        {
+            var wasDetached = damage.Inventory is { Branch: null };
+            return new RefEntry(RefName.Head, last, null, wasDetached ? null : branches.Find(each => each.Id == last)?.Name);
+        }
+
+        var branch = recorded ?? branches.FirstOrDefault()?.Name ?? BranchName.Full("main");
+        return new RefEntry(RefName.Head, _refs.Read(branch)?.Id ?? ObjectId.Zero(_repository.Format), null, branch);
+    }
+}

@@ -17,20 +17,13 @@ internal sealed class ShallowNegotiation(FetchSpec spec, RemoteConnection remote
     public void Start(CommitWalk complete) =>
         _boundary.StartFetch(remote.Server.Shallow.Where(commit => !IsComplete(commit, complete)));
 
-    /// <summary>
-    /// Sending the tips as both wants and haves makes the server report the shallow boundary without the history.
-    /// </summary>
+    /// <summary>Asks the server for the shallow boundary, without the history.</summary>
     public void Learn(RequestSender sender, CommitWalk complete, bool usesCache)
     {
         // The question also shows that the server would give this caller a revision that the cache has.
         var mustAsk = spec.Limit.IsSet || (spec is RevisionSpec && usesCache);
         _knowsBoundary |= spec.Tips.Count == 0 || (!mustAsk && remote.Server.Version is 0 or 1);
-        var query = new FetchRequest(spec.Tips)
-        {
-            Haves = spec.Tips,
-            Shallow = [.. _boundary.Stored.Where(_objects.IsStored)],
-            Limit = spec.Limit,
-        };
+        var query = BoundaryQuery.For(spec, [.. _boundary.Stored.Where(_objects.IsStored)], _objects);
         while (!_knowsBoundary)
         {
             var attempt = sender.Send(query, update => Accept(update, complete));

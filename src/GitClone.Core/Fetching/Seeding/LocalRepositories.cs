@@ -49,7 +49,10 @@ internal static class LocalRepositories
                 operation.Observer))
             .OfType<Repository>()];
         var folders = references.ConvertAll(reference => NativeFiles.RealPath(reference.ObjectsDirectory));
-        if (sources is { LocalSource: { } shared, SharesLocalSource: true })
+
+        // git ends a dissociation by repacking. Taking the source's objects like a reference's gives one pack too.
+        var copiesFiles = !sources.SharesLocalSource && !(sources.Dissociate && Borrows(sources, references));
+        if (sources.LocalSource is { } shared && !copiesFiles)
         {
             references.Add(shared);
             folders.Add(shared.ObjectsDirectory);
@@ -61,7 +64,7 @@ internal static class LocalRepositories
             Alternates.Write(store.Location, [.. alternates, .. folders]);
         }
 
-        if (sources is { LocalSource: { } copied, SharesLocalSource: false })
+        if (sources.LocalSource is { } copied && copiesFiles)
         {
             isLinked = LocalObjects.Copy(copied, store.Location, sources.HardLinks, operation);
         }
@@ -72,7 +75,9 @@ internal static class LocalRepositories
         }
 
         quarantine.Refresh();
-        return sources.Dissociate ? [] : [.. references.SelectMany(TipsOf)];
+
+        // The tips of a partial clone prove nothing, so what it lacks is found by the walk and fetched.
+        return sources.Dissociate ? [] : [.. references.Where(reference => !IsPartial(reference)).SelectMany(TipsOf)];
     }
 
     /// <summary>
@@ -152,10 +157,16 @@ internal static class LocalRepositories
         }
     }
 
+    private static bool Borrows(SeedSources sources, List<Repository> references) => references.Count > 0 ||
+        (sources.LocalSource is { } source && Alternates.Read(source.ObjectsDirectory).Count > 0);
+
+    // A repository that borrows from a partial clone, or has lost its remote, shows that only by promisor packs.
     private static bool IsPartial(Repository repository) =>
         repository.Config.Get("extensions.partialClone") is not null ||
         repository.Config.Subsections("remote")
-            .Any(name => repository.Config.GetBool($"remote.{name}.promisor") == true);
+            .Any(name => repository.Config.GetBool($"remote.{name}.promisor") == true) ||
+        Alternates.Expand([repository.ObjectsDirectory]).Select(objects => Path.Join(objects, "pack"))
+            .Any(packs => Directory.Exists(packs) && Directory.EnumerateFiles(packs, "*.promisor").Any());
 
     private static Repository? Reject(string path, string fault, bool isRequired, ICloneObserver observer)
     {

@@ -5,7 +5,7 @@ using GitClone.Core.Protocol.Lfs;
 
 namespace GitClone.Core.Checkout;
 
-/// <summary>What 'git lfs fetch --all' does.</summary>
+/// <summary>What 'git lfs fetch --all' does, but under the settings that skip objects in a checkout.</summary>
 internal static class LfsMirror
 {
     /// <summary>
@@ -39,15 +39,42 @@ internal static class LfsMirror
         var pointers = history.FindPointers();
         var settings = LfsSettings.Load(config, graph.Reader, history.FirstTree, operation);
         var cache = new LfsCache(gitDirectory, config, operation.Cancellation);
-        var failures = new LfsFetcher(remote, settings, cache, operation).Fetch(pointers.Keys);
-        return
+        var filter = new LfsPathFilter(settings);
+        var wanted = filter.SelectsAll ? pointers : history.FindPointers(filter);
+        var reasons = new LfsFetcher(remote, settings, cache, operation).Fetch(wanted.Keys);
+        var excluded = pointers.Where(found => !wanted.ContainsKey(found.Key) && !cache.Has(found.Key));
+        WarnOfExcluded([.. excluded.Select(found => found.Value)], operation.Observer);
+        List<PathFailure> failures =
         [
-            .. pointers.Where(found => failures.ContainsKey(found.Key.Oid))
-                .Select(found => new PathFailure(found.Value, Explain(found.Key, failures)))
+            .. wanted.Where(found => reasons.ContainsKey(found.Key.Oid))
+                .Select(found => new PathFailure(found.Value, Explain(found.Key, reasons)))
                 .OrderBy(failure => failure.Path, ByteString.Order),
         ];
+        if (failures.Count == 0 || !settings.SkipsErrors)
+        {
+            return failures;
+        }
+
+        operation.Observer.Warning(
+            $"The mirror lacks LFS content of {List(failures.Select(failure => failure.Path))}, because " +
+            "lfs.skipDownloadErrors or GIT_LFS_SKIP_DOWNLOAD_ERRORS skips what fails. Each run tries again. " +
+            $"'{ServerText.Clean(failures[0].Path.Span)}': {failures[0].Reason}");
+        return [];
     }
 
     internal static string Explain(LfsPointer pointer, IReadOnlyDictionary<string, string> failures) =>
         $"Its LFS object {pointer.Oid[..12]} could not be downloaded: {failures[pointer.Oid]}";
+
+    private static void WarnOfExcluded(List<ByteString> paths, ICloneObserver observer)
+    {
+        if (paths.Count > 0)
+        {
+            observer.Warning(
+                $"The mirror lacks LFS content of {List(paths)}, because lfs.fetchInclude or lfs.fetchExclude leaves " +
+                "it out. For a full backup, set both to nothing with -Config.");
+        }
+    }
+
+    private static string List(IEnumerable<ByteString> paths) =>
+        ServerText.List([.. paths.Distinct().Order(ByteString.Order)]);
 }

@@ -1,5 +1,4 @@
 using GitClone.Core.Checkout.Trees;
-using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol.Lfs;
 
@@ -8,8 +7,7 @@ namespace GitClone.Core.Checkout.Writing;
 /// <summary>Decides which LFS files of a commit get their content, and which stay pointers.</summary>
 internal sealed class LfsSelection
 {
-    private readonly PatternList _include;
-    private readonly PatternList _exclude;
+    private readonly LfsPathFilter _filter;
     private readonly bool _skipsAll;
 
     /// <param name="root">The top of the commit, whose .lfsconfig applies.</param>
@@ -23,14 +21,11 @@ internal sealed class LfsSelection
 
         using var reader = objects.OpenReader();
         Settings = LfsSettings.Load(options.Config, reader, root.Id, operation);
-        var ignoreCase = options.Config.GetBool("core.ignorecase") ?? false;
-        _include = new PatternList(Settings.Include, ignoreCase);
-        _exclude = new PatternList(Settings.Exclude, ignoreCase);
+        _filter = new LfsPathFilter(Settings);
         _skipsAll = options.Lfs is null || Settings.SkipsSmudge;
     }
 
     public LfsSettings Settings { get; }
 
-    public bool Wants(ReadOnlySpan<byte> path) =>
-        !_skipsAll && !_exclude.Selects(path) && (_include.IsEmpty || _include.Selects(path));
+    public bool Wants(ReadOnlySpan<byte> path) => !_skipsAll && _filter.Selects(path);
 }

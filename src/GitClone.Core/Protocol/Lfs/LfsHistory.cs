@@ -6,12 +6,17 @@ namespace GitClone.Core.Protocol.Lfs;
 /// <summary>Searches all history for LFS pointers. Objects that a shallow or partial clone lacks are skipped.</summary>
 internal sealed class LfsHistory
 {
+    private const int MaxPlaces = 10_000_000;
+
     private readonly IObjectReader _reader;
     private readonly CancellationToken _cancellation;
 
     // The top trees of the tips, and then of all other commits.
     private readonly List<ObjectId> _trees;
     private readonly int _tipCount;
+
+    // The top trees of the commits at which the history that needs no search begins.
+    private readonly List<ObjectId> _searchedTrees;
 
     /// <param name="searched">History that needs no search.</param>
     public LfsHistory(
@@ -21,7 +26,9 @@ internal sealed class LfsHistory
         var heads = graph.CommitsOf(tips).Distinct().ToList();
         bool IsNew(ObjectId commit) => searched?.Contains(commit, graph.Time(commit)) != true;
         var walk = new CommitWalk(graph, heads) { ContinuesFrom = IsNew };
-        _trees = [.. heads.Union(walk.All()).Select(graph.Tree)];
+        var commits = heads.Union(walk.All()).ToList();
+        _trees = commits.ConvertAll(graph.Tree);
+        _searchedTrees = searched is null ? [] : [.. commits.Where(commit => !IsNew(commit)).Select(graph.Tree)];
         _tipCount = heads.Count;
     }
 
@@ -56,21 +63,59 @@ internal sealed class LfsHistory
         return files.Any(file => Read(file, ObjectKind.Blob).IndexOf("filter=lfs"u8) >= 0);
     }
 
-    /// <summary>Each pointer, with one of the paths that it has had.</summary>
+    /// <summary>
+    /// Each pointer, with one of the paths that it has had. Those that the history takes over from where it needs no
+    /// search are left out.
+    /// </summary>
     public Dictionary<LfsPointer, ByteString> FindPointers()
     {
         var pointers = new Dictionary<LfsPointer, ByteString>();
         var seen = new HashSet<ObjectId>();
+        Walk(_searchedTrees, (_, _, in id) => seen.Add(id));
         Walk(_trees, (folder, name, in id) =>
         {
-            if (seen.Add(id) && _reader.TryReadHeader(id, out _, out var size) && size < LfsPointer.TooLarge &&
-                LfsPointer.TryParse(Read(id, ObjectKind.Blob)) is { } pointer)
+            if (seen.Add(id) && ReadPointer(id) is { } pointer)
             {
                 pointers.TryAdd(pointer, folder.PathOf(name));
             }
         });
         return pointers;
     }
+
+    /// <summary>Each pointer that has ever had a path that the filter selects, with that path.</summary>
+    public Dictionary<LfsPointer, ByteString> FindPointers(LfsPathFilter filter)
+    {
+        var pointers = new Dictionary<LfsPointer, ByteString>();
+        var blobs = new Dictionary<ObjectId, LfsPointer?>();
+        var places = new HashSet<(ObjectId, ByteString)>();
+        Walk(_trees, IsNewPlace, (folder, name, in id) =>
+        {
+            if (!blobs.TryGetValue(id, out var pointer))
+            {
+                blobs[id] = pointer = ReadPointer(id);
+            }
+
+            if (pointer is not null && !pointers.ContainsKey(pointer) && filter.Selects(folder.PathOf(name).Span))
+            {
+                pointers[pointer] = folder.PathOf(name);
+            }
+        });
+        return pointers;
+
+        // A folder may have been renamed into the filter or out of it, so a tree is visited at each of its paths.
+        // A few trees that name each other over and over have more paths than any real history.
+        bool IsNewPlace(Place folder) => places.Count < MaxPlaces
+            ? places.Add((folder.Tree, folder.PathOf([])))
+            : throw new CloneException(
+                ErrorId.LimitExceeded,
+                "The history has too many folders to match against lfs.fetchInclude and lfs.fetchExclude. " +
+                "Set both to nothing with -Config.");
+    }
+
+    private LfsPointer? ReadPointer(ObjectId blob) =>
+        _reader.TryReadHeader(blob, out _, out var size) && size < LfsPointer.TooLarge
+            ? LfsPointer.TryParse(Read(blob, ObjectKind.Blob))
+            : null;
 
     private ReadOnlySpan<byte> Read(ObjectId id, ObjectKind expected)
     {
@@ -82,16 +127,25 @@ internal sealed class LfsHistory
     private void Walk(IEnumerable<ObjectId> tops, BlobVisitor visit)
     {
         var seen = new HashSet<ObjectId>();
-        var waiting = new Stack<Place>(tops.Where(seen.Add).Reverse().Select(top => new Place(top, null, [])));
+        Walk(tops, folder => seen.Add(folder.Tree), visit);
+    }
+
+    private void Walk(IEnumerable<ObjectId> tops, Func<Place, bool> isNew, BlobVisitor visit)
+    {
+        var waiting = new Stack<Place>(tops.Select(top => new Place(top, null, [])).Where(isNew).Reverse());
         while (waiting.TryPop(out var folder))
         {
             // A copy, because the visitor reads other objects.
             var tree = new TreeReader(Read(folder.Tree, ObjectKind.Tree).ToArray(), folder.Tree.Format);
             while (tree.MoveNext())
             {
-                if (tree.Mode == EntryMode.Tree && seen.Add(tree.Id))
+                if (tree.Mode == EntryMode.Tree)
                 {
-                    waiting.Push(new Place(tree.Id, folder, tree.Name.ToArray()));
+                    var inner = new Place(tree.Id, folder, tree.Name.ToArray());
+                    if (isNew(inner))
+                    {
+                        waiting.Push(inner);
+                    }
                 }
                 else if (tree.Mode is EntryMode.File or EntryMode.Executable)
                 {

@@ -18,9 +18,20 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
 
     private readonly string _drafts = Path.Join(gitDirectory, "lfs", "incomplete");
 
+    /// <summary>The objects that refs/kept needs, in lfs/kept, where 'git lfs prune' does not look.</summary>
+    public LfsCache Kept() => new(gitDirectory, new GitConfig([new("lfs.storage", "lfs/kept")]), cancellation);
+
     /// <summary>The caches of the repositories that this one borrows git objects from.</summary>
     public IEnumerable<LfsCache> Alternates() => Storage.Alternates.Read(Path.Join(gitDirectory, "objects"))
         .Select(objects => new LfsCache(Path.GetFullPath("..", objects), GitConfig.Empty, cancellation));
+
+    public string Location => _objects;
+
+    /// <summary>The objects that are stored, by their names and sizes. None is checked.</summary>
+    public IEnumerable<LfsPointer> List() => Directory.Exists(_objects)
+        ? new DirectoryInfo(_objects).EnumerateFiles("*", SearchOption.AllDirectories)
+            .Where(file => LfsPointer.IsOid(file.Name)).Select(file => new LfsPointer(file.Name, file.Length))
+        : [];
 
     public string PathOf(LfsPointer pointer) => Path.Join(_objects, pointer.Oid[..2], pointer.Oid[2..4], pointer.Oid);
 

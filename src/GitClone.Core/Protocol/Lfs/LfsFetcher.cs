@@ -28,10 +28,19 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
         return failures;
     }
 
+    private static bool IsLocal(GitUrl url) => url.Transport is TransportKind.Local or TransportKind.File;
+
     private IReadOnlyDictionary<string, string> FetchOrExplain(List<LfsPointer> wanted)
     {
         try
         {
+            // A local source may be a backup, whose .lfsconfig names a server that is gone.
+            if (wanted.Count > 0 && IsLocal(remote.Url) && settings.UrlFor(remote.RemoteName, out _) is not null)
+            {
+                var absent = Copy(wanted, remote.Url.LocalPath!);
+                wanted = wanted.FindAll(pointer => absent.ContainsKey(pointer.Oid));
+            }
+
             return wanted.Count == 0 ? new Dictionary<string, string>() : FetchFromSource(wanted);
         }
         catch (CloneException failure)
@@ -49,7 +58,7 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
             url = ProtocolPolicy.Resolve(configured, isFromUser, settings.User, operation.Host).Effective;
         }
 
-        if (url.Transport is TransportKind.Local or TransportKind.File)
+        if (IsLocal(url))
         {
             return Copy(wanted, url.LocalPath!);
         }
@@ -66,11 +75,12 @@ internal sealed class LfsFetcher(LfsRemote remote, LfsSettings settings, LfsCach
         var source = Repository.FindSource(path) is { } repository
             ? new LfsCache(repository.CommonDirectory, repository.Config, operation.Cancellation)
             : new LfsCache(path, GitConfig.Empty, operation.Cancellation);
+        List<LfsCache> stores = [source, source.Kept(), .. source.Alternates()];
         var failures = new Dictionary<string, string>();
         for (var done = 0; done < wanted.Count; done++)
         {
             operation.Observer.Progress(new ProgressReport(ClonePhase.DownloadingLfs, done, wanted.Count));
-            if (!cache.TryCopyFrom(source, wanted[done]))
+            if (!stores.Exists(store => cache.TryCopyFrom(store, wanted[done])))
             {
                 failures[wanted[done].Oid] =
                     $"'{path}' has no intact copy of it. Run 'git lfs fetch' there, or name a server in lfs.url.";

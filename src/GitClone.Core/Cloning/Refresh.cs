@@ -75,6 +75,7 @@ internal sealed class Refresh : IPreparedRun
     {
         var plan = destination.Plan;
         var clone = RepositorySetup.Reopen(destination, _claim.State, services.Configs);
+        new KeptLfsContent(clone, operation.Cancellation).PutBack(operation.Observer);
         Target target = plan.ResetsToOptions
             ? new OptionsTarget(
                 plan, clone.Own, SeedChoice.LocalSource(plan, services.Configs.Load(), operation.Host) is not null)

@@ -303,15 +303,14 @@ public sealed class LfsTests : IDisposable
     }
 
     [Fact]
-    public void A_reset_puts_an_edited_file_into_the_store_and_its_pointer_into_the_stash()
+    public void A_reset_puts_an_edited_file_itself_into_the_stash()
     {
         _rig.Checkout(Options());
         _rig.Write("small.bin", "mine");
 
         AssertComplete(_rig.Reset(options: Options()));
 
-        Assert.Equal(LfsService.PointerTo([.. "mine"u8]).Trim(), _rig.Ask("show", $"{_rig.Stash}:small.bin"));
-        Assert.Equal("mine", File.ReadAllText(CachePath(_rig.GitDirectory, [.. "mine"u8])));
+        Assert.Equal("mine", _rig.Ask("show", $"{_rig.Stash}:small.bin"));
     }
 
     private static string CachePath(string gitDirectory, byte[] content)

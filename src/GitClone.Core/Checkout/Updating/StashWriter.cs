@@ -16,6 +16,9 @@ namespace GitClone.Core.Checkout.Updating;
 /// </summary>
 internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) : IDisposable
 {
+    // Git for Windows can't check out a blob of 4 GB, and any git holds a filtered blob in memory.
+    private const long MaxLfsBlobSize = 2L << 30;
+
     private readonly CheckoutOptions _options = inputs.Options;
     private readonly LooseObjectWriter _objects = new(objectsDirectory, inputs.Objects);
     private readonly ContentCleaner _cleaner = new(inputs.Options, inputs.Operation);
@@ -28,7 +31,7 @@ internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) 
         plan.LocallyDeleted.ForEach(path => tracked.Remove(path));
         var untracked = plan.Untracked.Where(file => file.Value.Kind is FileKind.File or FileKind.Link)
             .Select(file => Store(file.Key, file.Value, null)).ToList();
-        foreach (var change in plan.LocallyChanged)
+        foreach (var change in plan.LocallyChanged.Union(plan.Changes.Where(IsStagedLfsFile)))
         {
             var entry = Store(change.Path, change.Found, change.Staged);
             if (tracked.ContainsKey(change.Path))
@@ -71,6 +74,11 @@ internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) 
         return [.. paths.Select(path => path.Old!)];
     }
 
+    // Its pointer names content that may be nowhere else once git-lfs has pruned it.
+    private bool IsStagedLfsFile(PathChange change) =>
+        change is { Staged: { IsRegularFile: true, IsIntentToAdd: false } staged, Found.Kind: FileKind.File } &&
+        !change.WasShadowed && staged.Id != change.Old?.Id && _files.Conversions.Of(change.Path).IsLfs;
+
     private IndexEntry Store(ByteString path, FileStatus found, IndexEntry? staged)
     {
         var mode = ModeOf(found, staged);
@@ -85,11 +93,17 @@ internal sealed class StashWriter(UpdateInputs inputs, string objectsDirectory) 
 
     /// <summary>
     /// What 'git add' would store, if a checkout of that gives the file back. Otherwise the file's own bytes, so that
-    /// neither mixed line ends nor what a clean filter strips are lost.
+    /// neither mixed line ends nor what a clean filter strips are lost. An LFS file is stored as it is too, because
+    /// 'git lfs prune' deletes the content of a pointer that only refs/kept has.
     /// </summary>
     private RepeatableContent? Convert(ByteString path, RepeatableContent file)
     {
         var conversion = _files.Conversions.Of(path);
+        if (conversion.IsLfs && file.Size <= MaxLfsBlobSize)
+        {
+            return file;
+        }
+
         if (conversion.IsLfs)
         {
             var cache = new LfsCache(_options.SharedDirectory, _options.Config, inputs.Operation.Cancellation);

@@ -11,7 +11,7 @@ namespace GitClone.Core.Cloning.State;
 internal sealed record RefToKeep(RefEntry Entry, bool IsLocalWork);
 
 /// <summary>Saves what a run is about to replace under refs/kept/&lt;UTC time&gt;/.</summary>
-internal sealed class KeptRefs(Repository repository, ReflogPolicy reflog, ICloneObserver observer)
+internal sealed class KeptRefs(Repository repository, ReflogPolicy reflog, KeptLfsContent lfs, ICloneObserver observer)
 {
     /// <summary>In a clone's config, it keeps git from pruning the saved refs.</summary>
     public const string ProtectingRefspec = "^refs/kept/*";
@@ -62,6 +62,7 @@ internal sealed class KeptRefs(Repository repository, ReflogPolicy reflog, IClon
 
         if (added.Count > 0)
         {
+            lfs.Keep([.. refs.Select(kept => kept.Entry)]);
             repository.Refs.Commit(new RefTransaction { Unlogged = added, Message = "keep" }, reflog);
         }
 

@@ -181,7 +181,8 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
         }
 
         ICloneObserver observer = new SubmoduleObserver(module.Path, operation.Observer);
-        var kept = new KeptRefs(repository, ReflogPolicy.From(clone.Settings, isBare: false, operation.Host), observer);
+        var reflog = ReflogPolicy.From(clone.Settings, isBare: false, operation.Host);
+        var kept = new KeptRefs(repository, reflog, new KeptLfsContent(clone, operation.Cancellation), observer);
         kept.Save(work);
         if (kept.Names.Count > 0)
         {

@@ -20,7 +20,9 @@ internal sealed class ChangeWriter(
 {
     private readonly ClonePlan _plan = target.Plan;
     private readonly Repository _repository = clone.Repository;
-    private readonly KeptRefs _kept = new(clone.Repository, ReflogOf(clone, target, operation), operation.Observer);
+    private readonly KeptRefs _kept = new(
+        clone.Repository, ReflogOf(clone, target, operation), new(clone, operation.Cancellation), operation.Observer);
+
     private readonly List<ByteString> _keptBySubmodules = [];
 
     /// <summary>This run has changed HEAD or a file.</summary>

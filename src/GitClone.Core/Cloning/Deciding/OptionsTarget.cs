@@ -66,6 +66,7 @@ internal sealed class OptionsTarget : Target
         var edits = new ConfigEdits(clone.Own);
         var config = new CloneConfig(Plan, edits);
         config.SetGiven();
+        LfsOverrides.Remove(Plan, clone.Own, edits);
         config.SetOptions();
         config.SetRemote(selection, History.Filter);
         config.SetSparseCheckout(clone);
@@ -77,6 +78,7 @@ internal sealed class OptionsTarget : Target
     {
         var unused = new UnusedOptions(this, clone);
         unused.CheckAsGitWould(_isLocalCopy, server);
+        unused.CheckLfsOverrides();
         if (clone.HasCompleteHistory && Plan.Options.Submodule is null)
         {
             unused.CheckWhatResetKeeps();

@@ -65,6 +65,15 @@ internal sealed class UnusedOptions
             "-Config settings that hold a secret are used for this clone, and not saved in it.");
     }
 
+    public void CheckLfsOverrides()
+    {
+        var keys = LfsOverrides.Removable(_plan, _clone.Own).FindAll(key => _plan.SavedConfig.Get(key) is null);
+        WarnIf(
+            keys.Count > 0,
+            $"These LFS settings are removed from the clone's config: {string.Join(", ", keys)}. " +
+            "Give them with -Config to keep them.");
+    }
+
     public void CheckWhatResetKeeps()
     {
         var fetch = _plan.RemoteKey("fetch");

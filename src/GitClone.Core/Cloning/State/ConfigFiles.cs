@@ -19,6 +19,7 @@ internal static class ConfigFiles
 
         var config = ConfigEditor.Open(Path.Join(repository.CommonDirectory, "config"));
         Apply(edits, config);
+        RemoveFromWorkTreeConfig(edits, repository);
         if (edits.Sparse is { Cone: { } cone })
         {
             StartSparseCheckout(cone, config, repository);
@@ -51,6 +52,19 @@ internal static class ConfigFiles
 
     private static string WorkTreeConfigPath(Repository repository) =>
         Path.Join(repository.GitDirectory, "config.worktree");
+
+    // A value in config.worktree would outlive its removal from config.
+    private static void RemoveFromWorkTreeConfig(ConfigEdits edits, Repository repository)
+    {
+        var ofWorkTree = ConfigEditor.Open(WorkTreeConfigPath(repository));
+        var removed = edits.Edits.Where(edit => edit.Values.Count == 0 && ofWorkTree.Current.Get(edit.Key) is not null)
+            .ToList();
+        if (removed.Count > 0)
+        {
+            removed.ForEach(edit => ofWorkTree.Unset(edit.Key));
+            ofWorkTree.Save();
+        }
+    }
 
     private static void StartSparseCheckout(SparseCone cone, ConfigEditor config, Repository repository)
     {

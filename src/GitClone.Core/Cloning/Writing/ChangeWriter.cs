@@ -55,6 +55,12 @@ internal sealed class ChangeWriter(
             return new WrittenChange(null, [], []);
         }
 
+        if (target.LocalWork == LocalWorkRule.Reset && !_plan.Options.SkipLfs && checkout.LfsPointers.Count > 0 &&
+            LfsOverrides.ExplainPointers(checkout.LfsPointers, _plan, prepared.Configured.Settings) is { } warning)
+        {
+            operation.Observer.Warning(warning);
+        }
+
         List<PathFailure> failures = [.. checkout.Failures];
         if (failures.Count == 0)
         {

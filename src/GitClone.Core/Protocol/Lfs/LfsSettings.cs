@@ -20,13 +20,9 @@ internal sealed class LfsSettings(GitConfig user, GitConfig repository, HostEnvi
 
     public IReadOnlyList<string> Exclude => List("lfs.fetchexclude");
 
-    /// <summary>
-    /// Whether the user's settings leave pointers as they are. 'git lfs install --skip-smudge' adds '--skip' to the
-    /// filter's commands, and people also turn the filter off by setting them to nothing or to 'cat'.
-    /// </summary>
-    public bool SkipsSmudge => IsOn("GIT_LFS_SKIP_SMUDGE") ||
-        ((user.Get("filter.lfs.process") ?? user.Get("filter.lfs.smudge"))?.Trim() is { } command &&
-            (command is "" or "cat" || command.Split(' ').Contains("--skip")));
+    /// <summary>Whether the user's settings leave pointers as they are.</summary>
+    public bool SkipsSmudge =>
+        IsOn("GIT_LFS_SKIP_SMUDGE") || LeavesPointers(user.Get("filter.lfs.process") ?? user.Get("filter.lfs.smudge"));
 
     public bool SkipsErrors => IsOn("GIT_LFS_SKIP_DOWNLOAD_ERRORS") ||
         (user.GetBool(SkipErrorsKey) ?? GitConfig.ParseBool(repository.Get(SkipErrorsKey) ?? "false") ?? false);
@@ -43,6 +39,13 @@ internal sealed class LfsSettings(GitConfig user, GitConfig repository, HostEnvi
 
     /// <summary>The scheme of the LFS server for a git:// remote.</summary>
     public string GitProtocol => Shared("lfs.gitprotocol") is "http" ? "http" : "https";
+
+    /// <summary>
+    /// 'git lfs install --skip-smudge' adds '--skip' to the filter's commands, and people also turn the filter off by
+    /// setting them to nothing or to 'cat'.
+    /// </summary>
+    public static bool LeavesPointers(string? filterCommand) =>
+        filterCommand?.Trim() is { } command && (command is "" or "cat" || command.Split(' ').Contains("--skip"));
 
     /// <param name="tree">The root tree of the commit whose .lfsconfig applies.</param>
     public static LfsSettings Load(GitConfig user, IObjectReader reader, ObjectId tree, Operation operation)

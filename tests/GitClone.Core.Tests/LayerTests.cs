@@ -13,7 +13,7 @@ public sealed class LayerTests
     private static readonly string[] Layers =
     [
         "Foundation", "Platform", "Objects", "Configuration", "Urls", "Packs", "Storage", "History", "Transports",
-        "Protocol", "Fetching", "Checkout", "Cloning",
+        "Protocol", "Fetching", "Checkout", "Cloning", "Inspecting",
     ];
 
     private static readonly Dictionary<string, string[]> Subfolders = new()

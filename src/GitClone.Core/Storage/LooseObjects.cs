@@ -69,13 +69,16 @@ internal sealed class LooseObjects(ObjectFormat format, CancellationToken cancel
         return null;
     }
 
-    private sealed class Reader(LooseObjects objects, CancellationToken cancellation) : IObjectReader
+    internal sealed class Reader(LooseObjects objects, CancellationToken cancellation) : IObjectReader
     {
         private const int MaxHeaderLength = 32;
 
         private readonly FileWindow _window = new(cancellation);
         private readonly Inflater _inflater = new();
         private readonly System.Buffers.ArrayBufferWriter<byte> _content = new();
+
+        /// <summary>Whether nothing follows the zlib stream that was last read to its end.</summary>
+        public bool EndedWithFile { get; private set; }
 
         public bool TryRead(scoped in ObjectId id, out ObjectKind kind, out ReadOnlySpan<byte> content)
         {
@@ -118,9 +121,13 @@ internal sealed class LooseObjects(ObjectFormat format, CancellationToken cancel
 
             var toSkip = end + 1;
             _window.Seek(file, 0);
-            return sink is null || _inflater.Inflate(_window, toSkip + size, AfterHeader) == InflateResult.Done
-                ? (kind, size)
-                : throw Damaged(path);
+            if (sink is not null && _inflater.Inflate(_window, toSkip + size, AfterHeader) != InflateResult.Done)
+            {
+                throw Damaged(path);
+            }
+
+            EndedWithFile = sink is not null && _window.Available.IsEmpty && !_window.Fill();
+            return (kind, size);
 
             void AfterHeader(ReadOnlySpan<byte> piece)
             {

@@ -7,16 +7,21 @@ namespace GitClone.Core.Storage;
 internal static class SafeDirectory
 {
     /// <param name="config">The user's settings, never the repository's own.</param>
-    public static void Ensure(Repository repository, GitConfig config, HostEnvironment host)
+    public static void Ensure(Repository repository, GitConfig config, HostEnvironment host) =>
+        Ensure(repository.GitDirectory, repository.CommonDirectory, repository.GitFilePath, config, host);
+
+    /// <summary>For a repository that may be too damaged to open.</summary>
+    public static void Ensure(
+        string gitDirectory, string commonDirectory, string? gitFile, GitConfig config, HostEnvironment host)
     {
-        string?[] parts = [repository.GitFilePath, repository.GitDirectory, repository.CommonDirectory];
+        string?[] parts = [gitFile, gitDirectory, commonDirectory];
         if (!Array.TrueForAll(parts, part => part is null || IsOwned(part, host)) &&
-            !IsListed(repository.GitDirectory, config, host) &&
-            !IsWorkTreeListed(repository.GitFilePath ?? repository.GitDirectory, config, host))
+            !IsListed(gitDirectory, config, host) &&
+            !IsWorkTreeListed(gitFile ?? gitDirectory, config, host))
         {
             throw new CloneException(
                 ErrorId.UnsafeContent,
-                $"The repository in '{repository.GitDirectory}' belongs to another user. If you trust it, add that " +
+                $"The repository in '{gitDirectory}' belongs to another user. If you trust it, add that " +
                 "path to safe.directory in your global git configuration.");
         }
     }

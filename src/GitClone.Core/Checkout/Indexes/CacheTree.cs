@@ -23,6 +23,13 @@ internal sealed class CacheTree
     /// <summary>Meaningful only after <see cref="Update"/> has stored every tree.</summary>
     public ObjectId Id { get; private set; }
 
+    /// <summary>Whether <see cref="Id"/> is the tree that the folder's entries amount to.</summary>
+    public bool IsValid => _entryCount != Invalid;
+
+    public int EntryCount => _entryCount;
+
+    public IReadOnlyDictionary<ByteString, CacheTree> Subtrees => _subtrees;
+
     /// <summary>For an index that has exactly the entries of this tree.</summary>
     public static CacheTree From(TreeNode tree)
     {

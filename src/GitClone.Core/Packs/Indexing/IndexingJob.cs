@@ -10,7 +10,7 @@ internal sealed class IndexingJob(
     public IReadableFile File { get; } = file;
 
     /// <summary>Large objects are built beside the pack, because the system's temporary folder may be memory.</summary>
-    public string? SpillFolder { get; } = Path.GetDirectoryName(path);
+    public string? SpillFolder { get; } = options.IsReadOnly ? null : Path.GetDirectoryName(path);
 
     public IndexingOptions Options { get; } = options;
 

@@ -16,6 +16,9 @@ internal sealed record IndexingOptions(ObjectFormat Format)
     /// </summary>
     public bool FlushToDisk { get; init; }
 
+    /// <summary>Neither the pack nor its folder is written to.</summary>
+    public bool IsReadOnly { get; init; }
+
     /// <summary>The pack continues one that was cut.</summary>
     public bool FollowsCut { get; init; }
 

@@ -29,7 +29,7 @@ internal sealed class PackIndexer : IDisposable
         _file = File.OpenHandle(
             path,
             source is null ? FileMode.Open : FileMode.CreateNew,
-            isSalvage ? FileAccess.Read : FileAccess.ReadWrite,
+            isSalvage || options.IsReadOnly ? FileAccess.Read : FileAccess.ReadWrite,
             PackFile.Sharing);
         _job = new IndexingJob(path, new OpenFile(_file), options, isSalvage, operation);
         _workers = new DeltaWorkers(_job);
@@ -45,7 +45,14 @@ internal sealed class PackIndexer : IDisposable
     public static IndexedPack Index(Stream? source, string path, IndexingOptions options, Operation operation)
     {
         using var indexer = new PackIndexer(source, path, options, isSalvage: false, operation);
-        return indexer.Finish(indexer.ScanAll());
+        var checksum = indexer.ScanAll();
+        if (checksum is not null)
+        {
+            indexer.DropExcess();
+            indexer._flush?.Start();
+        }
+
+        return indexer.Finish(checksum);
     }
 
     /// <summary>
@@ -56,6 +63,29 @@ internal sealed class PackIndexer : IDisposable
         using var indexer = new PackIndexer(null, path, options, isSalvage: true, operation);
         indexer.ScanAroundDamage();
         return indexer.Finish(checksum: null);
+    }
+
+    /// <summary>Hashes every object of a stored pack, and writes nothing. Any damage is CorruptData.</summary>
+    public static ScannedPack Verify(string path, IndexingOptions options, Operation operation)
+    {
+        using var indexer = new PackIndexer(null, path, options with { IsReadOnly = true }, false, operation);
+        var checksum = indexer.ScanAll();
+        if (indexer._input.Require(1))
+        {
+            throw CloneException.Corrupt("The pack has bytes after its checksum.");
+        }
+
+        indexer.ResolveAll(checksum);
+        return new ScannedPack(indexer._job, checksum);
+    }
+
+    /// <summary>Finds what <see cref="Salvage"/> would, and writes nothing.</summary>
+    public static ScannedPack Survey(string path, IndexingOptions options, Operation operation)
+    {
+        using var indexer = new PackIndexer(null, path, options with { IsReadOnly = true }, true, operation);
+        indexer.ScanAroundDamage();
+        indexer.ResolveAll(checksum: null);
+        return new ScannedPack(indexer._job, checksum: null);
     }
 
     public void Dispose()
@@ -124,15 +154,17 @@ internal sealed class PackIndexer : IDisposable
             throw CloneException.Corrupt("The pack's checksum does not match its content.");
         }
 
-        // The response is read to its end, so that the connection can be used for the next request.
         _input.Consume(length);
+        return checksum;
+    }
+
+    // The response is read to its end, so that the connection can be used for the next request.
+    private void DropExcess()
+    {
         if (_input.Require(1))
         {
             RandomAccess.SetLength(_file, _input.Position);
         }
-
-        _flush?.Start();
-        return checksum;
     }
 
     private bool HasBytes(int count) =>
@@ -158,7 +190,7 @@ internal sealed class PackIndexer : IDisposable
         }
     }
 
-    private IndexedPack Finish(ObjectId? checksum)
+    private void ResolveAll(ObjectId? checksum)
     {
         _job.Scanned = _job.Table.Count;
         _scanner.Finish();
@@ -167,7 +199,11 @@ internal sealed class PackIndexer : IDisposable
         {
             throw CloneException.Corrupt($"The bases of {_job.Scanned - _job.Resolved} deltas are missing.");
         }
+    }
 
+    private IndexedPack Finish(ObjectId? checksum)
+    {
+        ResolveAll(checksum);
         var pack = new IndexedPack(_path, _job)
         {
             Checksum = checksum,

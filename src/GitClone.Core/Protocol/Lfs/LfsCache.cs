@@ -18,6 +18,8 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
 
     private readonly string _drafts = Path.Join(gitDirectory, "lfs", "incomplete");
 
+    public string ObjectsFolder => _objects;
+
     /// <summary>The caches of the repositories that this one borrows git objects from.</summary>
     public IEnumerable<LfsCache> Alternates() => Storage.Alternates.Read(Path.Join(gitDirectory, "objects"))
         .Select(objects => new LfsCache(Path.GetFullPath("..", objects), GitConfig.Empty, cancellation));

@@ -33,6 +33,10 @@ internal sealed class ReftableStack(string folder, ObjectFormat format)
     /// <summary>In order of name, each ref's newest first, and without the deleted ones.</summary>
     public List<LogRecord> Logs() => Read(names => MergeLogs(names, []));
 
+    /// <summary>The paths of the tables that are listed but absent or unreadable.</summary>
+    public List<string> DamagedTables() =>
+        [.. ReadList().Where(name => !CanRead(name)).Select(name => Path.Join(folder, ServerText.Clean(name)))];
+
     /// <summary>Keeps other writers out.</summary>
     public LockFile Lock()
     {
@@ -74,6 +78,21 @@ internal sealed class ReftableStack(string folder, ObjectFormat format)
         }
 
         Array.ForEach(obsolete, DeleteObsolete);
+    }
+
+    private bool CanRead(string name)
+    {
+        try
+        {
+            var table = Open(name);
+            table.ReadRefs();
+            table.ReadLogs();
+            return true;
+        }
+        catch (Exception error) when (error is CloneException or FileNotFoundException)
+        {
+            return false;
+        }
     }
 
     private T Read<T>(Func<string[], T> read)

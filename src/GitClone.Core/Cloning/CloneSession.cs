@@ -16,10 +16,10 @@ namespace GitClone.Core.Cloning;
 /// </summary>
 internal sealed class CloneSession : IDisposable
 {
-    private const long MemoryForWorkInFlight = 64 << 20;
+    public const long MemoryForWorkInFlight = 64 << 20;
 
     // More workers than this only wait for the one thread that scans a pack, and each holds buffers.
-    private const int MaxWorkers = 16;
+    public const int MaxWorkers = 16;
 
     private readonly HostEnvironment _host;
     private readonly CloneServices _services;

@@ -26,6 +26,27 @@ internal static class Ancestry
     public static bool IsReachable(this CommitGraph graph, ObjectId commit, IReadOnlyCollection<ObjectId> tips) =>
         new CommitWalk(graph, tips).Contains(commit);
 
+    /// <summary>
+    /// How many commits the tip has that the other lacks. As in git, a commit whose clock was wrong by a long time can
+    /// make that too many.
+    /// </summary>
+    public static int CountAhead(this CommitGraph graph, ObjectId tip, ObjectId other)
+    {
+        var shared = new CommitWalk(graph, [other]);
+        var own = new CommitWalk(graph, [tip]) { ContinuesFrom = id => !shared.Contains(id, graph.Time(id)) };
+        var commits = own.AllOrFail();
+        var oldest = commits.Select(graph.Time).DefaultIfEmpty().Min();
+        return commits.Count(id => !shared.Contains(id, oldest - ClockSkew));
+    }
+
+    /// <summary>The commits that none of the tips reaches. With wrong clocks it can list too many.</summary>
+    public static HashSet<ObjectId> NotReached(
+        this CommitGraph graph, IEnumerable<ObjectId> commits, IReadOnlySet<ObjectId> tips)
+    {
+        var walk = new CommitWalk(graph, tips);
+        return [.. commits.Where(id => !tips.Contains(id) && !walk.Contains(id, graph.Time(id) - ClockSkew))];
+    }
+
     /// <summary>Whether the tip's history ends at a shallow commit behind which the other commit may lie.</summary>
     public static bool MayHideAncestor(this CommitGraph graph, ObjectId ancestor, ObjectId tip)
     {

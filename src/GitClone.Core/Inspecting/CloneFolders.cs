@@ -58,11 +58,12 @@ internal static class CloneFolders
 
     /// <summary>The clones at or below a folder, in order of name. It enters no clone and follows no link.</summary>
     /// <param name="unreadable">Gets each folder that the user may not list.</param>
+    /// <param name="cancellation">Ends the list early.</param>
     public static IEnumerable<string> Below(string root, Action<string> unreadable, CancellationToken cancellation)
     {
-        for (var waiting = new Stack<string>([root]); waiting.TryPop(out var folder);)
+        for (var waiting = new Stack<string>([root]); !cancellation.IsCancellationRequested && waiting.Count > 0;)
         {
-            cancellation.ThrowIfCancellationRequested();
+            var folder = waiting.Pop();
             var isClone = false;
             try
             {

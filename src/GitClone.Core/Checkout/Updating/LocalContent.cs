@@ -47,6 +47,36 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
             CleansTo(change, staged);
     }
 
+    /// <summary>
+    /// Whether 'git status' lists the staged file as changed. Unlike an update, that also counts a file which is what a
+    /// checkout wrote but which 'git add' would store differently.
+    /// </summary>
+    public bool DiffersFromIndex(IndexEntry staged, FileStatus found)
+    {
+        var hasKind = HasKindOf(staged, found) || (staged.Mode == EntryMode.Link && found.Kind == FileKind.Link);
+        var isSizeKnown = staged.Status.Size > 0;
+        if (!hasKind || staged.IsIntentToAdd || (isSizeKnown && (uint)staged.Status.Size != (uint)found.Size))
+        {
+            return true;
+        }
+
+        if (isSizeKnown && HasSameStatData(staged.Status, found) && !inputs.Index.IsRacy(staged))
+        {
+            return false;
+        }
+
+        var change = PathChange.Keeping(staged, found);
+        if (!staged.IsRegularFile || CleanedId(change, staged) is not { } cleaned)
+        {
+            return !HoldsBlob(change, staged);
+        }
+
+        // Under text=auto, git leaves the line ends of a file alone if its blob has CRLF already.
+        var mayStayAsItIs = _files.Conversions.Of(staged.Path) is { IsLfs: true } or
+            { NormalizesDetectedText: true, Filter: null, Encoding: null };
+        return cleaned != staged.Id && !(mayStayAsItIs && HoldsBlob(change, staged));
+    }
+
     /// <summary>Whether the file is the entry's blob, byte for byte.</summary>
     public bool HoldsBlob(PathChange change, IndexEntry? entry) =>
         entry is { IsIntentToAdd: false } &&
@@ -55,20 +85,9 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
         _files.ContentOf(change.Path, change.Found).Hash(entry.Id.Format) == entry.Id;
 
     /// <summary>Whether 'git add' would convert the file to the entry's blob.</summary>
-    public bool CleansTo(PathChange change, IndexEntry? entry)
-    {
-        if (entry is not { IsRegularFile: true, IsIntentToAdd: false } || !HasKindOf(entry, change.Found))
-        {
-            return false;
-        }
-
-        var conversion = _files.Conversions.Of(change.Path);
-        var file = _files.ContentOf(change.Path, change.Found);
-        var cleaned = conversion.IsLfs ? RepeatableContent.Of(LfsContent.PointerTo(file))
-            : conversion.StoresFileUnchanged ? null
-            : _cleaner.Clean(file, conversion, change.Path);
-        return cleaned?.Hash(entry.Id.Format) == entry.Id;
-    }
+    public bool CleansTo(PathChange change, IndexEntry? entry) =>
+        entry is { IsRegularFile: true, IsIntentToAdd: false } && HasKindOf(entry, change.Found) &&
+        CleanedId(change, entry) == entry.Id;
 
     /// <summary>
     /// Those whose file is what a checkout of the commit would write. For an LFS file, its pointer counts too.
@@ -123,5 +142,16 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
         _reader?.Dispose();
         _files.Dispose();
         _cleaner.Dispose();
+    }
+
+    /// <summary>Null where no conversion applies, or one fails.</summary>
+    private ObjectId? CleanedId(PathChange change, IndexEntry entry)
+    {
+        var conversion = _files.Conversions.Of(change.Path);
+        var file = _files.ContentOf(change.Path, change.Found);
+        var cleaned = conversion.IsLfs ? RepeatableContent.Of(LfsContent.PointerTo(file))
+            : conversion.StoresFileUnchanged ? null
+            : _cleaner.Clean(file, conversion, change.Path);
+        return cleaned?.Hash(entry.Id.Format);
     }
 }

@@ -56,7 +56,7 @@ internal static class CloneDescription
     public static TransferOutcome TransferOf(RemoteConnection remote, Fetcher fetcher) => new(
         remote.ProtocolName, remote.Network.BytesReceived, fetcher.BytesReused, fetcher.ObjectsAdded, remote.Attempts);
 
-    private static CloneOutcome Describe(
+    public static CloneOutcome Describe(
         Repository repository, IObjectSource objects, string origin, string url, string path)
     {
         var head = repository.Refs.Read(RefName.Head);

@@ -67,6 +67,8 @@ internal interface IRefStore
     /// <summary>The distinct old and new ids in a ref's reflog, newest first, without the zero id.</summary>
     IReadOnlyList<ObjectId> ReadReflog(ByteString name);
 
+    int CountReflogEntries(ByteString name);
+
     /// <summary>The names that have a reflog, HEAD included, sorted.</summary>
     IReadOnlyList<ByteString> ListReflogs();
 

@@ -32,6 +32,9 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
         return [.. moves.SelectMany(move => new[] { move.To, move.From }).Where(id => !id.IsZero).Distinct()];
     }
 
+    public int CountReflogEntries(ByteString name) =>
+        RefName.IsSafe(name.Span) ? ReadMoves(name).Count(move => !move.To.IsZero) : 0;
+
     public abstract IReadOnlyList<ByteString> ListReflogs();
 
     public abstract void ExpireReflogs(IReadOnlySet<ObjectId> ids);

@@ -9,7 +9,9 @@
     CompatiblePSEditions = @('Core')
     TypesToProcess       = @('bin/GitClone.Types.ps1xml')
     FormatsToProcess     = @('bin/GitClone.Format.ps1xml')
-    CmdletsToExport      = @('Get-CloneUrlInfo', 'Invoke-GitClone', 'Resume-GitClone', 'Update-GitClone')
+    CmdletsToExport      = @(
+        'Get-CloneUrlInfo', 'Get-GitClone', 'Invoke-GitClone', 'Resume-GitClone', 'Test-GitClone', 'Update-GitClone'
+    )
     FunctionsToExport    = @()
     AliasesToExport      = @()
     VariablesToExport    = @()

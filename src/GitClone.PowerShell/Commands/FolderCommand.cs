@@ -23,8 +23,9 @@ public abstract class FolderCommand : ConnectingCommand
 
     internal sealed override int MaxRunning => ThrottleLimit;
 
-    internal sealed override bool IsList => MyInvocation.ExpectingInput || Path.Length + LiteralPath.Length > 1
-        || Array.Exists(Path, WildcardPattern.ContainsWildcardCharacters);
+    internal sealed override bool IsList => Arguments.IsList;
+
+    private FolderArguments Arguments => new(Path, LiteralPath, MyInvocation.ExpectingInput);
 
     /// <summary>The error for a path that names no clone.</summary>
     /// <remarks>
@@ -35,23 +36,12 @@ public abstract class FolderCommand : ConnectingCommand
 
     private protected sealed override void Submit(CommandRun run)
     {
-        foreach (var path in Path.Length > 0 ? Path : LiteralPath)
+        foreach (var (folder, path, isMatch) in Arguments.Expand(run, NoClone))
         {
-            // Blank lines of a list are skipped, as Invoke-GitClone skips them.
-            if (IsList && string.IsNullOrWhiteSpace(path))
-            {
-                continue;
-            }
-
-            (List<string> Folders, bool IsMatch) found = ([], false);
-            run.Attempt(null, target => found = Expand(run, path, target));
             var item = FolderTransformationAttribute.ErrorTargetOf(path) is { } failed
                 ? FailedItem.Restore("", failed)
                 : new ListItem("");
-            foreach (var folder in found.Folders)
-            {
-                run.Attempt(null, target => Start(run, folder, item, target, found.IsMatch));
-            }
+            run.Attempt(null, target => Start(run, folder, item, target, isMatch));
         }
     }
 
@@ -62,31 +52,6 @@ public abstract class FolderCommand : ConnectingCommand
 
     /// <summary>What the command line asks for, in terms of Invoke-GitClone's parameters.</summary>
     private protected virtual Dictionary<string, object> CloneParameters() => [];
-
-    /// <summary>A path that exists is taken literally, even if it holds brackets.</summary>
-    private (List<string> Folders, bool IsMatch) Expand(CommandRun run, string path, CloneTarget target)
-    {
-        if (string.IsNullOrWhiteSpace(path))
-        {
-            throw CloneException.InvalidArgument("-Path is empty. Name the folder of a clone.");
-        }
-
-        target.Path = path;
-        var literal = run.Paths.FullPath(path);
-        if (Path.Length == 0 || System.IO.Path.Exists(literal))
-        {
-            return ([literal], false);
-        }
-
-        if (!WildcardPattern.ContainsWildcardCharacters(path))
-        {
-            return ([run.Paths.FullPath(WildcardPattern.Unescape(path))], false);
-        }
-
-        return run.Paths.MatchFolders(path) is [_, ..] folders
-            ? (folders, true)
-            : throw NoClone("No folder matches this path. Check it, and the current location.");
-    }
 
     private void Start(CommandRun run, string folder, ListItem item, CloneTarget target, bool isMatch)
     {

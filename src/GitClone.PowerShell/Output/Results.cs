@@ -1,5 +1,6 @@
 using GitClone.Core.Checkout;
 using GitClone.Core.Cloning;
+using GitClone.Core.Inspecting;
 using GitClone.Core.Objects;
 using GitClone.Core.Protocol;
 using GitClone.Core.Urls;
@@ -38,6 +39,45 @@ internal static class Results
         PreviousCommit = outcome.PreviousCommit?.ToString(),
         Changes = outcome.Changes.Count == 0 ? [] : [.. outcome.Changes.Select(From)],
         KeptRefs = Texts(outcome.KeptRefs),
+    };
+
+    public static CloneInfo From(CloneState state) => new()
+    {
+        Url = state.Description.Url is { Length: > 0 } url ? url : null,
+        Path = state.Description.Path,
+        GitDirectory = state.Description.GitDirectory,
+        Branch = state.Description.Branch,
+        Commit = state.Description.Commit?.ToString(),
+        IsBare = state.Description.IsBare,
+        IsShallow = state.Description.IsShallow,
+        Filter = state.Description.Filter,
+        ObjectFormat = state.Description.ObjectFormat.ToString(),
+        Refs = RefInfo.ListOf(state.Description.Refs),
+        Upstream = state.Upstream?.Name,
+        Ahead = state.Upstream?.Ahead,
+        Behind = state.Upstream?.Behind,
+        Staged = Texts(state.Status.Staged),
+        Unstaged = Texts(state.Status.Unstaged),
+        Untracked = Texts(state.Status.Untracked),
+        Conflicted = Texts(state.Status.Conflicted),
+        UnpushedBranches = [.. state.UnpushedBranches],
+        StashCount = state.StashCount,
+        KeptRefs = Texts(state.KeptRefs),
+        InProgress = state.InProgress?.ToString(),
+        Submodules = [.. state.Submodules.Select(From)],
+    };
+
+    public static TestResult From(CloneCheck check, string path, TimeSpan duration) => new()
+    {
+        Path = path,
+        ObjectCount = check.ObjectCount,
+        LfsObjectCount = check.LfsObjectCount,
+        Duration = duration,
+        Problems =
+        [
+            .. check.Problems.Select(problem =>
+                new ProblemInfo { Kind = problem.Kind.ToString(), Name = problem.Name, Message = problem.Message }),
+        ],
     };
 
     /// <param name="url">As given. For a page in a browser, the address is that of the page's repository.</param>

@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using GitClone.Core.Cloning;
 using GitClone.Core.Cloning.Bulk;
+using GitClone.Core.Inspecting;
 using GitClone.Core.Urls;
 using GitClone.PowerShell.Commands;
 using GitClone.PowerShell.Input;
@@ -12,7 +13,7 @@ namespace GitClone.PowerShell.Running;
 /// One command, from its first item to its end. Clones run on other threads, but PowerShell takes output only from
 /// the pipeline's thread. So that thread writes their events whenever it gets an item or has to wait.
 /// </summary>
-internal sealed class CommandRun(ConnectingCommand command, CancellationToken stop) : IDisposable
+internal sealed class CommandRun(ModuleCommand command, CancellationToken stop) : IDisposable
 {
     private readonly BulkScheduler _scheduler = new(command.MaxRunning, stop)
     {
@@ -24,14 +25,21 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
     private readonly HashSet<string> _reported = [];
     private readonly NamedFolders _named = new();
     private readonly Queue<Action> _heldBack = new();
+    private readonly InputOrder _inputOrder = new();
     private CloneSession? _session;
+    private InspectionSession? _inspection;
 
     public PathResolver Paths { get; } = new(command.SessionState);
 
     public Destinations Destinations => field ??= new Destinations();
 
     /// <summary>Opened by the first item that needs it, so that a bad connection parameter is a normal error.</summary>
-    public CloneSession Session => _session ??= OpenSession();
+    public CloneSession Session => _session ??= Open(
+        host => new CloneSession(host, ConnectionBinder.Bind((ConnectingCommand)command, Paths)));
+
+    public InspectionSession Inspection => _inspection ??= Open(host => new InspectionSession(host));
+
+    public CancellationToken Stop => stop;
 
     public void ProcessInput(Action<CommandRun> submit) => ClearingBarsOnStop(() =>
     {
@@ -128,6 +136,25 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
         });
     }
 
+    /// <summary>Starts work whose result is written only after those of all earlier items.</summary>
+    public void StartInOrder<T>(CloneTarget target, Func<ICloneObserver, CancellationToken, T> work, Action<T> write)
+        where T : class
+    {
+        var finish = _inputOrder.Reserve();
+        StartJob(new BulkJob(target.Path!, target.Path, work), last => finish(() =>
+        {
+            if (last is JobSucceeded(_, var result))
+            {
+                _bars.Succeeded++;
+                write((T)result);
+            }
+            else
+            {
+                WriteFailure(target, ((JobFailed)last).Failure);
+            }
+        }));
+    }
+
     /// <summary>Runs work that the current item depends on, and writes the other jobs' events meanwhile.</summary>
     public T? RunAndWait<T>(string url, Func<ICloneObserver, CancellationToken, T?> work)
         where T : class
@@ -175,19 +202,19 @@ internal sealed class CommandRun(ConnectingCommand command, CancellationToken st
         }
 
         _session?.Dispose();
+        _inspection?.Dispose();
     }
 
     /// <summary>PowerShell's own exceptions: Ctrl+C, -ErrorAction Stop, or a stop further down the pipeline.</summary>
     private static bool EndsPipeline(Exception failure) =>
         failure is IContainsErrorRecord or FlowControlException or HaltCommandException;
 
-    private CloneSession OpenSession()
+    private T Open<T>(Func<HostEnvironment, T> open)
     {
         try
         {
             return command.MaxRunning >= 1
-                ? new CloneSession(
-                    HostEnvironmentReader.Read(command.Host, Paths.Location), ConnectionBinder.Bind(command, Paths))
+                ? open(HostEnvironmentReader.Read(command.Host, Paths.Location))
                 : throw CloneException.InvalidArgument("-ThrottleLimit must be 1 or more.");
         }
         catch (CloneException failure)

@@ -34,6 +34,9 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
 
     public abstract List<ByteString> Salvage(Action<string> keepCopy);
 
+    public int CountReflogEntries(ByteString name) =>
+        RefName.IsSafe(name.Span) ? ReadMoves(name).Count(move => !move.To.IsZero) : 0;
+
     public abstract IReadOnlyList<ByteString> ListReflogs();
 
     public abstract void ExpireReflogs(IReadOnlySet<ObjectId> ids);

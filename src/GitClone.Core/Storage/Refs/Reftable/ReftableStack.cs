@@ -33,6 +33,10 @@ internal sealed class ReftableStack(string folder, ObjectFormat format)
     /// <summary>In order of name, each ref's newest first, and without the deleted ones.</summary>
     public List<LogRecord> Logs() => Read(names => MergeLogs(names, []));
 
+    /// <summary>The paths of the tables that are listed but absent or unreadable.</summary>
+    public List<string> DamagedTables() =>
+        [.. ReadList().Where(name => !CanRead(name)).Select(name => Path.Join(folder, ServerText.Clean(name)))];
+
     /// <summary>Keeps other writers out.</summary>
     public LockFile Lock()
     {
@@ -126,11 +130,12 @@ internal sealed class ReftableStack(string folder, ObjectFormat format)
     {
         try
         {
-            MergeRefs([name], []);
-            MergeLogs([name], []);
+            var table = Open(name);
+            table.ReadRefs();
+            table.ReadLogs();
             return true;
         }
-        catch (CloneException error) when (error.Id == ErrorId.CorruptData)
+        catch (Exception error) when (error is CloneException or FileNotFoundException)
         {
             return false;
         }

@@ -1,4 +1,14 @@
-namespace X;
+using GitClone.Core.Checkout.Indexes;
+using GitClone.Core.Checkout.Trees;
+using GitClone.Core.Checkout.Updating;
+using GitClone.Core.Configuration;
+using GitClone.Core.History;
+using GitClone.Core.Objects;
+using GitClone.Core.Objects.Hashing;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
+
+namespace GitClone.Core.Checkout;
 
 /// <summary>Mends an index, and takes lost objects back from it and from the files. It changes no file.</summary>
 /// <param name="options">The commit is HEAD's, and zero where that is unborn.</param>
@@ -11,8 +21,9 @@ internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects
         var index = new IndexFile(options.GitDirectory, objects.Format, ignoresDamage: true);
         var writer = new LooseObjectWriter(objectsDirectory, objects);
         using var workTree = Folder.Open(options.WorkTree);
+        using var cursor = new FolderCursor(workTree);
         var count = index.Entries.Where(entry => LacksBlob(entry) && !entry.SkipsWorkTree)
-            .DistinctBy(entry => entry.Id).Count(entry => TryRestore(entry, workTree, writer));
+            .DistinctBy(entry => entry.Id).Count(entry => TryRestore(entry, cursor, writer));
 
         // The index itself may be all that is left of HEAD's trees.
         using var graph = new CommitGraph(objects);
@@ -58,16 +69,14 @@ internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects
         return [.. lost.Order(ByteString.Order)];
     }
 
-    private static bool TryRestore(IndexEntry entry, Folder workTree, LooseObjectWriter writer)
+    private bool TryRestore(IndexEntry entry, FolderCursor cursor, LooseObjectWriter writer)
     {
-        using var cursor = new FolderCursor(workTree);
-        if (cursor.ParentOf(entry.Path.Span, out var name) is not { } folder ||
-            folder.Status(name) is not { Kind: FileKind.File or FileKind.Link } found)
+        if (cursor.Status(entry.Path.Span) is not { Kind: FileKind.File or FileKind.Link } found)
         {
             return false;
         }
 
-        var content = RepeatableContent.OfFile(workTree, entry.Path, found, CancellationToken.None);
+        var content = WorkTreeReader.ContentOf(cursor, entry.Path, found, operation.Cancellation);
         return writer.TryWrite(entry.Id, ObjectKind.Blob, content.Size, content.CopyTo);
     }
 

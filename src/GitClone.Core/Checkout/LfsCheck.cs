@@ -70,7 +70,7 @@ internal sealed class LfsCheck(string commonDirectory, GitConfig settings, Opera
             IgnoreInaccessible = false,
             AttributesToSkip = FileAttributes.None,
         };
-        var all = Directory.Exists(_cache.ObjectsFolder) ? Directory.GetFiles(_cache.ObjectsFolder, "*", options) : [];
+        var all = Directory.Exists(_cache.Location) ? Directory.GetFiles(_cache.Location, "*", options) : [];
         return
         [
             .. all.Where(path => Path.GetFileName(path) is var oid && LfsPointer.IsOid(oid) &&

@@ -1,4 +1,6 @@
 using GitClone.Core.Checkout;
+using GitClone.Core.Checkout.Updating;
+using GitClone.Core.Cloning.State;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage.Refs;
 
@@ -91,4 +93,11 @@ internal sealed record CloneOutcome
     public IReadOnlyList<CloneOutcome> Submodules { get; init; } = [];
 
     public required TransferOutcome Transfer { get; init; }
+
+    /// <summary>With these repairs before the others. A clone that was mended is not up to date.</summary>
+    public CloneOutcome WithRepairs(IReadOnlyList<string> repairs) => repairs.Count == 0 ? this : this with
+    {
+        Repairs = [.. repairs, .. Repairs],
+        Status = Status == CloneStatus.UpToDate ? CloneStatus.Updated : Status,
+    };
 }

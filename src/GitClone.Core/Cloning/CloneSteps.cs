@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using GitClone.Core.Checkout.Updating;
 using GitClone.Core.Cloning.Deciding;
+using GitClone.Core.Cloning.Healing;
 using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.Preparing;
 using GitClone.Core.Cloning.Reporting;
@@ -10,6 +12,7 @@ using GitClone.Core.Fetching;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Seeding;
 using GitClone.Core.History;
+using GitClone.Core.Objects;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Transports.Streams;
@@ -19,7 +22,7 @@ namespace GitClone.Core.Cloning;
 /// <summary>The steps that a first clone and a refresh take in an open repository.</summary>
 internal sealed class CloneSteps : IDisposable
 {
-    private readonly long _started = Stopwatch.GetTimestamp();
+    private readonly long _started;
     private readonly Destination _destination;
     private readonly Target _target;
     private readonly LocalClone _clone;
@@ -30,6 +33,7 @@ internal sealed class CloneSteps : IDisposable
     private readonly Fetcher _fetcher;
     private readonly ChangeWriter _writer;
 
+    /// <param name="earlier">The steps of this run that met damage. The result tells what they did too.</param>
     public CloneSteps(
         Destination destination,
         Target target,
@@ -37,18 +41,21 @@ internal sealed class CloneSteps : IDisposable
         StateFolder state,
         RemoteConnection remote,
         CloneServices services,
-        Operation operation)
+        Operation operation,
+        CloneSteps? earlier = null)
     {
+        _started = earlier?._started ?? Stopwatch.GetTimestamp();
         (_destination, _target, _clone) = (destination, target, clone);
         (_state, _remote, _operation) = (state, remote, operation);
-        _start = Snapshot = ReadSnapshot();
+        Snapshot = ReadSnapshot();
+        _start = earlier?._start ?? Snapshot;
         _fetcher = new Fetcher(
             clone.Repository, clone.Settings, target.History.Filter, state.Quarantine, remote, operation);
         var checkout = new CheckoutSetup(Plan, _fetcher, remote.Lfs);
         var removal = new SubmoduleRemoval(Plan, services.Configs, operation);
         var moves = new MovePlanner(target, state, checkout, removal, operation);
         Preparer = new ChangePreparer(target, _start, checkout, moves, NewSubmoduleRuns, operation);
-        _writer = new ChangeWriter(target, clone, state, _fetcher, removal, operation);
+        _writer = new ChangeWriter(target, clone, state, _fetcher, removal, operation, earlier?._writer);
 
         SubmoduleRuns NewSubmoduleRuns(SubmoduleList list) => new(
             list,
@@ -63,7 +70,13 @@ internal sealed class CloneSteps : IDisposable
 
     public ChangePreparer Preparer { get; }
 
+    /// <summary>Maintenance has left a pack alone because it is damaged.</summary>
+    public bool HasMetDamagedPack { get; private set; }
+
     private ClonePlan Plan => _target.Plan;
+
+    /// <summary>Takes the history of these tips for incomplete.</summary>
+    public void Distrust(IReadOnlySet<ObjectId> tips) => _fetcher.LostTips = tips;
 
     public void FinishDueCheckout()
     {
@@ -131,12 +144,12 @@ internal sealed class CloneSteps : IDisposable
         catch (CloneException error)
         {
             // A folder that fails in this way night after night still receives packs.
-            if (error.Id is ErrorId.UpdateBlocked or ErrorId.CheckoutFailed)
+            if (error is LostHistoryException or { Id: ErrorId.UpdateBlocked or ErrorId.CheckoutFailed })
             {
                 Maintain(prepared);
             }
 
-            if (_writer.Kept is not [_, ..] kept)
+            if (_writer.Kept is not [_, ..] kept || error is LostHistoryException)
             {
                 throw;
             }
@@ -194,7 +207,8 @@ internal sealed class CloneSteps : IDisposable
 
         if (failures.Count > 0)
         {
-            throw Failures.CheckoutFailed(failures, _state.HasOptions ? Remedy.Resume : Remedy.None);
+            throw (CloneException?)prepared.Submodules?.Loss ??
+                Failures.CheckoutFailed(failures, _state.HasOptions ? Remedy.Resume : Remedy.None);
         }
 
         using var graph = NewGraph();
@@ -208,6 +222,7 @@ internal sealed class CloneSteps : IDisposable
             PreviousCommit = isNew ? null : _start.Commit,
             Changes = changes,
             KeptRefs = _writer.Kept,
+            Repairs = [.. prepared.Submodules?.Repairs ?? []],
             Checkout = written.Checkout,
             Submodules = written.Submodules,
             Transfer = CloneDescription.TransferOf(_remote, _fetcher),
@@ -222,9 +237,11 @@ internal sealed class CloneSteps : IDisposable
         var (repository, settings) = (_clone.Reopen().Repository, prepared.Configured.Settings);
         if (_start.HasCompleteHistory && Plan.Refreshes)
         {
-            Maintenance.Run(repository, settings, Path.Join(_state.Location, "maintenance"), _operation);
+            var scratch = Path.Join(_state.Location, "maintenance");
+            HasMetDamagedPack = !Maintenance.Run(repository, settings, scratch, _operation);
         }
 
+        Inventory.Write(repository);
         _remote.Cache?.Trim(_operation);
         SharedPermissions.From(settings)?.ApplyTo(repository.CommonDirectory);
     }

@@ -1,5 +1,6 @@
 using GitClone.Core.Checkout;
 using GitClone.Core.Cloning.Deciding;
+using GitClone.Core.Cloning.Healing;
 using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Cloning.Preparing;
@@ -7,30 +8,48 @@ using GitClone.Core.Cloning.State;
 using GitClone.Core.Cloning.Submodules;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Seeding;
+using GitClone.Core.Storage;
 
 namespace GitClone.Core.Cloning;
 
 /// <summary>Updates or resets a clone whose history is complete. Every step can run again after a kill.</summary>
 internal sealed class Refresh : IPreparedRun
 {
+    private readonly Destination _destination;
+    private readonly SeedSources _seeds;
+    private readonly CloneServices _services;
+    private readonly Operation _operation;
     private readonly FolderClaim _claim;
+    private Healer? _healer;
     private RemoteConnection? _remote;
     private CloneSteps? _steps;
     private PreparedChange? _prepared;
     private bool _hasSucceeded;
     private bool _mayHaveLeftLocks;
 
-    private Refresh(FolderClaim claim) => _claim = claim;
+    private Refresh(Destination destination, CloneServices services, Operation operation)
+    {
+        (_destination, _services, _operation) = (destination, services, operation);
+        _seeds = SeedChoice.ForRefresh(destination.Plan, services.Configs.Load(), operation);
+        _claim = FolderClaim.Take(destination);
+    }
 
     public CloneException? Obstacle => _prepared!.Obstacle;
 
+    private Healer Healer => _healer ??= new Healer(_destination, _claim.State, _services.Configs, _operation);
+
     public static Refresh Prepare(Destination destination, CloneServices services, Operation operation)
     {
-        var seeds = SeedChoice.ForRefresh(destination.Plan, services.Configs.Load(), operation);
-        var refresh = new Refresh(FolderClaim.Take(destination));
+        var refresh = new Refresh(destination, services, operation);
         try
         {
-            refresh.Guard(() => refresh.Prepare(destination, seeds, services, operation));
+            refresh.Guard(() =>
+            {
+                if (refresh.MeetsDamage(refresh.Prepare, () => Healer.MayBeDamage(refresh.Obstacle)))
+                {
+                    refresh.HealAndPrepareAgain();
+                }
+            });
             return refresh;
         }
         catch
@@ -43,9 +62,22 @@ internal sealed class Refresh : IPreparedRun
     public CloneOutcome Apply()
     {
         CloneOutcome? outcome = null;
-        Guard(() => outcome = _steps!.Apply(_prepared!));
+        void Write() => outcome = _steps!.Apply(_prepared!);
+        Guard(() =>
+        {
+            if (MeetsDamage(Write, () => _steps!.HasMetDamagedPack))
+            {
+                HealAndPrepareAgain();
+                Write();
+            }
+        });
+        if (Healer.FindLoss() is { } loss)
+        {
+            throw loss;
+        }
+
         _hasSucceeded = true;
-        return outcome!;
+        return outcome!.WithRepairs(Healer.Repairs);
     }
 
     public void Postpone() => Guard(() => _steps!.Postpone(_prepared!));
@@ -60,7 +92,7 @@ internal sealed class Refresh : IPreparedRun
                 _prepared?.Dispose();
             }
 
-            if (_hasSucceeded)
+            if (_hasSucceeded && Healer.LostTips.Count == 0)
             {
                 _claim.Release();
             }
@@ -71,18 +103,47 @@ internal sealed class Refresh : IPreparedRun
         }
     }
 
-    private void Prepare(Destination destination, SeedSources seeds, CloneServices services, Operation operation)
+    // Bit rot shows only when an object is read. Once every object has been checked, an error has another cause.
+    private bool MeetsDamage(Action step, Func<bool> hasNotedDamage)
     {
-        var plan = destination.Plan;
+        try
+        {
+            step();
+            return !Healer.HasCheckedEveryObject && hasNotedDamage();
+        }
+        catch (Exception error) when (!Healer.HasCheckedEveryObject && Healer.MayBeDamage(error))
+        {
+            _operation.Observer.Verbose($"The folder may be damaged, so every object is checked. {error.Message}");
+            return true;
+        }
+    }
+
+    private void HealAndPrepareAgain()
+    {
+        using (_steps)
+        {
+            _prepared?.Dispose();
+        }
+
+        Healer.CheckEveryObject();
+        Prepare();
+    }
+
+    private void Prepare()
+    {
+        var (plan, services, operation) = (_destination.Plan, _services, _operation);
+        var destination = _destination with { Repository = Healer.MendFiles() };
         var clone = RepositorySetup.Reopen(destination, _claim.State, services.Configs);
-        new KeptLfsContent(clone, operation.Cancellation).PutBack(operation.Observer);
         Target target = plan.ResetsToOptions
             ? new OptionsTarget(
                 plan, clone.Own, SeedChoice.LocalSource(plan, services.Configs.Load(), operation.Host) is not null)
             : new ConfigTarget(plan, clone.Own);
         var resets = target.LocalWork == LocalWorkRule.Reset;
-        _remote = services.Connect(plan, clone.Settings, operation);
-        _steps = new CloneSteps(destination, target, clone, _claim.State, _remote, services, operation);
+        _remote ??= services.Connect(plan, clone.Settings, operation);
+        Healer.MendContent(target, clone, _remote, _seeds);
+        new KeptLfsContent(clone, operation.Cancellation).PutBack(operation.Observer);
+        _steps = new CloneSteps(destination, target, clone, _claim.State, _remote, services, operation, _steps);
+        _steps.Distrust(Healer.LostTips);
 
         // What an earlier run left must not keep new history from arriving, and a reset gets past it anyway.
         CloneException? unfinished = null;
@@ -91,7 +152,7 @@ internal sealed class Refresh : IPreparedRun
             _steps.FinishDueCheckout();
             _steps.FinishPendingMove();
         }
-        catch (CloneException error)
+        catch (CloneException error) when (Healer.HasCheckedEveryObject || !Healer.MayBeDamage(error))
         {
             unfinished = resets ? null : error;
         }
@@ -104,7 +165,8 @@ internal sealed class Refresh : IPreparedRun
             Reconciler.EnsureResettable(listing.Selection, _steps.Snapshot);
         }
 
-        var change = _steps.Decide(_steps.Fetch(listing, seeds));
+        var change = _steps.Decide(_steps.Fetch(listing, _seeds));
+        unfinished ??= Healer.LostTips.Contains(_steps.Snapshot.Head.Id) && !plan.Options.Bare ? Healer.FindLoss() : null;
         _prepared = _steps.Preparer.PrepareMove(change with { Obstacle = unfinished ?? change.Obstacle }, clone);
 
         // Many submodules may wait like this, and over SSH each connection is a process.

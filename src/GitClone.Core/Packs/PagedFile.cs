@@ -1,6 +1,6 @@
 using Microsoft.Win32.SafeHandles;
 
-namespace X;
+namespace GitClone.Core.Packs;
 
 /// <summary>
 /// A file in memory, whose pages are read when they are first used. A mapping would do the same, but it ends the whole

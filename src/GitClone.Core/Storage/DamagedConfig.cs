@@ -1,4 +1,10 @@
-namespace X;
+using GitClone.Core.Configuration;
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage.Refs;
+using GitClone.Core.Storage.Refs.Reftable;
+
+namespace GitClone.Core.Storage;
 
 /// <summary>A repository's config that can't be used as it is, with what can still be read of it.</summary>
 /// <param name="Lines">Its complete lines up to the damage.</param>

@@ -1,4 +1,7 @@
-namespace X;
+using System.Globalization;
+using GitClone.Core.Platform.Files;
+
+namespace GitClone.Core.Storage;
 
 /// <summary>
 /// The folder in a git directory to which damaged files are moved. They may hold the only copy of someone's work.

@@ -20,24 +20,29 @@ internal sealed class WorkTreeReader(UpdateInputs inputs) : IDisposable
     /// <summary>Null where the file's folder is gone.</summary>
     public Stream? Open(ByteString path) => _cursor.ParentOf(path.Span, out var name)?.OpenRead(name);
 
-    /// <summary>The bytes of a file, or the target of a link.</summary>
-    public RepeatableContent ContentOf(ByteString path, FileStatus found) => new(found.Size, sink =>
-    {
-        var parent = _cursor.ParentOf(path.Span, out var name) ?? throw UpdateErrors.ChangedMeanwhile([path]);
-        if (found.Kind == FileKind.Link)
-        {
-            sink(parent.ReadLink(name));
-            return;
-        }
+    public RepeatableContent ContentOf(ByteString path, FileStatus found) =>
+        ContentOf(_cursor, path, found, inputs.Operation.Cancellation);
 
-        using var file = parent.OpenRead(name);
-        var buffer = new byte[Math.Clamp(found.Size, 1, 64 * 1024)];
-        while (file.Read(buffer) is > 0 and var count)
+    /// <summary>The bytes of a file, or the target of a link.</summary>
+    public static RepeatableContent ContentOf(
+        FolderCursor cursor, ByteString path, FileStatus found, CancellationToken cancellation) =>
+        new(found.Size, sink =>
         {
-            inputs.Operation.Cancellation.ThrowIfCancellationRequested();
-            sink(buffer.AsSpan(0, count));
-        }
-    });
+            var parent = cursor.ParentOf(path.Span, out var name) ?? throw UpdateErrors.ChangedMeanwhile([path]);
+            if (found.Kind == FileKind.Link)
+            {
+                sink(parent.ReadLink(name));
+                return;
+            }
+
+            using var file = parent.OpenRead(name);
+            var buffer = new byte[Math.Clamp(found.Size, 1, 64 * 1024)];
+            while (file.Read(buffer) is > 0 and var count)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                sink(buffer.AsSpan(0, count));
+            }
+        });
 
     public void Dispose() => _cursor.Dispose();
 

@@ -1,4 +1,9 @@
-namespace X;
+using GitClone.Core.Checkout.Updating;
+using GitClone.Core.Cloning.State;
+using GitClone.Core.Objects;
+using GitClone.Core.Storage;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>The damage that one run has found in a repository: what it has mended, and what it could not.</summary>
 internal sealed class Damage(Repository repository, StateFolder state, Operation operation)

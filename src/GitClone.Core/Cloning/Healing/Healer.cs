@@ -1,4 +1,21 @@
-namespace X;
+using GitClone.Core.Checkout;
+using GitClone.Core.Checkout.Indexes;
+using GitClone.Core.Checkout.Updating;
+using GitClone.Core.Cloning.Deciding;
+using GitClone.Core.Cloning.Local;
+using GitClone.Core.Cloning.Preparing;
+using GitClone.Core.Cloning.State;
+using GitClone.Core.Configuration;
+using GitClone.Core.Fetching;
+using GitClone.Core.Fetching.Negotiating;
+using GitClone.Core.Fetching.Seeding;
+using GitClone.Core.Objects;
+using GitClone.Core.Packs;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Refs;
+using GitClone.Core.Transports.Streams;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>
 /// Finds damage in a finished clone, and mends it before anything is decided. Every step can run again after a kill.
@@ -8,17 +25,19 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
 {
     private readonly ClonePlan _plan = destination.Plan;
     private readonly Damage _damage = new(destination.Repository!, state, operation);
-    private bool _hasCheckedEveryObject;
 
     public IReadOnlyList<string> Repairs => _damage.Repairs;
 
     public IReadOnlySet<ObjectId> LostTips => _damage.LostTips;
 
+    public bool HasCheckedEveryObject { get; private set; }
+
     private Repository Repository => _damage.Repository;
 
     /// <summary>Whether an error may come from damage in the folder.</summary>
     public static bool MayBeDamage(Exception? error) =>
-        error is CloneException { Id: ErrorId.CorruptData } or DamagedIndexException or PackRemovedException;
+        error is (CloneException { Id: ErrorId.CorruptData } and not LostHistoryException) or DamagedIndexException
+            or PackRemovedException;
 
     /// <summary>Makes the repository readable. It needs no network.</summary>
     public Repository MendFiles()
@@ -30,7 +49,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
         new RefRepair(_damage, ReflogPolicy.From(settings, _plan.Options.Bare, operation.Host)).Run();
 
         // Damage seldom comes alone.
-        if (_plan.Options.Repair || hasDamagedObjects || !HasEveryTip())
+        if (!HasCheckedEveryObject && (_plan.Options.Repair || hasDamagedObjects || !HasEveryTip()))
         {
             CheckEveryObject();
         }
@@ -39,17 +58,12 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
         return Repository;
     }
 
-    /// <summary>For damage that the run has met. False if every object has been checked already.</summary>
-    public bool TryCheckEveryObject()
+    /// <summary>For damage that the run has met.</summary>
+    public void CheckEveryObject()
     {
-        if (_hasCheckedEveryObject)
-        {
-            return false;
-        }
-
-        new ObjectFileRepair(_damage).CheckQuickly();
-        CheckEveryObject();
-        return true;
+        HasCheckedEveryObject = true;
+        _damage.DistrustHistory();
+        new ObjectFileRepair(_damage).CheckThoroughly();
     }
 
     /// <summary>Fetches what is lost, and then mends the index, which needs HEAD's trees.</summary>
@@ -92,6 +106,11 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
             isWhole &= MendIndex(options, fetcher);
         }
 
+        if (_plan.Options.Repair)
+        {
+            new LfsRepair(_damage, clone, fetcher.Objects, remote.Lfs).Run();
+        }
+
         if (isWhole)
         {
             _damage.Aside.Delete(_damage.ObjectFiles);
@@ -104,7 +123,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
     }
 
     /// <summary>The error for what could not be replaced, by the names that it has now. Null if all is there.</summary>
-    public CloneException? FindLoss()
+    public LostHistoryException? FindLoss()
     {
         if (LostTips.Count + _damage.UnreadableRefs.Count == 0)
         {
@@ -121,8 +140,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
             .. _damage.UnreadableRefs.Except(fetched).Where(name => refs.Read(name) is null &&
                 !name.StartsWith(RefName.Remotes) && (!_plan.Options.Mirror || name.StartsWith(KeptRefs.Prefix))),
         ];
-        return names.Count == 0 ? null : new CloneException(
-            ErrorId.CorruptData,
+        return names.Count == 0 ? null : new LostHistoryException(
             $"The clone in '{_plan.Path}' is damaged, and the remote can't replace what is lost of " +
             $"{ServerText.List(names)}. Any damaged file is in '{_damage.Aside.Location}'. If another copy of the " +
             "repository has that history, name it with Invoke-GitClone -Seed. Otherwise delete those refs, or clone " +
@@ -130,13 +148,6 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
 
         bool IsStashWithLoss(ByteString name) =>
             name.Span.SequenceEqual("refs/stash"u8) && refs.ReadReflog(name).Any(LostTips.Contains);
-    }
-
-    private void CheckEveryObject()
-    {
-        _hasCheckedEveryObject = true;
-        _damage.DistrustHistory();
-        new ObjectFileRepair(_damage).CheckThoroughly();
     }
 
     // A loose object is hashed, since a crash can leave one empty. A pack's ends have been checked.

@@ -1,4 +1,15 @@
-namespace X;
+using GitClone.Core.Cloning.Deciding;
+using GitClone.Core.Cloning.Local;
+using GitClone.Core.Cloning.State;
+using GitClone.Core.Fetching;
+using GitClone.Core.Fetching.Seeding;
+using GitClone.Core.History;
+using GitClone.Core.Objects;
+using GitClone.Core.Protocol;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Refs;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>
 /// Completes the history of all that a clone names. That is the same problem as a download that was cut: some objects
@@ -108,7 +119,8 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
         {
             // A reset can't compare the files with a commit that is not whole, so it starts from no commit.
             var moved = new RefEntry(head.Target ?? RefName.Head, head.Id);
-            new KeptRefs(_repository, _reflog, damage.Operation.Observer).Save([new RefToKeep(moved, false)]);
+            var lfs = new KeptLfsContent(clone, damage.Operation.Cancellation);
+            new KeptRefs(_repository, _reflog, lfs, damage.Operation.Observer).Save([new RefToKeep(moved, false)]);
             Delete([moved]);
         }
 

@@ -1,4 +1,14 @@
-namespace X;
+using GitClone.Core.Cloning.Local;
+using GitClone.Core.Cloning.State;
+using GitClone.Core.Objects;
+using GitClone.Core.Packs;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Refs;
+using GitClone.Core.Storage.Refs.Reftable;
+using GitClone.Core.Transports.Streams;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>
 /// What the last run left in a git directory. A file that has vanished leaves no other trace, so the next run compares.

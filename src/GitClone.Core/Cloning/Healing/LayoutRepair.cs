@@ -1,4 +1,8 @@
-namespace X;
+using GitClone.Core.Configuration;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>Restores the folders and the config without which git does not take a folder for a repository.</summary>
 internal sealed class LayoutRepair(Damage damage)

@@ -1,4 +1,10 @@
-namespace X;
+using GitClone.Core.Packs;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Checking;
+using GitClone.Core.Storage.Repacking;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>Takes damaged packs, loose objects and alternates out of the object store, so that the rest can be read.</summary>
 internal sealed class ObjectFileRepair(Damage damage)
@@ -18,7 +24,8 @@ internal sealed class ObjectFileRepair(Damage damage)
         }
 
         RestorePromisorFiles();
-        DropAbsentAlternates();
+        DropAlternates(folder => !Directory.Exists(folder) || PackFolder.List(folder).Any(
+            pack => File.Exists(PackFile.IndexPath(pack)) && !PackDamage.MatchesItsIndex(pack, _repository.Format)));
 
         // git gives a new pack its index last, so one without an index counts only if it has had one.
         var packs = PackFolder.List(_objects).Where(pack => File.Exists(PackFile.IndexPath(pack))
@@ -27,30 +34,42 @@ internal sealed class ObjectFileRepair(Damage damage)
         return MovePacksAside([.. packs]);
     }
 
-    /// <summary>Hashes every object.</summary>
+    /// <summary>Hashes every object, as Test-GitClone does.</summary>
     public void CheckThoroughly()
     {
-        var damaged = DamagedObjectFiles.Find(_repository, damage.Operation);
+        var problems = FindProblems();
+        List<string> FilesOf(params ProblemKind[] kinds) =>
+            [.. problems.Where(problem => kinds.Contains(problem.Kind)).Select(problem => problem.File!).Distinct()];
+
+        // Another repository's files are not ours to move.
+        var own = _objects + Path.DirectorySeparatorChar;
+        var borrowed = FilesOf(ProblemKind.Pack, ProblemKind.PackIndex, ProblemKind.LooseObject)
+            .FindAll(path => !path.StartsWith(own, StringComparison.Ordinal));
+        problems.RemoveAll(problem => problem.File?.StartsWith(own, StringComparison.Ordinal) != true);
+        if (borrowed.Count > 0)
+        {
+            DropAlternates(_ => true);
+        }
+
         var unindexed = GitActivity.IsRepacking(_repository.CommonDirectory)
             ? []
             : PackFolder.List(_objects).Where(pack => !File.Exists(PackFile.IndexPath(pack)));
-        MovePacksAside([.. damaged.Packs.Union(unindexed)]);
-        if (damaged.LooseObjects.Count > 0)
+        var packs = FilesOf(ProblemKind.Pack, ProblemKind.PackIndex).Select(path => Path.ChangeExtension(path, ".pack"));
+        MovePacksAside([.. packs.Union(unindexed)]);
+        MoveLooseObjectsAside(FilesOf(ProblemKind.LooseObject));
+
+        // Without its times, a pack of unreachable objects is a plain pack.
+        var derived = FilesOf(
+            ProblemKind.ReverseIndex,
+            ProblemKind.Bitmap,
+            ProblemKind.PackTimes,
+            ProblemKind.CommitGraph,
+            ProblemKind.MultiPackIndex);
+        if (derived.Count > 0)
         {
             DropCaches();
-            foreach (var path in damaged.LooseObjects)
-            {
-                var id = Path.GetFileName(Path.GetDirectoryName(path)) + Path.GetFileName(path);
-                damage.ObjectFiles.Add(damage.Aside.MoveAs(path, id));
-            }
-
-            damage.Report($"Damaged loose objects were taken out: {damaged.LooseObjects.Count}.");
-        }
-
-        if (damaged.Caches.Count > 0)
-        {
-            damaged.Caches.ForEach(NativeFiles.DeleteTree);
-            damage.Report($"Damaged files that only speed git up were deleted: {Names(damaged.Caches)}.");
+            derived.ForEach(NativeFiles.DeleteTree);
+            damage.Report($"Damaged files that only speed git up were deleted: {Names(derived)}.");
         }
     }
 
@@ -70,6 +89,37 @@ internal sealed class ObjectFileRepair(Damage damage)
 
     private static string Names(List<string> paths) =>
         ServerText.List(paths.ConvertAll(path => ByteString.FromText(Path.GetFileName(path))));
+
+    private List<Problem> FindProblems()
+    {
+        var (format, operation) = (_repository.Format, damage.Operation);
+        var shallow = ShallowFile.Salvage(_repository.CommonDirectory, format, out _);
+        var files = ObjectFileCheck.Run(Alternates.Expand([_objects]), format, shallow, operation);
+        using var sound = new SoundObjects(files, operation.Cancellation);
+        return
+        [
+            .. files.Problems,
+            .. DerivedFileCheck.OfCommitGraphs(_objects, sound, operation.Cancellation),
+            .. DerivedFileCheck.OfMultiPackIndexes(_objects, format, operation.Cancellation),
+        ];
+    }
+
+    private void MoveLooseObjectsAside(List<string> paths)
+    {
+        if (paths.Count == 0)
+        {
+            return;
+        }
+
+        DropCaches();
+        foreach (var path in paths)
+        {
+            var id = Path.GetFileName(Path.GetDirectoryName(path)) + Path.GetFileName(path);
+            damage.ObjectFiles.Add(damage.Aside.MoveAs(path, id));
+        }
+
+        damage.Report($"Damaged loose objects were taken out: {paths.Count}.");
+    }
 
     private bool MovePacksAside(List<string> packs)
     {
@@ -104,10 +154,10 @@ internal sealed class ObjectFileRepair(Damage damage)
         }
     }
 
-    private void DropAbsentAlternates()
+    private void DropAlternates(Func<string, bool> isDamaged)
     {
         var alternates = Alternates.Read(_objects);
-        var usable = alternates.Where(IsUsable).ToList();
+        var usable = alternates.Where(folder => !isDamaged(folder)).ToList();
         if (usable.Count < alternates.Count || (usable.Count == 0 && Alternates.IsUnreadable(_objects)))
         {
             DropCaches();
@@ -115,9 +165,5 @@ internal sealed class ObjectFileRepair(Damage damage)
             var names = string.Concat(alternates.Except(usable).Select(folder => $" '{ServerText.Clean(folder)}'"));
             damage.Report($"The clone no longer borrows objects from an absent or damaged folder{names}.");
         }
-
-        // Another repository's files are not ours to move.
-        bool IsUsable(string folder) => Directory.Exists(folder) && PackFolder.List(folder).All(
-            pack => !File.Exists(PackFile.IndexPath(pack)) || PackDamage.MatchesItsIndex(pack, _repository.Format));
     }
 }

@@ -1,4 +1,12 @@
-namespace X;
+using GitClone.Core.Cloning.Local;
+using GitClone.Core.Cloning.State;
+using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Refs;
+using GitClone.Core.Transports.Streams;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>Makes the refs and HEAD readable again, and gives back the values that reflogs or the inventory know.</summary>
 internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)

@@ -1,4 +1,11 @@
-namespace X;
+using GitClone.Core.Cloning.Local;
+using GitClone.Core.Cloning.State;
+using GitClone.Core.Fetching.Seeding;
+using GitClone.Core.History;
+using GitClone.Core.Objects;
+using GitClone.Core.Storage;
+
+namespace GitClone.Core.Cloning.Healing;
 
 /// <summary>Puts back the lost entries of the shallow file. Without them, all older history would be fetched.</summary>
 internal sealed class ShallowRepair(Damage damage)

@@ -114,7 +114,12 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
             return "its repository is inside it";
         }
 
-        if (PopulatedSubmodules.Open(folder) is not { } repository || !RepositoryLayout.HasIndex(repository))
+        if (PopulatedSubmodules.Open(folder) is not { } repository)
+        {
+            return Directory.GetFileSystemEntries(folder).Length > 1 ? "its repository is lost or damaged" : null;
+        }
+
+        if (!RepositoryLayout.HasIndex(repository))
         {
             return null;
         }

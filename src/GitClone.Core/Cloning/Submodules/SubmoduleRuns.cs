@@ -1,4 +1,5 @@
 using GitClone.Core.Checkout;
+using GitClone.Core.Checkout.Updating;
 using GitClone.Core.Cloning.Deciding;
 using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.State;
@@ -33,6 +34,13 @@ internal sealed class SubmoduleRuns(
     /// <summary>The refs that the submodules have saved, each after its submodule's path and a colon.</summary>
     public IEnumerable<ByteString> Kept =>
         _runs.SelectMany(run => run.Kept.Concat((run.Outcome?.KeptRefs ?? []).Select(run.Module.Qualify)));
+
+    public IEnumerable<string> Repairs =>
+        from run in _runs
+        from repair in run.Outcome?.Repairs ?? []
+        select $"Submodule '{run.Module.Path}': {repair}";
+
+    public LostHistoryException? Loss => _runs.Select(run => run.Error).OfType<LostHistoryException>().FirstOrDefault();
 
     public IEnumerable<PathFailure> Failures => _unlisted.Concat(
         from run in _runs
@@ -92,7 +100,7 @@ internal sealed class SubmoduleRuns(
         {
             using var prepared = run.Prepared ?? PrepareAbsent(run);
             run.Prepared = null;
-            run.Outcome = prepared.Apply();
+            run.Outcome = prepared.Apply().WithRepairs(run.Repairs);
         });
     }
 
@@ -173,6 +181,7 @@ internal sealed class SubmoduleRuns(
         var inner = OperationOf(run);
         try
         {
+            run.Repairs = new SubmoduleRepair(plan, prepare, inner).Run();
             return prepare(plan, inner);
         }
         catch (CloneException error) when (
@@ -236,6 +245,9 @@ internal sealed class SubmoduleRuns(
         public CloneOutcome? Outcome { get; set; }
 
         public CloneException? Error { get; set; }
+
+        /// <summary>What was mended before its run began.</summary>
+        public List<string> Repairs { get; set; } = [];
 
         /// <summary>What was saved before its run began.</summary>
         public List<ByteString> Kept { get; set; } = [];

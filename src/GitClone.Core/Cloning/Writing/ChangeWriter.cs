@@ -15,8 +15,15 @@ namespace GitClone.Core.Cloning.Writing;
 /// Writes what a run has prepared, in the order that is safe to kill at any point: save what would be lost, record
 /// what is about to happen, change the config and the refs, change the files, and move HEAD last.
 /// </summary>
+/// <param name="earlier">The writer of this run that met damage.</param>
 internal sealed class ChangeWriter(
-    Target target, LocalClone clone, StateFolder state, Fetcher fetcher, SubmoduleRemoval removal, Operation operation)
+    Target target,
+    LocalClone clone,
+    StateFolder state,
+    Fetcher fetcher,
+    SubmoduleRemoval removal,
+    Operation operation,
+    ChangeWriter? earlier)
 {
     private readonly ClonePlan _plan = target.Plan;
     private readonly Repository _repository = clone.Repository;
@@ -26,10 +33,10 @@ internal sealed class ChangeWriter(
     private readonly List<ByteString> _keptBySubmodules = [];
 
     /// <summary>This run has changed HEAD or a file.</summary>
-    public bool HasChanged { get; private set; }
+    public bool HasChanged { get; private set; } = earlier?.HasChanged == true;
 
     /// <summary>What the run has saved. A submodule's refs come last, each after its path and a colon.</summary>
-    public List<ByteString> Kept => [.. _kept.Names, .. _keptBySubmodules];
+    public List<ByteString> Kept => [.. (earlier?.Kept ?? []).Union(_kept.Names), .. _keptBySubmodules];
 
     /// <summary>Throws the obstacle if there is one. A path or a submodule that fails does not stop the rest.</summary>
     public WrittenChange Write(PreparedChange prepared)

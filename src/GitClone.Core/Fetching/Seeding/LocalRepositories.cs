@@ -6,7 +6,6 @@ using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Transports.Streams;
-using GitClone.Core.Urls;
 
 namespace GitClone.Core.Fetching.Seeding;
 

@@ -21,8 +21,6 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
     /// <summary>The objects that refs/kept needs, in lfs/kept, where 'git lfs prune' does not look.</summary>
     public LfsCache Kept() => new(gitDirectory, new GitConfig([new("lfs.storage", "lfs/kept")]), cancellation);
 
-    public string ObjectsFolder => _objects;
-
     /// <summary>The caches of the repositories that this one borrows git objects from.</summary>
     public IEnumerable<LfsCache> Alternates() => Storage.Alternates.Read(Path.Join(gitDirectory, "objects"))
         .Select(objects => new LfsCache(Path.GetFullPath("..", objects), GitConfig.Empty, cancellation));

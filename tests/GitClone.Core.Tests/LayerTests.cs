@@ -13,14 +13,17 @@ public sealed class LayerTests
     private static readonly string[] Layers =
     [
         "Foundation", "Platform", "Objects", "Configuration", "Urls", "Packs", "Storage", "History", "Transports",
-        "Protocol", "Fetching", "Checkout", "Cloning",
+        "Protocol", "Fetching", "Checkout", "Cloning", "Inspecting",
     ];
 
     private static readonly Dictionary<string, string[]> Subfolders = new()
     {
         ["Fetching"] = ["Receiving", "Negotiating", "Resuming", "Seeding"],
         ["Cloning"] =
-            ["Local", "Planning", "State", "Deciding", "Reporting", "Submodules", "Preparing", "Writing", "Bulk"],
+        [
+            "Local", "Planning", "State", "Deciding", "Reporting", "Submodules", "Preparing", "Healing", "Writing",
+            "Bulk",
+        ],
     };
 
     // The files at the top of a layer are its plain data, which subfolders may use, and these, which use subfolders.

@@ -1,4 +1,6 @@
 using GitClone.Core.Checkout;
+using GitClone.Core.Checkout.Updating;
+using GitClone.Core.Cloning.State;
 using GitClone.Core.Objects;
 using GitClone.Core.Storage.Refs;
 
@@ -71,6 +73,9 @@ internal sealed record CloneOutcome
     /// <summary>The refs under refs/kept that this run saved.</summary>
     public IReadOnlyList<ByteString> KeptRefs { get; init; } = [];
 
+    /// <summary>A sentence for each kind of damage that was mended.</summary>
+    public IReadOnlyList<string> Repairs { get; init; } = [];
+
     public bool IsBare { get; init; }
 
     public bool IsShallow { get; init; }
@@ -88,4 +93,11 @@ internal sealed record CloneOutcome
     public IReadOnlyList<CloneOutcome> Submodules { get; init; } = [];
 
     public required TransferOutcome Transfer { get; init; }
+
+    /// <summary>With these repairs before the others. A clone that was mended is not up to date.</summary>
+    public CloneOutcome WithRepairs(IReadOnlyList<string> repairs) => repairs.Count == 0 ? this : this with
+    {
+        Repairs = [.. repairs, .. Repairs],
+        Status = Status == CloneStatus.UpToDate ? CloneStatus.Updated : Status,
+    };
 }

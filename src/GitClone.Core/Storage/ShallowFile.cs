@@ -17,6 +17,16 @@ internal static class ShallowFile
             : [.. text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(ObjectId.Parse)];
     }
 
+    /// <summary>The lines that can be read.</summary>
+    public static HashSet<ObjectId> Salvage(string gitDirectory, ObjectFormat format, out bool isDamaged)
+    {
+        var text = new ByteString(PlainFile.Read(PathIn(gitDirectory))).ToString();
+        var ids = text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => ObjectId.TryParse(line, out var id) && id.Format == format ? id : (ObjectId?)null).ToList();
+        isDamaged = ids.Contains(null);
+        return [.. ids.OfType<ObjectId>()];
+    }
+
     public static void Write(string gitDirectory, IReadOnlyCollection<ObjectId> commits)
     {
         var path = PathIn(gitDirectory);
@@ -26,6 +36,7 @@ internal static class ShallowFile
         }
 
         using var file = LockFile.Acquire(path);
+        DeleteCommitGraph(gitDirectory);
         if (commits.Count == 0)
         {
             NativeFiles.DeleteFile(path);
@@ -34,6 +45,16 @@ internal static class ShallowFile
 
         var lines = commits.Select(id => $"{id}\n").Order(StringComparer.Ordinal);
         file.Commit(ByteString.FromText(string.Concat(lines)).Span);
+    }
+
+    // git does not rewrite the graph of a shallow repository, so 'git gc' would prune commits that it still lists.
+    // The list of a split graph's files goes before those files.
+    private static void DeleteCommitGraph(string gitDirectory)
+    {
+        var info = Path.Join(gitDirectory, "objects", "info");
+        NativeFiles.DeleteTree(Path.Join(info, "commit-graph"));
+        NativeFiles.DeleteTree(Path.Join(info, "commit-graphs", "commit-graph-chain"));
+        NativeFiles.DeleteTree(Path.Join(info, "commit-graphs"));
     }
 
     private static string PathIn(string gitDirectory) => Path.Combine(gitDirectory, "shallow");

@@ -18,7 +18,7 @@ internal sealed record Remedies(string? Reset, string? ResetWithOptions)
 
     /// <summary>How a message begins. Someone who has named a folder knows the clone by that.</summary>
     public string NameOf(string? url, string? folder) =>
-        !ChoosesFolders && url is not null && folder is not null ? $"{folder} ({url})" : url ?? folder ?? "";
+        !ChoosesFolders && url is not null && folder is not null && url != folder ? $"{folder} ({url})" : url ?? folder ?? "";
 
     public string AddTo(string message, Remedy remedy, string? folder) =>
         Word(remedy, folder) is { } sentence ? $"{message} {sentence}" : message;
@@ -36,7 +36,8 @@ internal sealed record Remedies(string? Reset, string? ResetWithOptions)
             "remote lacks under refs/kept.",
         Remedy.Resume =>
             $"Continue with Resume-GitClone -Path '{CodeGeneration.EscapeSingleQuotedStringContent(folder)}'.",
-        Remedy.ChooseAnotherFolder or Remedy.TakeOver when ChoosesFolders => "Choose another -Path or -Layout.",
+        Remedy.ChooseAnotherFolder or Remedy.TakeOver when ChoosesFolders =>
+            "Choose another -Path or -Layout.",
         Remedy.SayWhatToDoIfExists when ChoosesFolders =>
             "Choose another -Path, or for a clone of the same repository use -IfExists Skip, Update or Reset.",
         Remedy.ChooseAnotherFolder or Remedy.TakeOver or Remedy.SayWhatToDoIfExists => "Name the top folder of a clone.",

@@ -63,12 +63,6 @@ internal sealed class ResetPlanner(UpdateInputs inputs)
 
     private void AddAllPaths()
     {
-        if (_index.IsDamaged)
-        {
-            inputs.Operation.Observer.Warning(
-                "The clone's index is damaged and is made anew. Changed files are saved, but what was staged is not.");
-        }
-
         if (inputs.Move.EndsConflicts)
         {
             _plan.Conflicts.UnionWith(_index.CollapseConflicts());

@@ -17,16 +17,11 @@ internal sealed record LinkedWorkTree(string GitDirectory, string? Folder, bool 
     public bool HasSubmodules { get; init; }
 
     /// <summary>All but the one that the repository was opened through.</summary>
-    public static List<LinkedWorkTree> ReadOthers(Repository repository)
-    {
-        var records = Path.Join(repository.CommonDirectory, "worktrees");
-        return
-        [
-            .. (Directory.Exists(records) ? Directory.GetDirectories(records) : [])
-                .Where(record => !RepositoryLayout.IsSameFolder(record, repository.GitDirectory))
-                .Select(Repository.TryOpen).OfType<Repository>().Select(Read),
-        ];
-    }
+    public static List<LinkedWorkTree> ReadOthers(Repository repository) =>
+    [
+        .. RepositoryLayout.OtherWorkTrees(repository).Where(tree => tree.GitDirectory != tree.CommonDirectory)
+            .Select(Read),
+    ];
 
     /// <summary>As for 'git worktree prune', a work tree is gone when its gitfile is.</summary>
     public bool IsGone() => Folder is null || !Path.Exists(Path.Join(Folder, ".git"));

@@ -22,7 +22,7 @@ internal sealed class ExistingClones(
     }
 
     public static CloneException Holds(ClonePlan plan, string what, Remedy remedy = Remedy.ChooseAnotherFolder) =>
-        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}.") { Remedy = remedy };
+        new(ErrorId.DestinationNotEmpty, $"'{plan.Path}' holds {what}, as its config shows.") { Remedy = remedy };
 
     public static bool MayTakeOver(ClonePlan plan) => plan is { Options.Force: true, ResetsToOptions: true };
 

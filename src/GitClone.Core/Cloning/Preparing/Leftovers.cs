@@ -12,12 +12,13 @@ internal sealed class Leftovers(ClonePlan plan, LocalClone clone)
         var repository = clone.Repository;
         var stale = LinkedWorkTree.ReadOthers(repository)
             .FindAll(tree => !tree.IsLocked && (tree.IsGone() || IsDeletedByClean(tree.Folder!)));
+        var inUse = RepositoryLayout.OtherWorkTrees(repository)
+            .ExceptBy(stale.Select(tree => tree.GitDirectory), tree => tree.GitDirectory);
         snapshot = snapshot with
         {
             Operation = plan.Options is { Force: true, Bare: false } ? UnfinishedOperation.Read(repository) : null,
             StaleWorkTrees = stale,
-            BranchesInUse =
-                RepositoryLayout.BranchesOfOtherWorkTrees(repository, stale.Select(tree => tree.GitDirectory)),
+            BranchesInUse = inUse.Select(RepositoryLayout.CurrentBranch).OfType<ByteString>().ToHashSet(),
         };
 
         // What came from the old remote says nothing about what the new one has.

@@ -117,7 +117,12 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
             return "its repository is inside it";
         }
 
-        if (PopulatedSubmodules.Open(folder) is not { } repository || !RepositoryLayout.HasIndex(repository))
+        if (PopulatedSubmodules.Open(folder) is not { } repository)
+        {
+            return Directory.GetFileSystemEntries(folder).Length > 1 ? "its repository is lost or damaged" : null;
+        }
+
+        if (!RepositoryLayout.HasIndex(repository))
         {
             return null;
         }
@@ -193,7 +198,7 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
 
         ICloneObserver observer = new SubmoduleObserver(module.Path, operation.Observer);
         var reflog = ReflogPolicy.From(clone.Settings, isBare: false, operation.Host);
-        var kept = new KeptRefs(repository, reflog, observer);
+        var kept = new KeptRefs(repository, reflog, new KeptLfsContent(clone, operation.Cancellation), observer);
         kept.Save(work);
         if (plan.Options.Force && UnfinishedOperation.Read(repository) is { } ended)
         {

@@ -16,19 +16,28 @@ namespace GitClone.Core.Cloning.Writing;
 /// Writes what a run has prepared, in the order that is safe to kill at any point: save what would be lost, record
 /// what is about to happen, change the config and the refs, change the files, and move HEAD last.
 /// </summary>
+/// <param name="earlier">The writer of this run that met damage.</param>
 internal sealed class ChangeWriter(
-    Target target, LocalClone clone, StateFolder state, Fetcher fetcher, SubmoduleRemoval removal, Operation operation)
+    Target target,
+    LocalClone clone,
+    StateFolder state,
+    Fetcher fetcher,
+    SubmoduleRemoval removal,
+    Operation operation,
+    ChangeWriter? earlier)
 {
     private readonly ClonePlan _plan = target.Plan;
     private readonly Repository _repository = clone.Repository;
-    private readonly KeptRefs _kept = new(clone.Repository, ReflogOf(clone, target, operation), operation.Observer);
+    private readonly KeptRefs _kept = new(
+        clone.Repository, ReflogOf(clone, target, operation), new(clone, operation.Cancellation), operation.Observer);
+
     private readonly List<ByteString> _keptBySubmodules = [];
 
     /// <summary>This run has changed HEAD or a file.</summary>
-    public bool HasChanged { get; private set; }
+    public bool HasChanged { get; private set; } = earlier?.HasChanged == true;
 
     /// <summary>What the run has saved. A submodule's refs come last, each after its path and a colon.</summary>
-    public List<ByteString> Kept => [.. _kept.Names, .. _keptBySubmodules];
+    public List<ByteString> Kept => [.. (earlier?.Kept ?? []).Union(_kept.Names), .. _keptBySubmodules];
 
     /// <summary>Throws the obstacle if there is one. A path or a submodule that fails does not stop the rest.</summary>
     public WrittenChange Write(PreparedChange prepared)
@@ -59,6 +68,12 @@ internal sealed class ChangeWriter(
         if (checkout is null)
         {
             return new WrittenChange(null, [], []);
+        }
+
+        if (target.LocalWork == LocalWorkRule.Reset && !_plan.Options.SkipLfs && checkout.LfsPointers.Count > 0 &&
+            LfsOverrides.ExplainPointers(checkout.LfsPointers, _plan, prepared.Configured.Settings) is { } warning)
+        {
+            operation.Observer.Warning(warning);
         }
 
         List<PathFailure> failures = [.. checkout.Failures];

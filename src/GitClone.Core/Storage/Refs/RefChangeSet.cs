@@ -21,7 +21,7 @@ internal sealed class RefChangeSet
         Written = SortedRefs.Merge(SortedRefs.From(transaction.Unlogged), Logged);
         Deleted = SortedRefs.Deletions(transaction.Deleted);
         Expected = SortedRefs.From(transaction.Expected);
-        foreach (var entry in Deleted)
+        foreach (var entry in Deleted.Where(entry => !RefName.IsOfOperation(entry.Name)))
         {
             RefName.EnsureSafe(entry.Name.Span);
         }

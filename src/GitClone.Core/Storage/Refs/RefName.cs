@@ -41,6 +41,11 @@ internal static class RefName
         Remotes + name + "/HEAD"u8,
     ];
 
+    /// <summary>The refs of a merge, a rebase and the like, outside refs/. They are never written here.</summary>
+    internal static bool IsOfOperation(ByteString name) => !name.StartsWith("refs/"u8) && name.ToText() is
+        "CHERRY_PICK_HEAD" or "REVERT_HEAD" or "REBASE_HEAD" or "MERGE_AUTOSTASH" or "AUTO_MERGE" or "BISECT_HEAD" or
+        "BISECT_EXPECTED_REV";
+
     internal static bool IsSafe(ReadOnlySpan<byte> name)
     {
         if (!(name.StartsWith("refs/"u8) || name.SequenceEqual(Head.Span)) ||

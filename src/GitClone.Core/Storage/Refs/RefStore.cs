@@ -19,7 +19,7 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
     }
 
     public RefEntry? Read(ByteString name) =>
-        RefName.IsSafe(name.Span) && ReadExactly(name) is { } entry
+        (RefName.IsSafe(name.Span) || RefName.IsOfOperation(name)) && ReadExactly(name) is { } entry
             ? SymbolicRefs.Resolve(entry, ReadSafely, format)
             : null;
 
@@ -31,6 +31,11 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
         var moves = RefName.IsSafe(name.Span) ? ReadMoves(name) : [];
         return [.. moves.SelectMany(move => new[] { move.To, move.From }).Where(id => !id.IsZero).Distinct()];
     }
+
+    public abstract List<ByteString> Salvage(Action<string> keepCopy);
+
+    public int CountReflogEntries(ByteString name) =>
+        RefName.IsSafe(name.Span) ? ReadMoves(name).Count(move => !move.To.IsZero) : 0;
 
     public abstract IReadOnlyList<ByteString> ListReflogs();
 

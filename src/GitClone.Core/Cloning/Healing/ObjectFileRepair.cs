@@ -1,0 +1,169 @@
+using GitClone.Core.Packs;
+using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
+using GitClone.Core.Storage.Checking;
+using GitClone.Core.Storage.Repacking;
+
+namespace GitClone.Core.Cloning.Healing;
+
+/// <summary>Takes damaged packs, loose objects and alternates out of the object store, so that the rest can be read.</summary>
+internal sealed class ObjectFileRepair(Damage damage)
+{
+    private readonly Repository _repository = damage.Repository;
+    private readonly string _objects = damage.Repository.ObjectsDirectory;
+
+    /// <summary>The checks that read only the ends of each pack.</summary>
+    /// <returns>Whether there was damage.</returns>
+    public bool CheckQuickly()
+    {
+        var known = damage.Inventory?.Packs.ConvertAll(pack => Inventory.FullPath(_repository, pack)) ?? [];
+        if (known.Exists(pack => !File.Exists(pack)))
+        {
+            // git may only have repacked, which one walk shows.
+            damage.DistrustHistory();
+        }
+
+        RestorePromisorFiles();
+        DropAlternates(folder => !Directory.Exists(folder) || PackFolder.List(folder).Any(
+            pack => File.Exists(PackFile.IndexPath(pack)) && !PackDamage.MatchesItsIndex(pack, _repository.Format)));
+
+        // git gives a new pack its index last, so one without an index counts only if it has had one.
+        var packs = PackFolder.List(_objects).Where(pack => File.Exists(PackFile.IndexPath(pack))
+            ? !PackDamage.MatchesItsIndex(pack, _repository.Format)
+            : known.Contains(pack));
+        return MovePacksAside([.. packs]);
+    }
+
+    /// <summary>Hashes every object, as Test-GitClone does.</summary>
+    public void CheckThoroughly()
+    {
+        var problems = FindProblems();
+        List<string> FilesOf(params ProblemKind[] kinds) =>
+            [.. problems.Where(problem => kinds.Contains(problem.Kind)).Select(problem => problem.File!).Distinct()];
+
+        // Another repository's files are not ours to move.
+        var own = _objects + Path.DirectorySeparatorChar;
+        var borrowed = FilesOf(ProblemKind.Pack, ProblemKind.PackIndex, ProblemKind.LooseObject)
+            .FindAll(path => !path.StartsWith(own, StringComparison.Ordinal));
+        problems.RemoveAll(problem => problem.File?.StartsWith(own, StringComparison.Ordinal) != true);
+        if (borrowed.Count > 0)
+        {
+            DropAlternates(_ => true);
+        }
+
+        var unindexed = GitActivity.IsRepacking(_repository.CommonDirectory)
+            ? []
+            : PackFolder.List(_objects).Where(pack => !File.Exists(PackFile.IndexPath(pack)));
+        var packs = FilesOf(ProblemKind.Pack, ProblemKind.PackIndex).Select(path => Path.ChangeExtension(path, ".pack"));
+        MovePacksAside([.. packs.Union(unindexed)]);
+        MoveLooseObjectsAside(FilesOf(ProblemKind.LooseObject));
+
+        // Without its times, a pack of unreachable objects is a plain pack.
+        var derived = FilesOf(
+            ProblemKind.ReverseIndex,
+            ProblemKind.Bitmap,
+            ProblemKind.PackTimes,
+            ProblemKind.CommitGraph,
+            ProblemKind.MultiPackIndex);
+        if (derived.Count > 0)
+        {
+            DropCaches();
+            derived.ForEach(NativeFiles.DeleteTree);
+            damage.Report($"Damaged files that only speed git up were deleted: {Names(derived)}.");
+        }
+    }
+
+    /// <summary>git's commit graph and multi-pack-index would name objects and packs that are gone.</summary>
+    public void DropCaches()
+    {
+        damage.DistrustHistory();
+        var packs = Path.Join(_objects, "pack");
+        string[] paths =
+        [
+            Path.Join(_objects, "info", "commit-graph"),
+            Path.Join(_objects, "info", "commit-graphs"),
+            .. Directory.Exists(packs) ? Directory.GetFileSystemEntries(packs, "multi-pack-index*") : [],
+        ];
+        Array.ForEach(paths, NativeFiles.DeleteTree);
+    }
+
+    private static string Names(List<string> paths) =>
+        ServerText.List(paths.ConvertAll(path => ByteString.FromText(Path.GetFileName(path))));
+
+    private List<Problem> FindProblems()
+    {
+        var (format, operation) = (_repository.Format, damage.Operation);
+        var shallow = ShallowFile.Salvage(_repository.CommonDirectory, format, out _);
+        var files = ObjectFileCheck.Run(Alternates.Expand([_objects]), format, shallow, operation);
+        using var sound = new SoundObjects(files, operation.Cancellation);
+        return
+        [
+            .. files.Problems,
+            .. DerivedFileCheck.OfCommitGraphs(_objects, sound, operation.Cancellation),
+            .. DerivedFileCheck.OfMultiPackIndexes(_objects, format, operation.Cancellation),
+        ];
+    }
+
+    private void MoveLooseObjectsAside(List<string> paths)
+    {
+        if (paths.Count == 0)
+        {
+            return;
+        }
+
+        DropCaches();
+        foreach (var path in paths)
+        {
+            var id = Path.GetFileName(Path.GetDirectoryName(path)) + Path.GetFileName(path);
+            damage.ObjectFiles.Add(damage.Aside.MoveAs(path, id));
+        }
+
+        damage.Report($"Damaged loose objects were taken out: {paths.Count}.");
+    }
+
+    private bool MovePacksAside(List<string> packs)
+    {
+        if (packs.Count == 0)
+        {
+            return false;
+        }
+
+        DropCaches();
+        foreach (var pack in packs)
+        {
+            damage.Aside.MovePack(pack);
+            PackFolder.DeleteCompanions(pack);
+        }
+
+        damage.Report($"Damaged packs were replaced, keeping all that could be read: {Names(packs)}.");
+        return true;
+    }
+
+    // Without this file, git takes the objects that a partial clone has left out for lost.
+    private void RestorePromisorFiles()
+    {
+        foreach (var pack in damage.Inventory?.PromisorPacks ?? [])
+        {
+            var path = Inventory.FullPath(_repository, pack);
+            var marker = Path.ChangeExtension(path, ".promisor");
+            if (pack.StartsWith("pack/", StringComparison.Ordinal) && File.Exists(path) && !File.Exists(marker))
+            {
+                File.WriteAllBytes(marker, []);
+                damage.Report("A pack's lost .promisor file was made anew.");
+            }
+        }
+    }
+
+    private void DropAlternates(Func<string, bool> isDamaged)
+    {
+        var alternates = Alternates.Read(_objects);
+        var usable = alternates.Where(folder => !isDamaged(folder)).ToList();
+        if (usable.Count < alternates.Count || (usable.Count == 0 && Alternates.IsUnreadable(_objects)))
+        {
+            DropCaches();
+            Alternates.Write(_objects, usable);
+            var names = string.Concat(alternates.Except(usable).Select(folder => $" '{ServerText.Clean(folder)}'"));
+            damage.Report($"The clone no longer borrows objects from an absent or damaged folder{names}.");
+        }
+    }
+}

@@ -106,7 +106,7 @@ Describe 'An example' {
                 Invoke-GitClone https://example.com/team/app.git -MaximumRetryCount 0
             }
         }
-        if ($Code -match 'Update-GitClone') {
+        if ($Code -match '(Update|Get|Test)-GitClone') {
             $null = Get-Content repos.txt | Invoke-GitClone -DestinationRoot src -ErrorAction Stop
             $server.ResetCounters()
         }

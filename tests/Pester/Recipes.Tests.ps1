@@ -16,6 +16,18 @@ BeforeAll {
         $run.Output
     }
 
+    # The server needs git, so this is only for recipes that make no connection.
+    function Invoke-RecipeWithoutGit([string] $Title, [int[]] $Blocks = 0) {
+        $path, $env:PATH = $env:PATH, $sandbox.Home
+        try {
+            Get-Command git -ErrorAction Ignore | Should -BeNullOrEmpty
+            Invoke-Recipe $Title $Blocks
+        }
+        finally {
+            $env:PATH = $path
+        }
+    }
+
     function Push-File([string] $Text) {
         $app.Commit('main', [GitClone.TestKit.Change]::Text('lib.c', $Text)).IdOf('main')
     }
@@ -32,7 +44,7 @@ Describe 'The recipe for' {
     AfterEach { Exit-Sandbox }
 
     It 'each purpose has a test here' {
-        $sections.Keys -like 'Recipe: *' | Should -HaveCount 5
+        $sections.Keys -like 'Recipe: *' | Should -HaveCount 9
     }
 
     It 'a runbook clones, updates, and throws when a repository fails' {
@@ -68,6 +80,51 @@ Describe 'The recipe for' {
 
         $null = Invoke-Git backup/team/app.git gc --quiet --prune=now
         Invoke-Git backup/team/app.git rev-parse $saved.KeptRefs main | Should -Be $lost, $app.IdOf('main')
+    }
+
+    It 'a survey lists only the clones that need attention' {
+        $null = Get-Content repos.txt | Invoke-GitClone -DestinationRoot src -Layout OwnerAndName
+        Invoke-RecipeWithoutGit 'Survey a folder of clones' | Should -BeNullOrEmpty
+        Set-Content src/team/lib/lib.c edited
+
+        (Invoke-RecipeWithoutGit 'Survey a folder of clones').Url | Should -Be $server.UrlOf('team/lib.git')
+    }
+
+    It 'verifying a backup reports on each repository, and throws for a damaged one' {
+        $null = Invoke-Recipe 'A backup that survives a force-push'
+        Invoke-RecipeWithoutGit 'Verify a backup'
+        (Import-Csv backup-report.csv).IsSound | Should -Be 'True', 'True'
+        Remove-Item backup/team/lib.git/objects/pack/*.pack -Force
+
+        { Invoke-RecipeWithoutGit 'Verify a backup' } | Should -Throw '*These backups are damaged: *lib.git'
+
+        (Import-Csv backup-report.csv).Problems[1] | Should -BeLike '*.pack'' is missing.*'
+    }
+
+    It 'restoring brings back a repository and a branch that was force-pushed' {
+        $null = Push-File precious
+        $null = Invoke-Recipe 'A backup that survives a force-push'
+        $null = $app.Run('update-ref', 'refs/heads/main', 'main~1')
+        $null = Invoke-Recipe 'A backup that survives a force-push'
+
+        $null = Invoke-RecipeWithoutGit 'Restore from a backup' 0, 1
+
+        Get-Content restored/lib.c, before-force-push/lib.c | Should -Be 'three', 'precious'
+    }
+
+    It 'a kept stash gives back edited, staged and untracked files' {
+        $null = Invoke-GitClone $server.UrlOf('team/app.git') src/app
+        Set-Content src/app/lib.c staged
+        Invoke-Git src/app add lib.c
+        Set-Content src/app/lib.c edited
+        Set-Content src/app/new.c untracked
+        $null = $app.Commit('main', [GitClone.TestKit.Change]::Text('new.c', 'theirs'))
+        $null = Update-GitClone src/app -Reset -WarningAction Ignore
+
+        $null = Invoke-RecipeWithoutGit 'Restore a kept stash'
+
+        Get-Content rescued/files/lib.c, rescued/staged/lib.c, rescued/untracked/new.c |
+            Should -Be 'edited', 'staged', 'untracked'
     }
 
     It 'a lock file brings the recorded commits back, in the same folder and in a new one' {

@@ -37,6 +37,16 @@ BeforeDiscovery {
             }
         }
         @{
+            Name       = 'Get-GitClone'
+            Parameters = @{ 'String[]' = 'Path LiteralPath'; Int32 = 'ThrottleLimit'; SwitchParameter = 'Recurse' }
+        }
+        @{
+            Name       = 'Test-GitClone'
+            Parameters = @{
+                'String[]' = 'Path LiteralPath'; Int32 = 'ThrottleLimit'; SwitchParameter = 'Recurse Detailed'
+            }
+        }
+        @{
             Name       = 'Get-CloneUrlInfo'
             Parameters = $connection, @{ 'String[]' = 'Url'; PSObject = 'InputObject'; SwitchParameter = 'Probe' }
         }
@@ -54,9 +64,10 @@ BeforeAll {
 }
 
 Describe 'The public surface' {
-    It 'has four commands' {
+    It 'has six commands' {
         (Get-Module GitClone).ExportedCommands.Keys | Sort-Object |
-            Should -Be 'Get-CloneUrlInfo', 'Invoke-GitClone', 'Resume-GitClone', 'Update-GitClone'
+            Should -Be (-split 'Get-CloneUrlInfo Get-GitClone Invoke-GitClone Resume-GitClone Test-GitClone
+                Update-GitClone')
     }
 
     It 'gives <Name> these parameters' -ForEach $commands {
@@ -89,6 +100,14 @@ Describe 'The public surface' {
             Members = 'Url EffectiveUrl PushUrl Transport UserName HostName Port RepositoryPath Owner Name
                 DirectoryName Branch DefaultBranch Refs ProtocolVersion Capabilities ObjectFormat'
         }
+        @{
+            Type    = 'CloneInfo'
+            Members = 'Url Path GitDirectory Branch Commit IsBare IsShallow Filter ObjectFormat Refs Upstream Ahead
+                Behind Staged Unstaged Untracked Conflicted IsDirty UnpushedBranches StashCount KeptRefs InProgress
+                Submodules'
+        }
+        @{ Type = 'TestResult'; Members = 'Path IsSound ObjectCount LfsObjectCount Duration Problems' }
+        @{ Type = 'ProblemInfo'; Members = 'Kind Name Message' }
         @{ Type = 'RefInfo'; Members = 'Name SourceName Kind ObjectId PeeledId' }
         @{ Type = 'CheckoutInfo'; Members = 'FileCount ByteCount Collisions LfsPointers' }
         @{ Type = 'TransferInfo'; Members = 'Protocol BytesReceived BytesReused ObjectCount Attempts' }
@@ -113,6 +132,13 @@ Describe 'The public surface' {
                 RefNotFound UnsupportedByServer ShallowSourceRejected CorruptData UnsafeContent LimitExceeded
                 CloneInterrupted CheckoutFailed'
         }
+        @{
+            Type  = 'Storage.Checking.ProblemKind'
+            Names = 'Layout Config Head Pack PackIndex ReverseIndex Bitmap PackTimes LooseObject MalformedObject
+                MissingObject Ref Reflog Shallow Alternates Index CommitGraph MultiPackIndex LfsObject MissingLfsObject
+                Interrupted'
+        }
+        @{ Type = 'Inspecting.WorkInProgress'; Names = 'Clone Update Merge Rebase CherryPick Revert Bisect' }
         @{ Type = 'Cloning.CloneStatus'; Names = 'Cloned Resumed Updated UpToDate Skipped' }
         @{ Type = 'Cloning.RefChangeKind'; Names = 'Created FastForwarded Forced Deleted' }
         @{ Type = 'Urls.TransportKind'; Names = 'Https Http Ssh Git Ftp Ftps File Local Bundle Helper' }

@@ -30,6 +30,9 @@ public sealed class LayerTests
         "CloneSession", "CloneServices", "CloneRun", "FirstClone", "Refresh", "CloneSteps",
     ];
 
+    private static readonly string[] Changes =
+        ["Write", "Append", "Create", "Delete", "Move", "Copy", "Set", "Make", "HardLink", "Commit", "Expire"];
+
     private static readonly Assembly Engine = typeof(CloneException).Assembly;
 
     private static readonly Dictionary<short, OperandType> Operands = typeof(OpCodes).GetFields()
@@ -102,6 +105,25 @@ public sealed class LayerTests
         EngineTypes.Where(type => UsedBy(type).Any(used => used.Namespace == "LibGit2Sharp")).Select(type => type.Name));
 
     [Fact]
+    public void Inspecting_reaches_no_transport_and_no_writer()
+    {
+        // A spill file lies in the system's temporary folder. The indexer writes only what it receives from a source.
+        var calls = SystemCallsFrom(InFolder("Inspecting"), IsTransportOrWriter).Where(call =>
+            !call.Contains("SpillFile.", default) && !call.Contains("PackInput.Receive", default));
+
+        Assert.True(!calls.Any(), string.Join('\n', calls));
+    }
+
+    [Fact]
+    public void The_search_for_transports_and_writers_finds_those_of_a_clone()
+    {
+        var calls = SystemCallsFrom(InFolder("Cloning"), IsTransportOrWriter);
+
+        Assert.Contains(calls, call => call.Contains("TransportSession.", default));
+        Assert.Contains(calls, call => call.EndsWith("LockFile.Acquire", default));
+    }
+
+    [Fact]
     public void The_engine_offers_scripts_no_type() => Assert.Empty(Engine.GetExportedTypes());
 
     [Fact]
@@ -118,7 +140,7 @@ public sealed class LayerTests
         .SelectMany(type => type.GetMembers(Declared).OfType<MethodBase>());
 
     /// <summary>Follows calls through the engine. Objects and the remote's commits are read through interfaces.</summary>
-    private static List<string> SystemCallsFrom(IEnumerable<MethodBase> roots)
+    private static List<string> SystemCallsFrom(IEnumerable<MethodBase> roots, Predicate<MethodBase>? isSought = null)
     {
         var paths = roots.ToDictionary(method => method, method => $"{method.DeclaringType!.Name}.{method.Name}");
         List<string> found = [];
@@ -127,7 +149,7 @@ public sealed class LayerTests
             foreach (var called in NamedInBody(caller).OfType<MethodBase>().Concat(IteratorOf(caller)))
             {
                 var path = $"{paths[caller]} > {called.DeclaringType!.Name}.{called.Name}";
-                if (IsSystemCall(called))
+                if ((isSought ?? IsSystemCall)(called))
                 {
                     found.Add(path);
                 }
@@ -150,6 +172,15 @@ public sealed class LayerTests
         { Name: "Process" or "Socket" or "HttpMessageInvoker" or "IRemote" or "ICloneObserver" } => true,
         { Name: "NativeFiles" or "Folder" or "IRefStore" } => true,
         _ => false,
+    };
+
+    private static bool IsTransportOrWriter(MethodBase method) => method.DeclaringType! switch
+    {
+        { Name: "Socket" or "HttpMessageInvoker" or "IRemote" or "LockFile" or "AtomicFile" or "FileWriter" } => true,
+        { Name: "File" or "Directory" or "RandomAccess" or "NativeFiles" or "Folder" or "IRefStore" } =>
+            !method.Name.StartsWith("Get", StringComparison.Ordinal) &&
+            Changes.Any(verb => method.Name.Contains(verb, StringComparison.Ordinal)),
+        var type => IsEngine(type) && Layers[LayerOf(type)] is "Transports" or "Fetching",
     };
 
     private static bool IsEngine(Type type) =>

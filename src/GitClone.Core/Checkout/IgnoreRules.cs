@@ -37,7 +37,7 @@ internal sealed class IgnoreRules
     public IgnoreRules With(ByteString folder, byte[] file) =>
         file.Length == 0 ? this : new IgnoreRules(file, folder.Length, this, _ignoresCase);
 
-    /// <summary>Looks only at the path itself. All that is in an ignored folder is ignored, whatever this says.</summary>
+    /// <summary>Looks only at the path itself. The caller must not enter a folder that is ignored.</summary>
     public bool Ignores(ReadOnlySpan<byte> path, bool isFolder)
     {
         for (var rules = this; rules is not null; rules = rules._inherited)

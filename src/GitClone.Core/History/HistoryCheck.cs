@@ -19,7 +19,8 @@ internal sealed class HistoryCheck
 
     /// <param name="isPartial">A remote has promised whatever the packs from it name.</param>
     public HistoryCheck(
-        ObjectFileCheck files, SoundObjects objects, IReadOnlySet<ObjectId> shallow, bool isPartial, Operation operation)
+        ObjectFileCheck files, SoundObjects objects, IReadOnlySet<ObjectId> shallow, bool isPartial,
+        Operation operation)
     {
         (_objects, _shallow, _operation) = (objects, shallow, operation);
         using var reader = objects.OpenReader();
@@ -81,7 +82,8 @@ internal sealed class HistoryCheck
     private static ObjectKind KindOf(in ObjectId id, IObjectReader reader) =>
         reader.TryReadHeader(id, out var kind, out _) ? kind : ObjectKind.None;
 
-    private bool IsMissing(ObjectId id) => !_objects.Contains(id) && (!_promised.Contains(id) || _objects.IsDamaged(id));
+    private bool IsMissing(ObjectId id) =>
+        !_objects.Contains(id) && (!_promised.Contains(id) || _objects.IsDamaged(id));
 
     private void CheckRef(RefEntry entry, IObjectReader reader)
     {

@@ -59,6 +59,8 @@ internal sealed class Branches(LocalClone clone, IReadOnlyList<RefEntry> refs, C
         }
 
         List<Refspec> refspecs = [.. clone.Settings.GetAll($"remote.{remote}.fetch").Select(Refspec.Parse)];
-        return Refspec.Map(refspecs, [new RefEntry(source, default)]) is [var mapped, ..] ? mapped.Name : (ByteString?)null;
+        return Refspec.Map(refspecs, [new RefEntry(source, default)]) is [var mapped, ..]
+            ? mapped.Name
+            : (ByteString?)null;
     }
 }

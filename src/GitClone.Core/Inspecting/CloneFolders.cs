@@ -6,8 +6,6 @@ namespace GitClone.Core.Inspecting;
 /// <summary>Recognizes clones by their files, so that one which is too damaged to open is still found.</summary>
 internal static class CloneFolders
 {
-    private static readonly string[] Parts = ["HEAD", "config", "refs", "packed-refs"];
-
     /// <summary>
     /// The git directory of the clone in exactly this folder, or null. For a '.git' file that names none, it is that
     /// file.
@@ -38,8 +36,17 @@ internal static class CloneFolders
         }
 
         var hasObjects = Directory.Exists(Path.Join(folder, "objects"));
-        return StateFolder.HasOptionsIn(folder) ||
-            ((hasHead || hasObjects) && Parts.Count(part => Path.Exists(Path.Join(folder, part))) >= (hasObjects ? 2 : 3));
+        if (!hasHead && !hasObjects)
+        {
+            return StateFolder.HasOptionsIn(folder);
+        }
+
+        bool[] parts =
+        [
+            hasHead, hasObjects, File.Exists(Path.Join(folder, "config")),
+            Directory.Exists(Path.Join(folder, "refs")) || File.Exists(Path.Join(folder, "packed-refs")),
+        ];
+        return parts.Count(isThere => !isThere) <= 1 || StateFolder.HasOptionsIn(folder);
     }
 
     /// <summary>The clone that the folder is in, or null.</summary>

@@ -1,3 +1,4 @@
+using GitClone.Core.Cloning.Local;
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
@@ -24,13 +25,7 @@ internal sealed class GitDirectoryCheck
             Problems.Add(new Problem(ProblemKind.Layout, ObjectsDirectory, message));
         }
 
-        // With files, HEAD is checked as a ref. With a reftable, the file only marks the folder as a repository.
-        var head = Path.Join(gitDirectory, "HEAD");
-        if (Format.Refs == RefFormat.Reftable && LooseRef.Read(head, RefName.Head)?.Target?.StartsWith("refs/"u8) != true)
-        {
-            Problems.Add(Problem.InFile(ProblemKind.Head, head, "is damaged or missing"));
-        }
-
+        RefCheck.GitDirectories(CommonDirectory).ForEach(CheckWorkTree);
         foreach (var directory in Alternates.Expand([ObjectsDirectory]))
         {
             CheckAlternates(directory);
@@ -72,7 +67,8 @@ internal sealed class GitDirectoryCheck
             IsMirror = own.GetBool("core.bare") == true &&
                 remotes.Any(name => Settings.GetBool($"remote.{name}.mirror") == true);
             IsPartial = own.Get("extensions.partialclone") is not null || remotes.Any(name =>
-                Settings.GetBool($"remote.{name}.promisor") ?? Settings.Get($"remote.{name}.partialclonefilter") is { });
+                Settings.GetBool($"remote.{name}.promisor") == true ||
+                Settings.Get($"remote.{name}.partialclonefilter") is not null);
             return format;
         }
         catch (Exception error) when (Problem.IsDamage(error))
@@ -112,6 +108,25 @@ internal sealed class GitDirectoryCheck
 
         Problems.Add(Problem.InFile(ProblemKind.Shallow, Path.Join(CommonDirectory, "shallow"), "is damaged"));
         return [];
+    }
+
+    private void CheckWorkTree(string gitDirectory)
+    {
+        // With files, HEAD is checked as a ref. With a reftable, the file only marks the folder as a repository.
+        var head = Path.Join(gitDirectory, "HEAD");
+        if (Format.Refs == RefFormat.Reftable &&
+            LooseRef.Read(head, RefName.Head)?.Target?.StartsWith("refs/"u8) != true)
+        {
+            Problems.Add(Problem.InFile(ProblemKind.Head, head, "is damaged or missing"));
+        }
+
+        var link = Path.Join(gitDirectory, "commondir");
+        var leadsBack = Directory.Exists(GitFile.ReadPath(link)) &&
+            RepositoryLayout.IsSameFolder(GitFile.ReadPath(link)!, CommonDirectory);
+        if (gitDirectory != CommonDirectory && !leadsBack)
+        {
+            Problems.Add(Problem.InFile(ProblemKind.Layout, link, "is damaged or missing"));
+        }
     }
 
     private void CheckAlternates(string objectsDirectory)

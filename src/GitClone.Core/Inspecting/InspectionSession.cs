@@ -19,7 +19,8 @@ internal sealed class InspectionSession(HostEnvironment host) : IDisposable
         new StateReader(_configs, Begin(observer, cancellation)).Read(folder, gitDirectory);
 
     /// <inheritdoc cref="ReadState"/>
-    public CloneCheck Check(string folder, string gitDirectory, ICloneObserver observer, CancellationToken cancellation) =>
+    public CloneCheck Check(
+        string folder, string gitDirectory, ICloneObserver observer, CancellationToken cancellation) =>
         new CloneCheck(_configs, Begin(observer, cancellation)).Run(folder, gitDirectory);
 
     public void Dispose() => _workers.Dispose();

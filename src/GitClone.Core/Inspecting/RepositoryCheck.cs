@@ -60,7 +60,8 @@ internal sealed class RepositoryCheck
         var directories = Alternates.Expand([_layout.ObjectsDirectory]);
         var files = ObjectFileCheck.Run(directories, _layout.Format.Objects, _layout.Shallow, _operation);
         using var objects = new SoundObjects(files, _operation.Cancellation);
-        var history = new HistoryCheck(files, objects, _layout.Shallow, _layout.IsPartial, _operation).Run(refs, staged);
+        var history = new HistoryCheck(files, objects, _layout.Shallow, _layout.IsPartial, _operation)
+            .Run(refs, staged);
         (Missing, ObjectCount) = (history.Missing, objects.Count());
 
         // Causes are listed before their effects.

@@ -21,6 +21,8 @@ internal sealed class StateReader(ConfigLoader configs, Operation operation)
 {
     private const int MaxModulesLength = 64 << 20;
 
+    private static ByteString Stash => "refs/stash"u8;
+
     public CloneState Read(string folder, string gitDirectory)
     {
         try
@@ -69,7 +71,8 @@ internal sealed class StateReader(ConfigLoader configs, Operation operation)
         }
 
         var refs = repository.Refs.ReadAll();
-        using var graph = new CommitGraph(objects, ShallowFile.Read(repository.CommonDirectory), operation.Cancellation);
+        var shallow = ShallowFile.Read(repository.CommonDirectory);
+        using var graph = new CommitGraph(objects, shallow, operation.Cancellation);
         var branches = new Branches(clone, refs, graph);
 
         // Before its first checkout, an interrupted clone would have every file as a staged deletion.
@@ -80,7 +83,7 @@ internal sealed class StateReader(ConfigLoader configs, Operation operation)
         {
             Upstream = description.Branch is { } branch ? branches.UpstreamOf(branch, description.Commit) : null,
             UnpushedBranches = branches.Unpushed(),
-            StashCount = SortedRefs.Contains(refs, "refs/stash"u8) ? repository.Refs.CountReflogEntries("refs/stash"u8) : 0,
+            StashCount = SortedRefs.Contains(refs, Stash) ? repository.Refs.CountReflogEntries(Stash) : 0,
             KeptRefs = [.. refs.Where(entry => entry.Name.StartsWith(KeptRefs.Prefix)).Select(entry => entry.Name)],
             InProgress = inProgress,
             Submodules = status.Submodules.Count > 0 ? ReadSubmodules(clone, status, depth + 1) : [],
@@ -91,11 +94,12 @@ internal sealed class StateReader(ConfigLoader configs, Operation operation)
     private WorkTreeStatus ReadStatus(LocalClone clone, ObjectId? head, IObjectSource objects)
     {
         var repository = clone.Repository;
+        var isPartial = clone.Own.Get($"remote.{clone.RemoteName}.partialclonefilter") is not null;
         var options = new CheckoutOptions(
             repository.WorkTree!, repository.GitDirectory, head ?? ObjectId.Zero(objects.Format), clone.Settings)
         {
             CommonDirectory = repository.CommonDirectory,
-            FetchMissing = clone.Own.Get($"remote.{clone.RemoteName}.partialclonefilter") is null ? null : RefuseToFetch,
+            FetchMissing = isPartial ? RefuseToFetch : null,
         };
         return WorkTreeStatus.Read(options, head, objects, operation);
 
@@ -141,8 +145,10 @@ internal sealed class StateReader(ConfigLoader configs, Operation operation)
 
     private static string? IgnoreSetting(string path, GitConfig settings, GitConfig declared)
     {
-        var name = declared.Subsections("submodule").LastOrDefault(each => declared.Get($"submodule.{each}.path") == path);
-        var own = name is null ? null : settings.Get($"submodule.{name}.ignore") ?? declared.Get($"submodule.{name}.ignore");
+        var name = declared.Subsections("submodule")
+            .LastOrDefault(each => declared.Get($"submodule.{each}.path") == path);
+        var key = $"submodule.{name}.ignore";
+        var own = name is null ? null : settings.Get(key) ?? declared.Get(key);
         return own ?? settings.Get("diff.ignoresubmodules") ??
             (GitConfig.ParseBool(settings.Get("status.showuntrackedfiles") ?? "normal") == false ? "untracked" : null);
     }

@@ -32,7 +32,8 @@ public abstract class InspectingCommand : ModuleCommand
     {
         if (!IsBound(nameof(Path)) && !IsBound(nameof(LiteralPath)) && !MyInvocation.ExpectingInput)
         {
-            Take(run, CloneFolders.Around(run.Paths.Location) is { } clone && !Recurse ? clone : run.Paths.Location, false);
+            var around = Recurse ? null : CloneFolders.Around(run.Paths.Location);
+            Take(run, around ?? run.Paths.Location, isListed: false);
         }
 
         foreach (var (folder, _, isMatch) in Arguments.Expand(run, NoClone))
@@ -91,7 +92,8 @@ public abstract class InspectingCommand : ModuleCommand
         target.Path = folder;
         if (!isListed)
         {
-            throw NoClone(reason + (Recurse ? ". Check the path." : ". Name one, or add -Recurse to find those below."));
+            var remedy = Recurse ? "Check the path." : "Name one, or add -Recurse to find those below it.";
+            throw NoClone($"{reason}. {remedy}");
         }
 
         WriteWarning($"{folder}: {reason}, so it is skipped.");

@@ -12,7 +12,9 @@ internal sealed record Remedies(string? Reset, string? ResetWithOptions)
 
     /// <summary>How a message begins. Someone who has named a folder knows the clone by that.</summary>
     public string NameOf(string? url, string? folder) =>
-        !ChoosesFolders && url is not null && folder is not null && url != folder ? $"{folder} ({url})" : url ?? folder ?? "";
+        !ChoosesFolders && url is not null && folder is not null && url != folder
+            ? $"{folder} ({url})"
+            : url ?? folder ?? "";
 
     public string AddTo(string message, Remedy remedy, string? folder) =>
         Word(remedy, folder) is { } sentence ? $"{message} {sentence}" : message;

@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using GitClone.Core.Configuration;
 using GitClone.Core.Inspecting;
 using GitClone.Core.Storage.Checking;
 using GitClone.Core.Tests.Storage;
@@ -89,14 +88,13 @@ public sealed class CloneCheckTests : IDisposable
     public void Every_problem_is_listed_with_its_ids()
     {
         _rig.CreateOrigin("clone");
-        string[] ids = [.. ((string[])["v1:top", "main~:top", "main:a"]).Select(name => _rig.Ask("clone", "rev-parse " + name))];
+        var ids = _rig.TryGit("clone", "rev-parse v1:top main~:top main:a").Lines;
         Delete(LoosePath(ids[0]));
         FlipBit(LoosePath(ids[1]));
         Overwrite(LoosePath(ids[2]), [.. File.ReadAllBytes(LoosePath(ids[2])), 0]);
         Delete(_rig.PathOf("clone/.git/HEAD"));
 
-        var check = RepositoryCheck.Run(
-            _rig.PathOf("clone/.git"), new ConfigLoader(_rig.Test.Operation.Host), _rig.Test.Operation);
+        var check = RepositoryCheck.Run(_rig.PathOf("clone/.git"), _rig.Configs, _rig.Test.Operation);
 
         Assert.Equal(ids.Order(), check.Missing.Select(id => id.ToString()).Order());
         Assert.Equal(
@@ -156,7 +154,8 @@ public sealed class CloneCheckTests : IDisposable
         _rig.CreateOrigin("clone");
         var tree = _rig.Ask("clone", "rev-parse main^{tree}");
         const string Store = "hash-object -w --literally --stdin -t ";
-        var odd = _rig.Ask("clone", Store + "commit", $"tree {tree}\nauthor A<a> 1 +51800\ncommitter <a> 01 +0000\n\nx");
+        var text = $"tree {tree}\nauthor A<a> 1 +51800\ncommitter <a> 01 +0000\n\nx";
+        var odd = _rig.Ask("clone", Store + "commit", text);
         var tag = _rig.Ask("clone", Store + "tag", $"object {odd}\ntype commit\ntag old\n\nNo tagger.\n");
         _rig.Run("clone", $"update-ref refs/tags/old {tag}", "repack -adq");
         AssertSound();
@@ -224,7 +223,7 @@ public sealed class CloneCheckTests : IDisposable
         var stopped = _rig.Test.Operation with { Cancellation = new CancellationToken(canceled: true) };
 
         Assert.ThrowsAny<OperationCanceledException>(
-            () => RepositoryCheck.Run(_rig.PathOf("clone/.git"), new ConfigLoader(stopped.Host), stopped));
+            () => RepositoryCheck.Run(_rig.PathOf("clone/.git"), _rig.Configs, stopped));
     }
 
     private string LoosePath(string id) => _rig.PathOf($"clone/.git/objects/{id[..2]}/{id[2..]}");
@@ -232,8 +231,9 @@ public sealed class CloneCheckTests : IDisposable
     private void AssertSound()
     {
         var check = _rig.Check();
+        var objects = _rig.TryGit("clone", "cat-file --batch-all-objects --batch-check").Lines;
 
         Assert.Empty(check.Problems);
-        Assert.Equal(_rig.TryGit("clone", "cat-file --batch-all-objects --batch-check").Lines.Length, check.ObjectCount);
+        Assert.Equal(objects.Length, check.ObjectCount);
     }
 }

@@ -11,6 +11,8 @@ internal sealed class InspectionRig : IDisposable
 
     public TestOperation Test { get; } = new();
 
+    public ConfigLoader Configs => new(Test.Operation.Host);
+
     public static void Overwrite(string path, byte[] content)
     {
         Delete(path);
@@ -70,8 +72,41 @@ internal sealed class InspectionRig : IDisposable
 
     public void Clone(string options = "-q") => Run("", $"clone -q --no-local --template= {options} origin clone");
 
-    public CloneCheck Check(string name = "clone") => new CloneCheck(new ConfigLoader(Test.Operation.Host), Test.Operation)
-        .Run(PathOf(name), CloneFolders.GitDirectoryOf(PathOf(name))!);
+    public CloneCheck Check(string name = "clone") =>
+        new CloneCheck(Configs, Test.Operation).Run(PathOf(name), CloneFolders.GitDirectoryOf(PathOf(name))!);
+
+    public CloneState State(string name = "clone") =>
+        new StateReader(Configs, Test.Operation).Read(PathOf(name), CloneFolders.GitDirectoryOf(PathOf(name))!);
+
+    /// <summary>Returns the lines on which the two agree.</summary>
+    public string AssertStatusAsGit(string name = "clone", string context = "")
+    {
+        List<string> expected = [];
+        var reply = TryGit(name, "--no-optional-locks status --porcelain=v2 --no-renames -z").EnsureSuccess();
+        foreach (var entry in reply.Text.Split('\0', StringSplitOptions.RemoveEmptyEntries))
+        {
+            var path = entry.Split(' ', entry[0] switch { '1' => 9, 'u' => 11, _ => 2 })[^1];
+            (string Kind, bool Applies)[] kinds =
+            [
+                ("staged", entry is ['1', _, not '.', ..]), ("unstaged", entry is ['1', _, _, not '.', ..]),
+                ("untracked", entry[0] == '?'), ("conflicted", entry[0] == 'u'),
+            ];
+            expected.AddRange(kinds.Where(kind => kind.Applies).Select(kind => $"{kind.Kind} {path}"));
+        }
+
+        var status = State(name).Status;
+        List<string> actual =
+        [
+            .. status.Staged.Select(path => $"staged {path}"), .. status.Unstaged.Select(path => $"unstaged {path}"),
+            .. status.Untracked.Select(path => $"untracked {path}"),
+            .. status.Conflicted.Select(path => $"conflicted {path}"),
+        ];
+        Assert.True(
+            expected.Order().SequenceEqual(actual.Order()),
+            $"Only git: {string.Join(", ", expected.Except(actual))}\n" +
+            $"Only ours: {string.Join(", ", actual.Except(expected))}\n{context}");
+        return string.Join(", ", actual);
+    }
 
     public string Only(string folder, string pattern) => Directory.GetFiles(PathOf(folder), pattern).Single();
 

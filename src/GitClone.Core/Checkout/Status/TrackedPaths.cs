@@ -6,11 +6,12 @@ namespace GitClone.Core.Checkout.Status;
 /// <summary>Looks names from the disk up in the index, under core.ignoreCase and core.precomposeUnicode.</summary>
 internal sealed class TrackedPaths
 {
-    private readonly HashSet<ByteString> _files;
+    private readonly HashSet<ByteString> _entries;
     private readonly HashSet<ByteString> _submodules = [];
     private readonly HashSet<ByteString> _folders = [];
     private readonly PathRules _rules;
-    private HashSet<string>? _foldedFiles;
+    private HashSet<string>? _foldedEntries;
+    private HashSet<string>? _foldedSubmodules;
     private HashSet<string>? _foldedFolders;
 
     public TrackedPaths(List<IndexEntry> entries, GitConfig config)
@@ -20,11 +21,11 @@ internal sealed class TrackedPaths
             IgnoresCase = config.GetBool("core.ignorecase") ?? false,
             IgnoresNormalization = OperatingSystem.IsMacOS() && config.GetBool("core.precomposeunicode") == true,
         };
-        _files = new HashSet<ByteString>(entries.Count);
+        _entries = new HashSet<ByteString>(entries.Count);
         ReadOnlySpan<byte> previous = [];
         foreach (var entry in entries)
         {
-            _files.Add(entry.Path);
+            _entries.Add(entry.Path);
             if (entry.IsSubmodule)
             {
                 _submodules.Add(entry.Path);
@@ -43,17 +44,20 @@ internal sealed class TrackedPaths
 
     private bool Folds => _rules.IgnoresCase || _rules.IgnoresNormalization;
 
-    /// <summary>A link and a submodule count as files.</summary>
-    public bool HasFile(ByteString path) => Has(_files, ref _foldedFiles, path);
+    /// <summary>Whether the index has an entry of exactly this name.</summary>
+    public bool HasEntry(ByteString path) => _entries.Contains(path);
 
-    public bool HasNonSubmodule(ByteString path) => _files.Contains(path) && !_submodules.Contains(path);
+    public bool HasFile(ByteString path) => Has(_entries, ref _foldedEntries, path);
+
+    public bool HasSubmodule(ByteString path) => Has(_submodules, ref _foldedSubmodules, path);
 
     public bool HasFolder(ByteString path) => Has(_folders, ref _foldedFolders, path);
 
     public bool IsDotGit(ReadOnlySpan<byte> name) =>
         _rules.IgnoresCase ? System.Text.Ascii.EqualsIgnoreCase(name, ".git"u8) : name.SequenceEqual(".git"u8);
 
-    private static ReadOnlySpan<byte> FolderOf(ReadOnlySpan<byte> path) => path[..Math.Max(0, path.LastIndexOf((byte)'/'))];
+    private static ReadOnlySpan<byte> FolderOf(ReadOnlySpan<byte> path) =>
+        path[..Math.Max(0, path.LastIndexOf((byte)'/'))];
 
     private bool Has(HashSet<ByteString> paths, ref HashSet<string>? folded, ByteString path) =>
         paths.Contains(path) ||

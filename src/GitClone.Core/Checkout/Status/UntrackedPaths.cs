@@ -62,40 +62,55 @@ internal sealed class UntrackedPaths : IDisposable
 
         var (folder, names) = List(place.Prefix);
         var rules = place.Rules.With(place.Prefix, ReadIgnoreFile(place.Prefix + IgnoreRules.FileName));
+        var here = place with { Rules = rules };
         foreach (var name in names)
         {
             var path = new ByteString([.. place.Prefix.Span, .. name]);
-            if (_tracked.HasFile(path) || _tracked.IsDotGit(name))
+
+            // A folder in the place of a tracked file is never listed itself, so it matters only if its files are.
+            if ((_tracked.HasEntry(path) && !_listsAll) || _tracked.IsDotGit(name))
             {
-                if (_listsAll && _tracked.HasNonSubmodule(path) && folder!.Status(name).Kind == FileKind.Folder &&
-                    !rules.Ignores(path.Span, isFolder: true) && !IsRepository(path))
+                continue;
+            }
+
+            if (Examine(path, folder!.Status(name).Kind, here) is { } untracked)
+            {
+                _found.Add(place.ListedAs ?? untracked);
+                if (place.ListedAs is not null)
                 {
-                    _waiting.Push(new Place(path + "/"u8, rules, null));
+                    return;
                 }
-
-                continue;
-            }
-
-            var kind = folder!.Status(name).Kind;
-            if (kind is FileKind.Absent or FileKind.Other || rules.Ignores(path.Span, kind == FileKind.Folder))
-            {
-                continue;
-            }
-
-            var isTracked = kind == FileKind.Folder && _tracked.HasFolder(path);
-            path = kind == FileKind.Folder ? path + "/"u8 : path;
-            if (kind == FileKind.Folder && (isTracked || !IsRepository(path)))
-            {
-                _waiting.Push(new Place(path, rules, isTracked || _listsAll ? (ByteString?)null : place.ListedAs ?? path));
-                continue;
-            }
-
-            _found.Add(place.ListedAs ?? path);
-            if (place.ListedAs is not null)
-            {
-                return;
             }
         }
+    }
+
+    /// <summary>Returns what is to be listed. A folder whose content decides that is put off until later.</summary>
+    private ByteString? Examine(ByteString path, FileKind kind, Place parent)
+    {
+        if (kind is FileKind.Absent or FileKind.Other || parent.Rules.Ignores(path.Span, kind == FileKind.Folder))
+        {
+            return null;
+        }
+
+        if (kind != FileKind.Folder)
+        {
+            return _tracked.HasFile(path) ? (ByteString?)null : path;
+        }
+
+        if (_tracked.HasSubmodule(path))
+        {
+            return null;
+        }
+
+        var (prefix, isTracked) = (path + "/"u8, _tracked.HasFolder(path));
+        if (!isTracked && IsRepository(path))
+        {
+            return _tracked.HasEntry(path) ? (ByteString?)null : prefix;
+        }
+
+        var listedAs = isTracked || _listsAll ? (ByteString?)null : parent.ListedAs ?? prefix;
+        _waiting.Push(new Place(prefix, parent.Rules, listedAs));
+        return null;
     }
 
     private (Folder? Folder, List<byte[]> Names) List(ByteString prefix)
@@ -108,7 +123,7 @@ internal sealed class UntrackedPaths : IDisposable
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             _inputs.Operation.Observer.Warning(
-                $"The folder '{ServerText.Clean(prefix.Span)}' can't be read, so untracked files in it are not listed.");
+                $"The folder '{ServerText.Clean(prefix.Span)}' can't be read, so its untracked files are not listed.");
             return (null, []);
         }
     }

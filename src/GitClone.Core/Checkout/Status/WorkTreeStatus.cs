@@ -26,7 +26,8 @@ internal sealed class WorkTreeStatus
 
     /// <summary>It takes no lock and writes nothing, so unlike git it does not refresh the index.</summary>
     /// <param name="head">Null where HEAD is unborn.</param>
-    public static WorkTreeStatus Read(CheckoutOptions options, ObjectId? head, IObjectSource objects, Operation operation)
+    public static WorkTreeStatus Read(
+        CheckoutOptions options, ObjectId? head, IObjectSource objects, Operation operation)
     {
         using var inputs = new UpdateInputs(options, new WorkTreeMove(head), objects, operation);
         var status = new WorkTreeStatus();

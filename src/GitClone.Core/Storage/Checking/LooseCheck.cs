@@ -48,7 +48,7 @@ internal sealed class LooseCheck(IndexingOptions options, Operation operation)
         if (kind == ObjectKind.None)
         {
             // A file that is gone has just been packed by git.
-            var damaged = Problem.InFile(ProblemKind.LooseObject, path, "does not hold the object that it is named for");
+            var damaged = Problem.InFile(ProblemKind.LooseObject, path, "does not hold the object of that name");
             return File.Exists(path) ? damaged with { Ids = [id] } : null;
         }
 

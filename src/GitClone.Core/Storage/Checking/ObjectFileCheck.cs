@@ -75,15 +75,16 @@ internal sealed class ObjectFileCheck
         .SelectMany(folder => Directory.GetFiles(folder).Order(StringComparer.Ordinal))
         .Where(path => Path.GetExtension(path) == extension);
 
-    private List<string> ListPacks() => [.. FilesEndingIn(".pack").Where(path => File.Exists(PackFile.IndexPath(path)))];
+    private List<string> ListPacks() =>
+        [.. FilesEndingIn(".pack").Where(path => File.Exists(PackFile.IndexPath(path)))];
 
     private void FindUnpaired()
     {
         var indexes = FilesEndingIn(".pack").Select(PackFile.IndexPath).Where(path => !File.Exists(path));
         Unpaired.AddRange(indexes.Select(path => Problem.InFile(ProblemKind.PackIndex, path, "is missing")));
-        var packs = FilesEndingIn(".idx").Select(path => Path.ChangeExtension(path, ".pack"));
-        Unpaired.AddRange(
-            packs.Where(path => !File.Exists(path)).Select(path => Problem.InFile(ProblemKind.Pack, path, "is missing")));
+        var packs = FilesEndingIn(".idx").Select(path => Path.ChangeExtension(path, ".pack"))
+            .Where(path => !File.Exists(path));
+        Unpaired.AddRange(packs.Select(path => Problem.InFile(ProblemKind.Pack, path, "is missing")));
     }
 
     // The length of an index tells its count closely enough for a progress bar.

@@ -47,7 +47,7 @@ internal sealed class PackCheck(string path, IndexingOptions options, Operation 
             (scanned.Checksum is not { } checksum || index.PackChecksum.SequenceEqual(checksum.Bytes));
         if (!isPackSound)
         {
-            var extent = unreadable is [_, ..] ? $": {unreadable.Count} of its {index!.Count} objects are lost" : "";
+            var extent = unreadable is [_, ..] ? $", with {unreadable.Count} of {index!.Count} objects lost" : "";
             Problems.Add(Problem.InFile(ProblemKind.Pack, path, "is damaged" + extent) with { Ids = unreadable ?? [] });
         }
 

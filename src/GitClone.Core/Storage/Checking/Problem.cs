@@ -16,7 +16,7 @@ internal enum ProblemKind
     PackTimes,
     LooseObject,
 
-    /// <summary>It has the right id, but is not a valid commit, tree or tag, or not of the kind it is named as.</summary>
+    /// <summary>It has the right id, but can't be parsed, or is not of the kind that it is named as.</summary>
     MalformedObject,
     MissingObject,
     Ref,
@@ -50,7 +50,7 @@ internal sealed record Problem(ProblemKind Kind, string Name, string Message)
     public static Problem InObject(ProblemKind kind, ObjectId id, string message) =>
         new(kind, id.ToString(), message) { Ids = [id] };
 
-    /// <summary>Whether reading stored data failed because of what is stored, or because the disk can't give it.</summary>
+    /// <summary>Whether a read failed because the data is bad, or the disk can't give it back.</summary>
     public static bool IsDamage(Exception error) => error switch
     {
         CloneException failure => failure.Id is not ErrorId.UnsupportedByServer,

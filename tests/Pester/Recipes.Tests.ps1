@@ -96,7 +96,7 @@ Describe 'The recipe for' {
         (Import-Csv backup-report.csv).IsSound | Should -Be 'True', 'True'
         Remove-Item backup/team/lib.git/objects/pack/*.pack -Force
 
-        { Invoke-RecipeWithoutGit 'Verify a backup' } | Should -Throw '*These backups are damaged: *lib.git'
+        { Invoke-RecipeWithoutGit 'Verify a backup' } | Should -Throw '*These backups are damaged: *lib.git*'
 
         (Import-Csv backup-report.csv).Problems[1] | Should -BeLike '*.pack'' is missing.*'
     }
@@ -118,7 +118,7 @@ Describe 'The recipe for' {
         Invoke-Git src/app add lib.c
         Set-Content src/app/lib.c edited
         Set-Content src/app/new.c untracked
-        $null = $app.Commit('main', [GitClone.TestKit.Change]::Text('new.c', 'theirs'))
+        $null = $app.Commit('main', [GitClone.TestKit.Change]::Text('new.c', 'theirs')).IdOf('main')
         $null = Update-GitClone src/app -Reset -WarningAction Ignore
 
         $null = Invoke-RecipeWithoutGit 'Restore a kept stash'

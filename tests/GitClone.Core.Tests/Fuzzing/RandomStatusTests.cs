@@ -20,15 +20,14 @@ public sealed class RandomStatusTests
     [
         "core.autocrlf true", "core.autocrlf input", "core.autocrlf false", "core.fileMode false",
         "core.ignoreCase true", "core.ignoreCase false", "status.showUntrackedFiles all", "index.version 4",
-        "status.showUntrackedFiles normal", "core.splitIndex true", "core.excludesFile ~/patterns",
-        "core.symlinks false",
+        "status.showUntrackedFiles normal", "core.excludesFile ~/patterns", "core.symlinks false",
     ];
 
     private static readonly string[] Commands =
     [
         "add -A", "add -A", "add -f {0}", "add -N {0}", "rm -rq --cached {0}", "commit -qm x", "commit -qam x",
         "update-index --assume-unchanged {0}", "update-index --skip-worktree {0}", "update-index --chmod=+x {0}",
-        "update-index --refresh", "checkout -q -- .", "reset -q HEAD~", "sparse-checkout set --sparse-index a",
+        "update-index --refresh", "checkout -q -- .", "reset -q HEAD~",
         "sparse-checkout set b", "sparse-checkout disable", "init -q --template= {0}", "stash -q", "stash pop -q",
     ];
 
@@ -49,9 +48,12 @@ public sealed class RandomStatusTests
             }
 
             rig.Run("clone", "add -A", "commit -qm first");
+
+            // git does not support an index that is both split and sparse.
+            var indexCommand = round % 2 == 0 ? "config core.splitIndex true" : "sparse-checkout set --sparse-index a";
             for (var step = 0; step < 40; step++)
             {
-                steps.Add(Act(rig, random));
+                steps.Add(Act(rig, random, indexCommand));
                 seen.Add(rig.AssertStatusAsGit(context: string.Join('\n', steps)));
             }
         }
@@ -66,7 +68,7 @@ public sealed class RandomStatusTests
         string.Concat(Enumerable.Range(0, 1 + random.Next(3)).Select(_ => random.Pick(choices) + "\n"));
 
     /// <summary>Returns what it has done.</summary>
-    private static string Act(InspectionRig rig, Random random)
+    private static string Act(InspectionRig rig, Random random, string indexCommand)
     {
         var tracked = rig.Ask("clone", "ls-files -z").Split('\0', StringSplitOptions.RemoveEmptyEntries);
         var path = tracked.Length > 0 && random.Next(2) == 0 ? random.Pick(tracked) : RandomPath(random);
@@ -88,7 +90,9 @@ public sealed class RandomStatusTests
                 return $"delete {path}";
             case 8:
                 Clear(rig, path);
-                File.CreateSymbolicLink(full, random.Pick(Names));
+
+                // git passes over the paths behind a link that leads to itself.
+                File.CreateSymbolicLink(full, path.EndsWith('b') ? "nowhere" : "b");
                 return $"link {path}";
             case 9 when new FileInfo(full) is { Exists: true, LinkTarget: null } file && !OperatingSystem.IsWindows():
                 file.UnixFileMode ^= UnixFileMode.UserExecute;
@@ -96,7 +100,8 @@ public sealed class RandomStatusTests
             case 10 or 11:
                 return Git(rig, "config " + random.Pick(Settings));
             default:
-                return Git(rig, random.Pick(Commands).Replace("{0}", path, StringComparison.Ordinal));
+                var command = random.Pick<string>([.. Commands, indexCommand]);
+                return Git(rig, command.Replace("{0}", path, StringComparison.Ordinal));
         }
     }
 

@@ -15,20 +15,30 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
 
     public override IReadOnlyList<ByteString> ListReflogs() => [.. _reflogs.List().Select(entry => entry.Name)];
 
-    public override void ExpireReflogs(IReadOnlySet<ObjectId> ids)
+    public override IEnumerable<ReflogEntry> ReadReflogEntries() =>
+        ListReflogs().SelectMany(name => _reflogs.ReadEntries(name).Reverse());
+
+    public override void ExpireReflogs(Predicate<ReflogEntry> isExpired)
     {
-        foreach (var name in ids.Count == 0 ? [] : ListReflogs().Where(rules.CanBeFile))
+        foreach (var name in ListReflogs().Where(rules.CanBeFile))
         {
-            if (_reflogs.Read(name).Any(move => ids.Contains(move.From) || ids.Contains(move.To)))
+            if (_reflogs.ReadEntries(name).Any(isExpired.Invoke))
             {
                 using (_loose.HasFileAbove(name) ? null : _loose.Lock(name))
                 {
-                    _reflogs.Expire(name, ids);
+                    _reflogs.Expire(name, isExpired);
                 }
 
                 _loose.DeleteEmptyParents(name);
             }
         }
+    }
+
+    /// <summary>Loose refs are read first, so that none is missed while git packs them.</summary>
+    public override IReadOnlyList<RefEntry> ListStored()
+    {
+        var loose = _listing.Read();
+        return SortedRefs.Merge(Packed().Refs, loose);
     }
 
     protected override RefEntry? ReadStored(ByteString name) =>
@@ -39,13 +49,6 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         rules.IgnoresCase && rules.CanBeFile(name) && _loose.HasOtherSpelling(name)
             ? SortedRefs.Find(Packed().Refs, name)
             : ReadStored(name);
-
-    /// <summary>Loose refs are read first, so that none is missed while git packs them.</summary>
-    protected override IReadOnlyList<RefEntry> ListStored()
-    {
-        var loose = _listing.Read();
-        return SortedRefs.Merge(Packed().Refs, loose);
-    }
 
     protected override IEnumerable<RefMove> ReadMoves(ByteString name) => _reflogs.Read(name).Reverse();
 

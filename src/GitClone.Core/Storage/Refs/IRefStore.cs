@@ -54,10 +54,19 @@ internal sealed record RefTransaction
     public required string Message { get; init; }
 }
 
+/// <param name="Time">Seconds since 1970. A time that can't be read is the largest number.</param>
+internal sealed record ReflogEntry(RefMove Move, long Time, string Message);
+
 internal interface IRefStore
 {
     /// <summary>Everything under refs/, sorted by name, without dangling symbolic refs.</summary>
     IReadOnlyList<RefEntry> ReadAll();
+
+    /// <summary>
+    /// The refs as they are stored, sorted. A symbolic ref has no id, and a broken one has neither id nor target.
+    /// A reftable also holds HEAD, ORIG_HEAD and their like.
+    /// </summary>
+    IReadOnlyList<RefEntry> ListStored();
 
     /// <summary>One ref, or HEAD.</summary>
     RefEntry? Read(ByteString name);
@@ -70,9 +79,9 @@ internal interface IRefStore
     /// <summary>The names that have a reflog, HEAD included, sorted.</summary>
     IReadOnlyList<ByteString> ListReflogs();
 
-    /// <summary>
-    /// Removes these ids from all reflogs. An entry that leads to one is dropped. An entry that starts at one then
-    /// starts where the entry before it ends, as with 'git reflog expire --rewrite'.
-    /// </summary>
-    void ExpireReflogs(IReadOnlySet<ObjectId> ids);
+    /// <summary>The entries of all reflogs. Those of one ref come together, newest first.</summary>
+    IEnumerable<ReflogEntry> ReadReflogEntries();
+
+    /// <summary>Removes entries from the reflogs. A reflog that loses all its entries still exists.</summary>
+    void ExpireReflogs(Predicate<ReflogEntry> isExpired);
 }

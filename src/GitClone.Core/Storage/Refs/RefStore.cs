@@ -34,16 +34,17 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
 
     public abstract IReadOnlyList<ByteString> ListReflogs();
 
-    public abstract void ExpireReflogs(IReadOnlySet<ObjectId> ids);
+    public abstract IEnumerable<ReflogEntry> ReadReflogEntries();
+
+    public abstract void ExpireReflogs(Predicate<ReflogEntry> isExpired);
+
+    public abstract IReadOnlyList<RefEntry> ListStored();
 
     /// <summary>As stored, so a symbolic ref has no id.</summary>
     protected abstract RefEntry? ReadStored(ByteString name);
 
     /// <summary>As <see cref="ReadStored"/>, but never a ref whose name differs in case.</summary>
     protected virtual RefEntry? ReadExactly(ByteString name) => ReadStored(name);
-
-    /// <summary>As stored, and sorted.</summary>
-    protected abstract IReadOnlyList<RefEntry> ListStored();
 
     /// <summary>The entries of a reflog, newest first.</summary>
     protected abstract IEnumerable<RefMove> ReadMoves(ByteString name);

@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Globalization;
 using System.Text;
 using GitClone.Core.Objects;
@@ -22,6 +23,10 @@ internal sealed class ReflogFiles(RefFolder logs, ObjectFormat format)
     /// <summary>Oldest first. Like git, this passes over a line that is malformed or incomplete.</summary>
     public IEnumerable<RefMove> Read(ByteString name) =>
         Lines(name).Select(line => Parse(name, line.Span)).OfType<RefMove>();
+
+    /// <inheritdoc cref="Read"/>
+    public IEnumerable<ReflogEntry> ReadEntries(ByteString name) =>
+        Lines(name).Select(line => ParseEntry(name, line.Span)).OfType<ReflogEntry>();
 
     /// <summary>Does nothing where the reflog of another ref takes the path.</summary>
     public void Append(RefMove move, ReflogStamp stamp)
@@ -67,23 +72,19 @@ internal sealed class ReflogFiles(RefFolder logs, ObjectFormat format)
     }
 
     /// <summary>The caller holds the lock on the ref, which keeps git from appending meanwhile.</summary>
-    public void Expire(ByteString name, IReadOnlySet<ObjectId> ids)
+    public void Expire(ByteString name, Predicate<ReflogEntry> isExpired)
     {
         using var file = logs.Lock(name);
         var kept = new MemoryStream();
-        var previous = ObjectId.Zero(format);
         foreach (var line in Lines(name))
         {
-            var move = Parse(name, line.Span);
-            if (move is null || !ids.Contains(move.To))
+            if (ParseEntry(name, line.Span) is not { } entry || !isExpired(entry))
             {
-                var from = move is not null && ids.Contains(move.From) ? previous.ToString() : "";
-                kept.Write([.. Encoding.ASCII.GetBytes(from), .. line.Span[from.Length..]]);
-                previous = move?.To ?? previous;
+                kept.Write(line.Span);
             }
         }
 
-        file.Commit(kept.ToArray());
+        file.Commit(kept.ToArray(), flushToDisk: kept.Length > 0);
     }
 
     /// <summary>The complete lines, each with its line feed.</summary>
@@ -126,6 +127,19 @@ internal sealed class ReflogFiles(RefFolder logs, ObjectFormat format)
         }
 
         return lines.IsEmpty ? null : Parse(name, lines[(lines[..^1].LastIndexOf((byte)'\n') + 1)..]);
+    }
+
+    private ReflogEntry? ParseEntry(ByteString name, ReadOnlySpan<byte> line)
+    {
+        if (Parse(name, line) is not { } move)
+        {
+            return null;
+        }
+
+        var afterEmail = line[(line.IndexOf((byte)'>') + 1)..].TrimStart((byte)' ');
+        var time = Utf8Parser.TryParse(afterEmail, out long seconds, out _) ? seconds : long.MaxValue;
+        var tab = afterEmail.IndexOf((byte)'\t');
+        return new ReflogEntry(move, time, tab < 0 ? "" : Encoding.UTF8.GetString(afterEmail[(tab + 1)..^1]));
     }
 
     private RefMove? Parse(ByteString name, ReadOnlySpan<byte> line)

@@ -122,20 +122,24 @@ public sealed class RefTransactionTests
     [Theory]
     [InlineData(RefFormat.Files)]
     [InlineData(RefFormat.Reftable)]
-    internal void Expired_ids_are_named_by_no_reflog(RefFormat format)
+    internal void Expired_entries_leave_a_reflog_that_still_exists(RefFormat format)
     {
         using var fixture = Cloned(format);
         var third = ObjectId.Parse(Git.Run(fixture.Source.GitDirectory, "rev-list", "--max-parents=0", "-1", "main"));
         fixture.Update(Ref(Main, fixture.Feature));
         fixture.Update(Ref(Main, third));
 
-        fixture.Clone.Refs.ExpireReflogs(new HashSet<ObjectId> { fixture.Feature });
-
-        AssertReflog(fixture, Main, third, fixture.Main);
         var refs = fixture.Clone.Refs;
-        Assert.DoesNotContain(fixture.Feature, refs.ListReflogs().SelectMany(refs.ReadReflog));
+        var entries = refs.ReadReflogEntries().Where(entry => entry.Move.Name.ToString() == Main).ToList();
+        Assert.Equal([third, fixture.Feature, fixture.Main], entries.Select(entry => entry.Move.To));
+        Assert.All(entries, entry => Assert.InRange(entry.Time, 1, uint.MaxValue));
+        Assert.StartsWith("clone: from", entries[^1].Message, StringComparison.Ordinal);
 
-        fixture.Clone.Refs.ExpireReflogs(new HashSet<ObjectId> { third, fixture.Main });
+        refs.ExpireReflogs(entry => entry.Move.To == fixture.Main);
+        Assert.Equal(entries[..2], refs.ReadReflogEntries().Where(entry => entry.Move.Name.ToString() == Main));
+
+        refs.ExpireReflogs(_ => true);
+        Assert.Empty(refs.ReadReflogEntries());
         AssertReflog(fixture, Main);
         Assert.Contains(ByteString.FromText(Main), fixture.Clone.Refs.ListReflogs());
     }

@@ -22,12 +22,16 @@ internal sealed class ReftableStore : RefStore
     public override IReadOnlyList<ByteString> ListReflogs() =>
         [.. Stacks.SelectMany(LogsIn).Select(log => log.RefName).Distinct().Order(ByteString.Order)];
 
-    public override void ExpireReflogs(IReadOnlySet<ObjectId> ids)
+    public override IEnumerable<ReflogEntry> ReadReflogEntries() =>
+        Stacks.SelectMany(LogsIn).Select(log => log.ToEntry(Format)).Where(entry => !IsMarker(entry));
+
+    public override void ExpireReflogs(Predicate<ReflogEntry> isExpired)
     {
-        foreach (var stack in ids.Count == 0 ? [] : Stacks)
+        foreach (var stack in Stacks)
         {
             using var list = stack.Lock();
-            var changed = LogsIn(stack).GroupBy(log => log.RefName).SelectMany(log => Expire([.. log], ids)).ToList();
+            var changed = LogsIn(stack).GroupBy(log => log.RefName)
+                .SelectMany(reflog => Expire([.. reflog], isExpired)).ToList();
             if (changed.Count > 0)
             {
                 stack.Add(list, [], _ => changed);
@@ -35,12 +39,12 @@ internal sealed class ReftableStore : RefStore
         }
     }
 
+    public override IReadOnlyList<RefEntry> ListStored() =>
+        SortedRefs.Merge(Belonging(_shared.Refs(), _shared), _own == _shared ? [] : _own.Refs());
+
     protected override RefEntry? ReadStored(ByteString name) =>
         SortedRefs.Find(StackOf(name).Refs(), name) ??
         (name == RefName.Head ? new RefEntry(name, default, null, (ByteString)RefName.Unfinished) : null);
-
-    protected override IReadOnlyList<RefEntry> ListStored() =>
-        SortedRefs.Merge(Belonging(_shared.Refs(), _shared), _own == _shared ? [] : _own.Refs());
 
     protected override IEnumerable<RefMove> ReadMoves(ByteString name) =>
         StackOf(name).Logs().Where(log => log.RefName == name).Select(log => log.ToMove(Format));
@@ -80,29 +84,17 @@ internal sealed class ReftableStore : RefStore
         }
     }
 
-    /// <summary>The records that replace those of one reflog, which is given newest first.</summary>
-    private List<LogRecord> Expire(List<LogRecord> reflog, IReadOnlySet<ObjectId> ids)
+    /// <summary>git marks a reflog that exists but is empty with an entry from zero to zero.</summary>
+    private static bool IsMarker(ReflogEntry entry) => entry.Move.From.IsZero && entry.Move.To.IsZero;
+
+    /// <summary>The records that replace those of one reflog.</summary>
+    private List<LogRecord> Expire(List<LogRecord> reflog, Predicate<ReflogEntry> isExpired)
     {
-        var changed = new List<LogRecord>();
-        var zero = ObjectId.Zero(Format);
-        var previous = zero;
-        var remaining = reflog.Count;
-        foreach (var log in Enumerable.Reverse(reflog))
+        var expired = reflog.FindAll(log => log.ToEntry(Format) is var entry && !IsMarker(entry) && isExpired(entry));
+        var changed = expired.ConvertAll(log => log.ToDeletion());
+        if (expired.Count == reflog.Count)
         {
-            var move = log.ToMove(Format);
-            if (ids.Contains(move.To))
-            {
-                // git marks a reflog that exists but is empty with an entry from zero to zero.
-                changed.Add(--remaining > 0 ? log.ToDeletion() : log.WithIds(zero, zero));
-                continue;
-            }
-
-            if (ids.Contains(move.From))
-            {
-                changed.Add(log.WithIds(previous, move.To));
-            }
-
-            previous = move.To;
+            changed[0] = expired[0].WithIds(ObjectId.Zero(Format), ObjectId.Zero(Format));
         }
 
         return changed;

@@ -39,6 +39,17 @@ internal sealed record LogRecord(ByteString Key, byte[] Data)
         return new RefMove(RefName, new ObjectId(Data.AsSpan(0, length)), new ObjectId(Data.AsSpan(length, length)));
     }
 
+    public ReflogEntry ToEntry(ObjectFormat format)
+    {
+        ReadOnlySpan<byte> rest = Data.AsSpan(2 * format.IdLength());
+        TableFields.TakeCounted(ref rest);
+        TableFields.TakeCounted(ref rest);
+        var time = (long)Math.Min(TableFields.TakeVarint(ref rest), long.MaxValue);
+        TableFields.Take(ref rest, 2);
+        var message = ByteString.FromBytes(TableFields.TakeCounted(ref rest).TrimEnd((byte)'\n'));
+        return new ReflogEntry(ToMove(format), time, message.ToString());
+    }
+
     public LogRecord WithIds(ObjectId from, ObjectId to) =>
         this with { Data = [.. from.Bytes, .. to.Bytes, .. Data.AsSpan(2 * to.Bytes.Length)] };
 

@@ -39,6 +39,7 @@ internal sealed class LooseObjectWriter(string objectsDirectory, IObjectSource e
 
             var path = LooseObjects.PathOf(objectsDirectory, id);
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            OwnFiles.Mark(_temporary);
             NativeFiles.MakeReadOnly(_temporary);
             NativeFiles.Move(_temporary, path, overwrite: true);
             return _written.Add(id);

@@ -9,9 +9,15 @@ namespace GitClone.Core.Storage;
 /// </summary>
 internal static class Maintenance
 {
+    /// <summary>git's default for gc.autoPackLimit.</summary>
+    private const int MaxPacksWithGrace = 50;
+
     /// <summary>With nothing to do, this only lists objects/pack.</summary>
     /// <param name="scratchDirectory">On the git directory's volume. The caller deletes it afterwards.</param>
-    public static void Run(Repository repository, GitConfig settings, string scratchDirectory, Operation operation)
+    /// <param name="hasRetention">Later runs will drop the objects that nothing needs.</param>
+    public static void Run(
+        Repository repository, GitConfig settings, string scratchDirectory, Operation operation,
+        bool hasRetention = false)
     {
         try
         {
@@ -23,7 +29,7 @@ internal static class Maintenance
 
             if (IsEnabled(repository, settings))
             {
-                ConsolidateAll(repository, settings, scratchDirectory, operation);
+                ConsolidateAll(repository, settings, scratchDirectory, hasRetention, operation);
             }
 
             PackFolder.UpdateInfo(packDirectory);
@@ -43,7 +49,7 @@ internal static class Maintenance
         repository.Config.GetBool("extensions.preciousObjects") != true;
 
     private static void ConsolidateAll(
-        Repository repository, GitConfig settings, string scratchDirectory, Operation operation)
+        Repository repository, GitConfig settings, string scratchDirectory, bool hasRetention, Operation operation)
     {
         var directory = repository.CommonDirectory;
         var consolidation = new Consolidation(directory, repository.Format, scratchDirectory, operation);
@@ -56,6 +62,12 @@ internal static class Maintenance
         foreach (var orphan in listing.Orphans)
         {
             consolidation.TryDelete(orphan, PackFolder.DeleteCompanions);
+        }
+
+        // A pack that git has needed lately keeps all its objects, and would pass that on to those merged with it.
+        if (hasRetention && listing.Packs.Count(pack => OwnFiles.HasGrace(pack.Path)) <= MaxPacksWithGrace)
+        {
+            listing.Packs.RemoveAll(pack => OwnFiles.HasGrace(pack.Path));
         }
 
         // Only objects in promisor packs may refer to missing ones, so the two kinds of pack are never mixed.

@@ -26,6 +26,7 @@ internal static class PackFolder
             if (!NativeFiles.TryHardLink(source, destination))
             {
                 FileCopy.Run(new FileInfo(source), destination, FileCopy.ReadOnly, cancellation);
+                OwnFiles.Mark(destination);
             }
         }
     }

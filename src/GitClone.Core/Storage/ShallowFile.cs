@@ -17,6 +17,28 @@ internal static class ShallowFile
             : [.. text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(ObjectId.Parse)];
     }
 
+    /// <summary>Removes the entries of commits that the repository no longer has.</summary>
+    public static void RemoveAbsent(string gitDirectory, ObjectStore objects)
+    {
+        if (Read(gitDirectory).All(id => objects.Contains(id)))
+        {
+            return;
+        }
+
+        // git may have fetched since, so both are read again under its lock.
+        using var file = LockFile.Acquire(PathIn(gitDirectory));
+        objects.Refresh();
+        var present = Read(gitDirectory).Where(id => objects.Contains(id)).Select(id => $"{id}\n");
+        if (string.Concat(present.Order(StringComparer.Ordinal)) is [_, ..] text)
+        {
+            file.Commit(ByteString.FromText(text).Span, flushToDisk: true);
+        }
+        else
+        {
+            NativeFiles.DeleteFile(PathIn(gitDirectory));
+        }
+    }
+
     public static void Write(string gitDirectory, IReadOnlyCollection<ObjectId> commits)
     {
         var path = PathIn(gitDirectory);

@@ -194,6 +194,7 @@ internal sealed class Quarantine : IFetchTarget, IDisposable
             packs.Add((path, Fragments.Merge(needed, path, Options(flushToDisk: true), _operation)));
         }
 
+        packs.ForEach(pack => OwnFiles.Mark(pack.Path));
         foreach (var (source, index) in ReusedPacks.All)
         {
             var path = _folder.NextPackPath();

@@ -39,7 +39,7 @@ internal sealed class DeltaSearch : IDisposable
     }
 
     /// <param name="objects">The packs, the largest first.</param>
-    /// <param name="ids">All their objects, sorted, and each once.</param>
+    /// <param name="ids">The objects to write, sorted, and each once.</param>
     public static void Run(PackedObjects objects, IReadOnlyList<ObjectId> ids, NewDeltas found, Operation operation)
     {
         var entries = new RepackEntries(objects, ids);

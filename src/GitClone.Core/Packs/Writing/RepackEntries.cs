@@ -82,6 +82,7 @@ internal sealed class RepackEntries
     {
         using var pool = new BufferPool();
         using var reader = new EntryReader(objects.Format, pool, objects.Cancellation);
+        using var resolver = objects.OpenReader();
         var reverse = new ReverseIndexes();
         foreach (var number in order)
         {
@@ -99,7 +100,13 @@ internal sealed class RepackEntries
                 entry.Kind = ObjectKind.None;
                 entry.Size = reader.ReadDeltaResultSize(location.Pack, location.Offset + header.Length);
                 var found = NumberOf(reverse.BaseOf(location, header));
-                entry.Base = found >= 0 ? found : throw Delta.Malformed();
+                entry.Base = found >= 0 ? found : RepackEntry.NoBase;
+
+                // A delta whose base is left out counts as a whole object.
+                if (found < 0 && !resolver.TryReadHeader(entry.Id, out entry.Kind, out _))
+                {
+                    throw Delta.Malformed();
+                }
             }
         }
     }

@@ -68,13 +68,19 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
     }
 
     /// <summary>Moves the downloaded file into the cache if its hash is right, and deletes it otherwise.</summary>
-    public bool TryAdopt(LfsPointer pointer)
+    /// <param name="isLink">The file is also someone else's, so its time must stay as it is.</param>
+    public bool TryAdopt(LfsPointer pointer, bool isLink = false)
     {
         var draft = DraftOf(pointer);
         if (!IsWhole(draft, pointer))
         {
             NativeFiles.DeleteFile(draft);
             return false;
+        }
+
+        if (!isLink)
+        {
+            OwnFiles.Mark(draft);
         }
 
         Directory.CreateDirectory(Path.GetDirectoryName(PathOf(pointer))!);
@@ -92,13 +98,14 @@ internal sealed class LfsCache(string gitDirectory, GitConfig config, Cancellati
         }
 
         NativeFiles.DeleteTree(DraftOf(pointer));
-        if (!mayLink || !NativeFiles.TryHardLink(file.FullName, DraftOf(pointer)))
+        var isLink = mayLink && NativeFiles.TryHardLink(file.FullName, DraftOf(pointer));
+        if (!isLink)
         {
             using var draft = File.Create(DraftOf(pointer));
             source.CopyTo(pointer, draft.Write);
         }
 
-        return TryAdopt(pointer);
+        return TryAdopt(pointer, isLink);
     }
 
     private static FileStream Open(string path) =>

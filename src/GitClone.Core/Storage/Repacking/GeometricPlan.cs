@@ -16,6 +16,9 @@ internal static class GeometricPlan
     /// <summary>Consolidating takes about this much memory for each byte of the packs' indexes.</summary>
     private const int MemoryPerIndexByte = 10;
 
+    /// <summary>Packs whose indexes are larger together would need more than half of the process's memory.</summary>
+    public static long MaxIndexBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2 / MemoryPerIndexByte;
+
     /// <summary>The largest first. Fewer than two means that there is nothing to do.</summary>
     public static List<StoredPack> Choose(IEnumerable<StoredPack> candidates)
     {
@@ -26,7 +29,7 @@ internal static class GeometricPlan
             return [];
         }
 
-        var maxIndexBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2 / MemoryPerIndexByte;
+        var maxIndexBytes = MaxIndexBytes;
         var indexBytes = packs.Sum(pack => pack.IndexSize);
         var first = 0;
         while (first + 1 < packs.Count && (SizeOf(packs[first]) >= Factor * smaller || indexBytes > maxIndexBytes))

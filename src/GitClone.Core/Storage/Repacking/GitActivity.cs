@@ -5,7 +5,7 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Repacking;
 
-/// <summary>Tells whether git is maintaining the repository itself right now.</summary>
+/// <summary>Tells whether git is working in the repository right now.</summary>
 internal static class GitActivity
 {
     private const int MaxPidFileLength = 1024;
@@ -19,6 +19,25 @@ internal static class GitActivity
     public static bool IsRepacking(string commonDirectory) =>
         Array.Exists(Locks, name => IsRecent(Path.Join(commonDirectory, name))) ||
         IsGcRunning(Path.Join(commonDirectory, "gc.pid"));
+
+    /// <summary>A lock, or objects that are arriving, from any git command that writes. Null if there is none.</summary>
+    /// <param name="gitDirectories">Those of all work trees.</param>
+    public static string? FindSign(string commonDirectory, IEnumerable<string> gitDirectories)
+    {
+        var objects = Path.Join(commonDirectory, "objects");
+        var gc = Path.Join(commonDirectory, "gc.pid");
+        var locks = gitDirectories.SelectMany(directory => Entries(directory, "*.lock")
+            .Concat(Entries(Path.Join(directory, "reftable"), "*.lock"))
+            .Concat(Entries(Path.Join(directory, "refs"), "*.lock", SearchOption.AllDirectories)));
+
+        // A git that was killed leaves its temporary files for good, so these count only while they are new.
+        var arriving = Entries(objects, "tmp_objdir-*").Concat(Entries(Path.Join(objects, "pack"), "tmp_*"))
+            .Concat(Locks.Select(name => Path.Join(commonDirectory, name)));
+        return locks.Concat(arriving.Where(IsRecent)).FirstOrDefault() ?? (IsGcRunning(gc) ? gc : null);
+    }
+
+    private static string[] Entries(string folder, string pattern, SearchOption depth = default) =>
+        Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder, pattern, depth) : [];
 
     private static bool IsRecent(string path) => DateTime.UtcNow - File.GetLastWriteTimeUtc(path) < MaxAge;
 

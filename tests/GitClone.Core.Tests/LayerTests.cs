@@ -20,7 +20,10 @@ public sealed class LayerTests
     {
         ["Fetching"] = ["Receiving", "Negotiating", "Resuming", "Seeding"],
         ["Cloning"] =
-            ["Local", "Planning", "State", "Deciding", "Reporting", "Submodules", "Preparing", "Writing", "Bulk"],
+        [
+            "Local", "Planning", "State", "Deciding", "Reporting", "Submodules", "Preparing", "Writing", "Expiring",
+            "Bulk",
+        ],
     };
 
     // The files at the top of a layer are its plain data, which subfolders may use, and these, which use subfolders.

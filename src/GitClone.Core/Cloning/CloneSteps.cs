@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using GitClone.Core.Cloning.Deciding;
+using GitClone.Core.Cloning.Expiring;
 using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.Preparing;
 using GitClone.Core.Cloning.Reporting;
@@ -153,6 +154,7 @@ internal sealed class CloneSteps : IDisposable
             throw;
         }
 
+        outcome = Expire(prepared, outcome);
         Maintain(prepared);
         return outcome with { Duration = Stopwatch.GetElapsedTime(_started) };
     }
@@ -214,6 +216,19 @@ internal sealed class CloneSteps : IDisposable
         };
     }
 
+    // Only a run that succeeds drops anything, since no other tells the caller what went and what the last commit was.
+    private CloneOutcome Expire(PreparedChange prepared, CloneOutcome outcome)
+    {
+        if (Plan.Options.RetentionDays is not { } days || !_start.HasCompleteHistory || !Plan.Refreshes)
+        {
+            return outcome;
+        }
+
+        prepared.Dispose();
+        Dispose();
+        return new Retention(Plan, _clone.Reopen(), _start, _state, _operation).Apply(days, outcome);
+    }
+
     // Packs can be consolidated only while none is open.
     private void Maintain(PreparedChange prepared)
     {
@@ -222,7 +237,8 @@ internal sealed class CloneSteps : IDisposable
         var (repository, settings) = (_clone.Reopen().Repository, prepared.Configured.Settings);
         if (_start.HasCompleteHistory && Plan.Refreshes)
         {
-            Maintenance.Run(repository, settings, Path.Join(_state.Location, "maintenance"), _operation);
+            var scratch = Path.Join(_state.Location, "maintenance");
+            Maintenance.Run(repository, settings, scratch, _operation, Plan.Options.RetentionDays is not null);
         }
 
         _remote.Cache?.Trim(_operation);

@@ -43,6 +43,8 @@ internal sealed class ConnectivityWalk(
         (filter!.Omits(found.Kind, found.Depth, 0) ||
             (reader.TryReadHeader(found.Id, out _, out var size) && filter.Omits(found.Kind, found.Depth, size)));
 
+    public ObjectId? ReferrerOf(in WalkedObject found) => found.HasReferrer ? _objects[found.Referrer].Id : null;
+
     public bool HasSeen(in ObjectId id) => _objects.NumberOf(id) >= 0;
 
     public bool Reaches(in ObjectId id) =>

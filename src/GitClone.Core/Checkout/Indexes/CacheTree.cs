@@ -42,6 +42,13 @@ internal sealed class CacheTree
     public static CacheTree? TryParse(ReadOnlySpan<byte> extension, ObjectFormat format) =>
         TryParse(ref extension, format, depth: 0, out _);
 
+    /// <summary>The trees that it knows, at any depth.</summary>
+    public IEnumerable<ObjectId> Trees()
+    {
+        var inner = _subtrees.Values.SelectMany(subtree => subtree.Trees());
+        return _entryCount == Invalid ? inner : inner.Prepend(Id);
+    }
+
     /// <summary>Forgets the trees of the folders above a path whose entry changes.</summary>
     public void Invalidate(ReadOnlySpan<byte> path)
     {

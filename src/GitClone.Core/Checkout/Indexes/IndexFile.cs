@@ -57,6 +57,30 @@ internal sealed class IndexFile
     public IndexEntry? Find(ByteString path) =>
         Entries.ElementAtOrDefault(FirstFrom(path)) is { IsUnmerged: false } entry && entry.Path == path ? entry : null;
 
+    /// <summary>The blobs from which 'git checkout --merge' can bring resolved conflicts back.</summary>
+    public List<ObjectId> ResolveUndoIds()
+    {
+        // Each record is a path and three modes, all ending in NUL, and then an id for each mode that is not 0.
+        List<ObjectId> ids = [];
+        for (ReadOnlySpan<byte> rest = _resolveUndo; !rest.IsEmpty;)
+        {
+            var stages = 0;
+            for (var field = 0; field < 4; field++)
+            {
+                var text = IndexReader.Take(ref rest, rest.IndexOf((byte)0));
+                IndexReader.Take(ref rest, 1);
+                stages += field > 0 && !text.SequenceEqual("0"u8) ? 1 : 0;
+            }
+
+            for (; stages > 0; stages--)
+            {
+                ids.Add(new ObjectId(IndexReader.Take(ref rest, _format.IdLength())));
+            }
+        }
+
+        return ids;
+    }
+
     /// <summary>The entries at any depth inside a folder.</summary>
     public IEnumerable<IndexEntry> Below(ByteString folder)
     {

@@ -59,7 +59,8 @@ internal static class RepositoryLayout
     public static bool IsSameFolder(string one, string other) =>
         one == other || NativeFiles.RealPath(one) == NativeFiles.RealPath(other);
 
-    private static string[] GitDirectories(Repository repository)
+    /// <summary>The git directories of all work trees, the main one first.</summary>
+    public static string[] GitDirectories(Repository repository)
     {
         var linked = Path.Join(repository.CommonDirectory, "worktrees");
         return [repository.CommonDirectory, .. Directory.Exists(linked) ? Directory.GetDirectories(linked) : []];

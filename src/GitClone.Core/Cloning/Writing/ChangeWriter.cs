@@ -20,7 +20,9 @@ internal sealed class ChangeWriter(
 {
     private readonly ClonePlan _plan = target.Plan;
     private readonly Repository _repository = clone.Repository;
-    private readonly KeptRefs _kept = new(clone.Repository, ReflogOf(clone, target, operation), operation.Observer);
+    private readonly KeptRefs _kept = new(
+        clone.Repository, ReflogOf(clone, target, operation), new(clone, operation.Cancellation), operation.Observer);
+
     private readonly List<ByteString> _keptBySubmodules = [];
 
     /// <summary>This run has changed HEAD or a file.</summary>
@@ -51,6 +53,12 @@ internal sealed class ChangeWriter(
         if (checkout is null)
         {
             return new WrittenChange(null, [], []);
+        }
+
+        if (target.LocalWork == LocalWorkRule.Reset && !_plan.Options.SkipLfs && checkout.LfsPointers.Count > 0 &&
+            LfsOverrides.ExplainPointers(checkout.LfsPointers, _plan, prepared.Configured.Settings) is { } warning)
+        {
+            operation.Observer.Warning(warning);
         }
 
         List<PathFailure> failures = [.. checkout.Failures];

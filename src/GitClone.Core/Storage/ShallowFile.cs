@@ -48,7 +48,9 @@ internal static class ShallowFile
         }
 
         using var file = LockFile.Acquire(path);
-        DeleteCommitGraph(gitDirectory);
+
+        // git does not rewrite the graph of a shallow repository, so 'git gc' would prune commits that it still lists.
+        CommitGraphFiles.Delete(gitDirectory);
         if (commits.Count == 0)
         {
             NativeFiles.DeleteFile(path);
@@ -57,16 +59,6 @@ internal static class ShallowFile
 
         var lines = commits.Select(id => $"{id}\n").Order(StringComparer.Ordinal);
         file.Commit(ByteString.FromText(string.Concat(lines)).Span);
-    }
-
-    // git does not rewrite the graph of a shallow repository, so 'git gc' would prune commits that it still lists.
-    // The list of a split graph's files goes before those files.
-    private static void DeleteCommitGraph(string gitDirectory)
-    {
-        var info = Path.Join(gitDirectory, "objects", "info");
-        NativeFiles.DeleteTree(Path.Join(info, "commit-graph"));
-        NativeFiles.DeleteTree(Path.Join(info, "commit-graphs", "commit-graph-chain"));
-        NativeFiles.DeleteTree(Path.Join(info, "commit-graphs"));
     }
 
     private static string PathIn(string gitDirectory) => Path.Combine(gitDirectory, "shallow");

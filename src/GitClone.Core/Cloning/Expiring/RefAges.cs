@@ -12,7 +12,6 @@ internal sealed class RefAges(
     ClonePlan plan, LocalClone clone, CloneSnapshot start, IReadOnlyDictionary<ByteString, RefUse> known, long now)
 {
     private const string TimeFormat = "yyyyMMdd'T'HHmmss'Z'";
-    private const int TimeLength = 16;
 
     /// <summary>While one of these exists, git will return to a branch that HEAD does not name.</summary>
     private static readonly string[] SignsOfAbsence = ["rebase-merge", "rebase-apply", "BISECT_START"];
@@ -46,13 +45,15 @@ internal sealed class RefAges(
     }
 
     // The folder is the time, perhaps with a dash and a number. The user may have put other names there.
-    private static long? TimeInName(ByteString kept) =>
-        kept.ToText().Split('/') is [_, _, { Length: >= TimeLength } folder, _, ..] &&
-        (folder[TimeLength..] is "" || (folder[TimeLength..] is ['-', .. var number] && uint.TryParse(number, out _))) &&
-        DateTimeOffset.TryParseExact(
-            folder[..TimeLength], TimeFormat, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+    private static long? TimeInName(ByteString kept)
+    {
+        var parts = kept.ToText().Split('/') is [_, _, var folder, _, ..] ? folder.Split('-') : [];
+        var isOurs = parts is [_] || (parts is [_, var number] && number.All(char.IsAsciiDigit));
+        return isOurs && DateTimeOffset.TryParseExact(
+            parts[0], TimeFormat, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
             ? time.ToUnixTimeSeconds()
             : null;
+    }
 
     private static bool IsByReset(ReflogEntry entry) => entry.Message == $"reset: moving to {entry.Move.To}";
 

@@ -42,17 +42,7 @@ internal sealed record Garbage(List<StoredPack> Packs, List<string> Loose, Predi
         void BeforeDeleting()
         {
             ensureUnneeded();
-            DeleteCommitGraph(repository.ObjectsDirectory);
-        }
-    }
-
-    // 'git fsck' fails on a graph that lists an absent commit. The list of a split graph's files goes before them.
-    private static void DeleteCommitGraph(string objectsDirectory)
-    {
-        string[] names = ["commit-graph", Path.Join("commit-graphs", "commit-graph-chain"), "commit-graphs"];
-        foreach (var path in names.Select(name => Path.Join(objectsDirectory, "info", name)).Where(Path.Exists))
-        {
-            NativeFiles.DeleteTree(path);
+            CommitGraphFiles.Delete(repository.CommonDirectory);
         }
     }
 

@@ -20,7 +20,7 @@ internal static class GitActivity
         Array.Exists(Locks, name => IsRecent(Path.Join(commonDirectory, name))) ||
         IsGcRunning(Path.Join(commonDirectory, "gc.pid"));
 
-    /// <summary>A lock, or objects that are arriving, from any git command that writes. Null if there is none.</summary>
+    /// <summary>The path of a lock, or of objects that are arriving. Null if there is none.</summary>
     /// <param name="gitDirectories">Those of all work trees.</param>
     public static string? FindSign(string commonDirectory, IEnumerable<string> gitDirectories)
     {

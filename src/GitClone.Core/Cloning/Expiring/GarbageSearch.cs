@@ -62,8 +62,11 @@ internal sealed class GarbageSearch(LocalClone clone, ObjectStore objects, Objec
     {
         var maxSize = clone.Settings.GetInteger("gc.bigPackThreshold") is > 0 and var size ? size : long.MaxValue;
         var listed = files.Packs.ToHashSet();
-        return listed.Count == 0 ? [] : PackListing.Read(clone.Repository.CommonDirectory).Packs
-            .FindAll(pack => listed.Contains(pack.Path) && !FilesWithGrace.Contains(pack.Path) && pack.Size <= maxSize);
+        listed.ExceptWith(FilesWithGrace);
+        return listed.Count == 0
+            ? []
+            : PackListing.Read(clone.Repository.CommonDirectory, ignoresMultiPackIndex: true).Packs
+                .FindAll(pack => listed.Contains(pack.Path) && pack.Size <= maxSize);
     }
 
     private List<StoredPack> WorthRewriting(List<StoredPack> packs)

@@ -1,4 +1,5 @@
 using GitClone.Core.Objects;
+using GitClone.Core.Packs;
 using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Repacking;
@@ -22,7 +23,11 @@ internal sealed record Garbage(List<StoredPack> Packs, List<string> Loose, Predi
             repository.CommonDirectory, repository.Format, scratchDirectory, operation)
         {
             Keeps = IsNeeded,
-            BeforeDeleting = BeforeDeleting,
+            BeforeDeleting = () =>
+            {
+                BeforeDeleting();
+                LeaveMultiPackIndex(Path.Join(repository.ObjectsDirectory, "pack"));
+            },
         };
 
         // Only objects in promisor packs may refer to missing ones, so the two kinds of pack are never mixed.
@@ -43,6 +48,15 @@ internal sealed record Garbage(List<StoredPack> Packs, List<string> Loose, Predi
         {
             ensureUnneeded();
             CommitGraphFiles.Delete(repository.CommonDirectory);
+        }
+    }
+
+    private void LeaveMultiPackIndex(string packDirectory)
+    {
+        var indexes = Packs.Select(pack => Path.GetFileName(PackFile.IndexPath(pack.Path)));
+        if (MultiPackIndex.IndexNames(packDirectory).Overlaps(indexes))
+        {
+            MultiPackIndex.Delete(packDirectory);
         }
     }
 

@@ -26,6 +26,16 @@ internal static class MultiPackIndex
         return [.. paths.Where(path => PlainFile.LengthOf(path) > 0).SelectMany(Read)];
     }
 
+    /// <summary>Deletes the index with its bitmap and its layers. git then reads the packs' own indexes.</summary>
+    public static void Delete(string packDirectory)
+    {
+        // git finds the other files through these two, so they go first.
+        NativeFiles.DeleteTree(Path.Join(packDirectory, "multi-pack-index"));
+        NativeFiles.DeleteTree(Path.Join(packDirectory, "multi-pack-index.d", "multi-pack-index-chain"));
+        NativeFiles.DeleteTree(Path.Join(packDirectory, "multi-pack-index.d"));
+        Array.ForEach(Directory.GetFiles(packDirectory, "multi-pack-index-*"), NativeFiles.DeleteFile);
+    }
+
     private static string[] Read(string path)
     {
         using var file = File.OpenHandle(path, share: PackFile.Sharing);

@@ -8,11 +8,12 @@ internal sealed record StoredPack(string Path, long Size, long IndexSize, bool I
 /// <param name="Orphans">The paths of packs of which a killed run left only the index.</param>
 internal sealed record PackListing(List<StoredPack> Packs, List<string> Orphans)
 {
-    public static PackListing Read(string commonDirectory)
+    /// <param name="ignoresMultiPackIndex">The caller deletes that index before any pack that it names.</param>
+    public static PackListing Read(string commonDirectory, bool ignoresMultiPackIndex = false)
     {
         var folder = new DirectoryInfo(Path.Join(commonDirectory, "objects", "pack"));
         var files = folder.GetFiles("pack-*").ToDictionary(file => file.Name);
-        var inMultiPackIndex = MultiPackIndex.IndexNames(folder.FullName);
+        var inMultiPackIndex = ignoresMultiPackIndex ? [] : MultiPackIndex.IndexNames(folder.FullName);
         var listing = new PackListing([], []);
         foreach (var index in files.Values.Where(file => file.Extension == ".idx"))
         {

@@ -22,7 +22,7 @@ public sealed class LayerTests
         ["Cloning"] =
         [
             "Local", "Planning", "State", "Deciding", "Reporting", "Submodules", "Preparing", "Healing", "Writing",
-            "Bulk",
+            "Expiring", "Bulk",
         ],
     };
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using GitClone.Core.Checkout.Updating;
 using GitClone.Core.Cloning.Deciding;
+using GitClone.Core.Cloning.Expiring;
 using GitClone.Core.Cloning.Healing;
 using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.Preparing;
@@ -166,6 +167,7 @@ internal sealed class CloneSteps : IDisposable
             throw;
         }
 
+        outcome = Expire(prepared, outcome);
         Maintain(prepared);
         return outcome with { Duration = Stopwatch.GetElapsedTime(_started) };
     }
@@ -233,6 +235,19 @@ internal sealed class CloneSteps : IDisposable
         };
     }
 
+    // Only a run that succeeds drops anything, since no other tells the caller what went and what the last commit was.
+    private CloneOutcome Expire(PreparedChange prepared, CloneOutcome outcome)
+    {
+        if (Plan.Options.RetentionDays is not { } days || !_start.HasCompleteHistory || !Plan.Refreshes)
+        {
+            return outcome;
+        }
+
+        prepared.Dispose();
+        Dispose();
+        return new Retention(Plan, _clone.Reopen(), _start, _state, _operation).Apply(days, outcome);
+    }
+
     // Packs can be consolidated only while none is open.
     private void Maintain(PreparedChange prepared)
     {
@@ -242,7 +257,8 @@ internal sealed class CloneSteps : IDisposable
         if (_start.HasCompleteHistory && Plan.Refreshes)
         {
             var scratch = Path.Join(_state.Location, "maintenance");
-            HasMetDamagedPack = !Maintenance.Run(repository, settings, scratch, _operation);
+            var hasRetention = Plan.Options.RetentionDays is not null;
+            HasMetDamagedPack = !Maintenance.Run(repository, settings, scratch, _operation, hasRetention);
         }
 
         Inventory.Write(repository);

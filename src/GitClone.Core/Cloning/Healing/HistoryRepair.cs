@@ -137,7 +137,7 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
             .ToHashSet();
         if (logged.Count > 0)
         {
-            _refs.ExpireReflogs(logged);
+            _refs.ExpireReflogs(entry => logged.Contains(entry.Move.From) || logged.Contains(entry.Move.To));
             damage.Report($"The reflog entries of {logged.Count} commits that are lost were removed.");
         }
     }

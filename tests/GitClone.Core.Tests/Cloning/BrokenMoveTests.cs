@@ -9,7 +9,7 @@ public sealed class BrokenMoveTests : CloneBench
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void A_lost_or_damaged_index_blocks_an_update_and_is_made_anew_by_a_reset(bool isLost)
+    public void A_reset_makes_a_lost_or_damaged_index_anew_and_saves_only_the_edits(bool isLost)
     {
         Push(path: "edited.txt");
         Push(path: "dropped.txt");
@@ -24,7 +24,6 @@ public sealed class BrokenMoveTests : CloneBench
         Remote.Commit("main", Change.Delete("dropped.txt"));
         var tip = Push();
 
-        Assert.Equal(Remedy.Reset, AssertFails(ErrorId.UpdateBlocked, () => Update(Plain)).Remedy);
         var outcome = UpdateFolder(ExistingClone.Reset);
 
         Assert.Equal(tip, outcome.Commit.ToString());

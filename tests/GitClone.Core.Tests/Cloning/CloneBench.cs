@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GitClone.Core.Cloning;
 using GitClone.Core.Platform.Files;
 
@@ -116,6 +117,15 @@ public abstract class CloneBench : IDisposable
     /// <summary>Compares with git's fresh clone, but for how refs are stored, and for traces of earlier tips.</summary>
     protected void AssertLikeFreshClone(string flags = "", params string[] ignored) =>
         CloneComparer.AssertSame(Ours, CloneWithGit(flags), [.. Storage, .. ignored]);
+
+    /// <summary>Copies a folder with cp, which reads the lock files that .NET would refuse to open.</summary>
+    protected string Copy(string from, string name)
+    {
+        var to = Test.Scratch.PathOf(name);
+        using var copying = Process.Start("cp", ["-a", from, to]);
+        copying.WaitForExit();
+        return to;
+    }
 
     protected string Write(string path, string text) => Test.Scratch.Write("ours/clone/" + path, text);
 

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GitClone.Core.Cloning;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Tests.Cloning;
@@ -219,15 +218,6 @@ public sealed class BreakSweepTests : CloneBench
            where status.Kind == FileKind.File
            select (path, status.Inode),
     ];
-
-    // cp reads the lock files that .NET would refuse to open, and keeps links and times.
-    private string Copy(string from, string name)
-    {
-        var to = Test.Scratch.PathOf(name);
-        using var copying = Process.Start("cp", ["-a", from, to]);
-        copying.WaitForExit();
-        return to;
-    }
 
     private sealed record Point(string Path, string Copy, List<string> NewFiles);
 }

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using GitClone.Core.Cloning;
+using GitClone.Core.Cloning.Healing;
 using GitClone.Core.Cloning.Local;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Objects;
@@ -79,6 +80,18 @@ public class ResumeFuzzTests : FuzzTest
 
         Fuzz(5000, sound, bytes => Assert.All(FetchedRefs.Parse(bytes).Refs, entry =>
             Assert.Contains($"{entry.Id} {entry.Name.ToText()}\n", TextOf(bytes), StringComparison.OrdinalIgnoreCase)));
+    }
+
+    [Fact]
+    public void An_inventory_is_read_or_refused()
+    {
+        var body = Encoding.ASCII.GetBytes(
+            $"gitclone-inventory 1\nPack=pack/pack-1.pack\nPromisorPack=pack/pack-2.pack\nShallow={new string('a', 40)}\n" +
+            $"Ref={new string('b', 40)} refs/heads/mine\nBranch=refs/heads/main\nRefTable=true\n");
+        var read = Inventory.Parse(Seal(body));
+        Assert.Equal((2, 1, "refs/heads/mine"), (read.Packs.Count, read.Shallow.Count, read.OwnRefs[0].Name.ToText()));
+
+        Fuzz(5000, random => Seal(random.Mutate(body)), bytes => Inventory.Parse(bytes));
     }
 
     private static byte[] Seal(byte[] body) =>

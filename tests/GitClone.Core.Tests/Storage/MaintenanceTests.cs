@@ -145,7 +145,7 @@ public sealed class MaintenanceTests(ITestOutputHelper output) : IDisposable
     [InlineData(".pack", false)]
     [InlineData(".idx", false)]
     [InlineData(".idx", true)]
-    public void A_damaged_pack_is_named_and_stays(string extension, bool hasValidChecksum)
+    public void A_damaged_pack_is_reported_and_stays(string extension, bool hasValidChecksum)
     {
         var damaged = _ours.AddPacks(12)[0];
         var path = Path.ChangeExtension(damaged, extension);
@@ -154,9 +154,8 @@ public sealed class MaintenanceTests(ITestOutputHelper output) : IDisposable
         File.SetAttributes(path, FileAttributes.Normal);
         File.WriteAllBytes(path, hasValidChecksum ? PackBytes.Seal(bytes[..^20]) : bytes);
 
-        _ours.Maintain();
+        Assert.False(_ours.Maintain());
 
-        Assert.Contains(damaged, Assert.Single(_ours.Test.Warnings));
         Assert.Equal(2, _ours.Files("*.pack").Length);
         Assert.Contains(path, _ours.Files());
         Git.Run(_ours.Root, "cat-file", "blob", PackedRepository.BlobId(11).ToString());

@@ -51,10 +51,10 @@ internal sealed class PackedRepository : IDisposable
         return PackFolder.Install(indexed.Path, indexed.Checksum!.Value, PackDirectory, isPromisor);
     }
 
-    public void Maintain()
+    public bool Maintain()
     {
         var repository = Repository;
-        Maintenance.Run(repository, repository.Config, Test.Scratch.PathOf("scratch"), Test.Operation);
+        return Maintenance.Run(repository, repository.Config, Test.Scratch.PathOf("scratch"), Test.Operation);
     }
 
     /// <summary>The id, kind and size of every object, reachable or not, as git reports them.</summary>

@@ -27,6 +27,10 @@ internal static class ShallowFile
         return [.. ids.OfType<ObjectId>()];
     }
 
+    /// <summary>Writes the lines that can be read, and those that were lost.</summary>
+    public static void Restore(string gitDirectory, ObjectFormat format, IEnumerable<ObjectId> lost) =>
+        Write(gitDirectory, [.. Salvage(gitDirectory, format, out _).Union(lost)]);
+
     /// <summary>Removes the entries of commits that the repository no longer has.</summary>
     public static void RemoveAbsent(string gitDirectory, ObjectStore objects)
     {

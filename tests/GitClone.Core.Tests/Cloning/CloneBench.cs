@@ -121,7 +121,7 @@ public abstract class CloneBench : IDisposable
     /// <summary>Copies a folder with cp, which reads the lock files that .NET would refuse to open.</summary>
     protected string Copy(string from, string name)
     {
-        var to = Test.Scratch.PathOf(name);
+        var to = Path.Combine(Test.Scratch.Root, name);
         using var copying = Process.Start("cp", ["-a", from, to]);
         copying.WaitForExit();
         return to;

@@ -18,7 +18,7 @@ public sealed class HealingTests : DamageBench
 
         var outcome = Update(Plain);
 
-        Assert.Equal((CloneStatus.UpToDate, 0), (outcome.Status, outcome.Transfer.BytesReceived));
+        Assert.Equal((CloneStatus.UpToDate, 0), (outcome.Status, outcome.Transfer.ObjectCount));
         Assert.Empty(outcome.Repairs);
         Assert.Empty(Test.Warnings);
     }
@@ -116,7 +116,7 @@ public sealed class HealingTests : DamageBench
     public void A_backups_kept_refs_come_back_with_packed_refs(Harm harm)
     {
         var backup = With("--mirror") with { KeepReplacedRefs = true };
-        Clone(backup);
+        Update(backup);
         var withdrawn = Remote.IdOf("orphan");
         Remote.Run("branch", "-D", "orphan");
         var kept = Assert.Single(Update(backup).KeptRefs).ToText();
@@ -315,6 +315,8 @@ public sealed class HealingTests : DamageBench
     [InlineData("modules", false)]
     [InlineData("modules", true)]
     [InlineData("../lib/.git", false)]
+    [InlineData("modules/lib/config", false)]
+    [InlineData("modules/lib/config", true)]
     public void A_submodule_gets_its_repository_back_and_keeps_its_edits(string lost, bool resets)
     {
         var library = Serve("lib.git", "lib.git");

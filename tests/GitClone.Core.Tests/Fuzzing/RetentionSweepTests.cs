@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GitClone.Core.Cloning;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Tests.Cloning;
@@ -133,14 +132,6 @@ public sealed class RetentionSweepTests : RetentionBench
 
         Assert.Equal($"{await writer + 1}", GitIn(other, "rev-list", "--count", "HEAD"));
         AssertNoDamage();
-    }
-
-    // cp reads the lock files that .NET would refuse to open, and keeps times.
-    private static string Copy(string from, string to)
-    {
-        using var copying = Process.Start("cp", ["-a", from, to]);
-        copying.WaitForExit();
-        return to;
     }
 
     private void Work(Random random)

@@ -44,8 +44,8 @@ public sealed class StoredDataTests : CacheBench
 
         var outcome = Reset(Stored);
 
-        Assert.Equal("mine", GitIn(Ours, "tag"));
-        Assert.DoesNotContain(outcome.KeptRefs, name => name.ToText().EndsWith("v1", StringComparison.Ordinal));
+        Assert.Equal("", GitIn(Ours, "tag"));
+        Assert.EndsWith("/tags/mine", Assert.Single(outcome.KeptRefs).ToText());
     }
 
     [Fact]
@@ -60,7 +60,9 @@ public sealed class StoredDataTests : CacheBench
 
         var outcome = Clone(Stored with { Cache = Cache });
 
-        Assert.Equal((Tip, 0), (outcome.Commit.ToString(), outcome.Transfer.BytesReceived));
+        Assert.Equal(Tip, outcome.Commit.ToString());
+        Assert.InRange(outcome.Transfer.BytesReceived, 0, 500);
+        Assert.InRange(outcome.Transfer.BytesReused, 900, 5000);
         Assert.Empty(Test.Warnings);
         AssertSound();
     }

@@ -42,7 +42,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
     /// <summary>Makes the repository readable. It needs no network.</summary>
     public Repository MendFiles()
     {
-        new LayoutRepair(_damage).Run(configs.Load());
+        new LayoutRepair(_damage, _plan).Run(configs.Load());
         var objects = new ObjectFileRepair(_damage);
         var hasDamagedObjects = objects.CheckQuickly();
         var settings = LocalClone.OpenTrusted(Repository, configs, _plan.CommandConfig).Settings;

@@ -33,7 +33,7 @@ internal sealed class ShallowRepair(Damage damage)
         if (isDamaged || lost.Count > 0)
         {
             damage.DistrustHistory();
-            ShallowFile.Write(repository.CommonDirectory, [.. listed, .. lost]);
+            ShallowFile.Restore(repository.CommonDirectory, repository.Format, lost);
             damage.Report("The list of the commits at which the history ends was restored.");
         }
     }

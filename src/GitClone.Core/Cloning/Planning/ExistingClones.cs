@@ -138,7 +138,9 @@ internal sealed class ExistingClones(
             .Where(remote => remote.Url is not null).ToList();
         if (remotes is not [({ } firstName, { } first), ..])
         {
-            return (plan.Origin, null, TakeOver(plan, repository, "a repository without a remote"));
+            return repository.HasDamagedConfig && IsOwnSubmodule(plan, repository)
+                ? (plan.Origin, null, Kinship.SameUrl)
+                : (plan.Origin, null, TakeOver(plan, repository, "a repository without a remote"));
         }
 
         if (IsOwnSubmodule(plan, repository))

@@ -62,7 +62,8 @@ internal sealed record Destination(ClonePlan Plan, FolderState State, Repository
                 : new(plan, FolderState.Empty);
         }
 
-        if (repository.HasDamagedConfig && !plan.Options.Force)
+        // A submodule's superproject knows its URL.
+        if (repository.HasDamagedConfig && !plan.Options.Force && !isSubmodule)
         {
             throw HasDamagedConfig(repository);
         }

@@ -46,7 +46,7 @@ internal sealed class NestedNames(Repository superproject, ICloneObserver observ
     }
 
     private static string? WorkTreeOf(string gitDirectory) =>
-        Repository.TryOpen(gitDirectory)?.WorkTree is { } folder &&
+        PopulatedSubmodules.OpenDirectory(gitDirectory)?.WorkTree is { } folder &&
         GitFile.Read(Path.Join(folder, ".git")) is { } linked && RepositoryLayout.IsSameFolder(linked, gitDirectory)
             ? folder
             : null;

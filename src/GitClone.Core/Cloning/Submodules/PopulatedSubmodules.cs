@@ -10,7 +10,20 @@ internal static class PopulatedSubmodules
     /// <summary>The setting that names the folder of a former submodule whose repository is inside it.</summary>
     public const string PathSetting = "path";
 
-    public static Repository? Open(string folder) => Repository.TryOpen(Path.Join(folder, ".git"));
+    public static Repository? Open(string folder) => OpenDirectory(Path.Join(folder, ".git"));
+
+    /// <summary>Null also where its config can't be read. The submodule's own run mends that.</summary>
+    public static Repository? OpenDirectory(string gitDirectory)
+    {
+        try
+        {
+            return Repository.TryOpen(gitDirectory);
+        }
+        catch (CloneException error) when (error.Id == ErrorId.InvalidArgument)
+        {
+            return null;
+        }
+    }
 
     /// <summary>
     /// Those of the commit, and those that earlier commits had. git pull leaves the folder of a submodule that has
@@ -29,7 +42,7 @@ internal static class PopulatedSubmodules
     // The repositories below .git/modules that a folder of the work tree still points to.
     private static IEnumerable<Module> Linked(string directory, string name, string superproject)
     {
-        if (name.Length > 0 && Repository.TryOpen(directory) is { } repository)
+        if (name.Length > 0 && OpenDirectory(directory) is { } repository)
         {
             if (repository.WorkTree is not { } folder || GitFile.Read(Path.Join(folder, ".git")) is not { } linked ||
                 !RepositoryLayout.IsSameFolder(linked, directory))

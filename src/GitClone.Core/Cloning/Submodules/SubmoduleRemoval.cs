@@ -90,7 +90,8 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
     public List<ByteString> DropStaleIndex(Module module, string gitDirectory)
     {
         var folder = module.FolderIn(plan.Path);
-        if (!FolderClaim.IsAbsentOrEmpty(folder) || Repository.TryOpen(gitDirectory) is not { } repository ||
+        if (!FolderClaim.IsAbsentOrEmpty(folder) ||
+            PopulatedSubmodules.OpenDirectory(gitDirectory) is not { } repository ||
             !RepositoryLayout.HasIndex(repository) || RepositoryLayout.ReadHead(repository).Id.IsZero)
         {
             return [];

@@ -113,7 +113,8 @@ internal sealed class SubmoduleUrls(SubmoduleList list, ConfigEdits config)
     // 'git remote set-url' inside the submodule overrides the URL too.
     private string? OwnOverride(Module module, string? configured, string url)
     {
-        var repository = _isFresh ? null : Repository.TryOpen(module.GitDirectoryIn(list.Clone.Repository));
+        var directory = module.GitDirectoryIn(list.Clone.Repository);
+        var repository = _isFresh ? null : PopulatedSubmodules.OpenDirectory(directory);
         var own = repository is not null && RepositoryLayout.DefaultRemote(repository) is { } remote
             ? repository.Config.Get($"remote.{remote}.url")
             : null;

@@ -16,7 +16,7 @@ internal sealed class LfsCheck(string commonDirectory, GitConfig settings, Opera
     /// <param name="count">How many files there are.</param>
     public List<Problem> HashStored(out int count)
     {
-        var files = ListStored();
+        List<string> files = [.. ListStored(_cache), .. ListStored(_cache.Kept())];
         var isSound = new bool[files.Count];
         var taken = -1;
         operation.Workers.Spread(files.Count, TakeTurns, operation.Cancellation);
@@ -48,7 +48,7 @@ internal sealed class LfsCheck(string commonDirectory, GitConfig settings, Opera
             return [];
         }
 
-        List<LfsCache> alternates = [.. _cache.Alternates()];
+        List<LfsCache> alternates = [_cache.Kept(), .. _cache.Alternates()];
         return
         [
             .. history.FindPointers()
@@ -61,7 +61,7 @@ internal sealed class LfsCheck(string commonDirectory, GitConfig settings, Opera
         ];
     }
 
-    private List<string> ListStored()
+    private static List<string> ListStored(LfsCache cache)
     {
         var options = new EnumerationOptions
         {
@@ -70,11 +70,13 @@ internal sealed class LfsCheck(string commonDirectory, GitConfig settings, Opera
             IgnoreInaccessible = false,
             AttributesToSkip = FileAttributes.None,
         };
-        var all = Directory.Exists(_cache.Location) ? Directory.GetFiles(_cache.Location, "*", options) : [];
+        var all = Directory.Exists(cache.Location) ? Directory.GetFiles(cache.Location, "*", options) : [];
         return
         [
             .. all.Where(path => Path.GetFileName(path) is var oid && LfsPointer.IsOid(oid) &&
-                path == _cache.PathOf(new LfsPointer(oid, 0))).Order(StringComparer.Ordinal),
+                Path.GetFullPath(path) == Path.GetFullPath(cache.PathOf(new LfsPointer(oid, 0))))
+                .Select(path => Path.GetFullPath(path))
+                .Order(StringComparer.Ordinal),
         ];
     }
 
@@ -83,7 +85,10 @@ internal sealed class LfsCheck(string commonDirectory, GitConfig settings, Opera
         try
         {
             var pointer = new LfsPointer(Path.GetFileName(path), PlainFile.LengthOf(path));
-            return pointer.Size == 0 ? _cache.IsContentOf(pointer, Stream.Null) : _cache.Has(pointer);
+            using var content = pointer.Size == 0
+                ? Stream.Null
+                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+            return _cache.IsContentOf(pointer, content);
         }
         catch (Exception error) when (Problem.IsDamage(error))
         {

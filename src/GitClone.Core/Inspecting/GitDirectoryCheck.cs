@@ -14,6 +14,8 @@ namespace GitClone.Core.Inspecting;
 /// </summary>
 internal sealed class GitDirectoryCheck
 {
+    private static readonly string[] Switches = ["core.bare", "core.filemode", "core.symlinks", "core.ignorecase"];
+
     public GitDirectoryCheck(string gitDirectory, ConfigLoader configs)
     {
         CommonDirectory = GitFile.ReadPath(Path.Join(gitDirectory, "commondir")) ?? gitDirectory;
@@ -61,6 +63,8 @@ internal sealed class GitDirectoryCheck
                 return null;
             }
 
+            // git refuses to work where one of these is no boolean, and reading it throws here too.
+            Array.ForEach(Switches, key => own.GetBool(key));
             var format = RepositoryFormat.Read(own, CommonDirectory);
             Settings = configs.Load(new ConfigScope(CommonDirectory, own.Entries, null));
             var remotes = Settings.Subsections("remote");

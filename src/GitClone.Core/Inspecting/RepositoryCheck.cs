@@ -57,7 +57,7 @@ internal sealed class RepositoryCheck
         // Refs are read before objects, so that a fetch meanwhile can't add a ref whose objects were not seen.
         var refs = new RefCheck(_layout.CommonDirectory, _layout.Format);
         var staged = RefCheck.GitDirectories(_layout.CommonDirectory).ToDictionary(IndexFile.PathIn, ReadIndex);
-        var directories = Alternates.Expand([_layout.ObjectsDirectory]);
+        var directories = Alternates.Expand([_layout.ObjectsDirectory]).FindAll(Directory.Exists);
         var files = ObjectFileCheck.Run(directories, _layout.Format.Objects, _layout.Shallow, _operation);
         using var objects = new SoundObjects(files, _operation.Cancellation);
         var history = new HistoryCheck(files, objects, _layout.Shallow, _layout.IsPartial, _operation)

@@ -31,7 +31,8 @@ internal sealed class StateReader(ConfigLoader configs, Operation operation)
                 : StateFolder.HasOptionsIn(gitDirectory) ? OfBarelyBegun(folder, gitDirectory)
                 : throw Damaged();
         }
-        catch (CloneException error) when (error.Id == ErrorId.CorruptData || error is DamagedIndexException)
+        catch (Exception error)
+            when (error is CloneException { Id: ErrorId.CorruptData } or DamagedIndexException or PathTooLongException)
         {
             // The engine's own message would blame the source of a download.
             throw Damaged();

@@ -216,6 +216,19 @@ public sealed class CloneCheckTests : IDisposable
     }
 
     [Fact]
+    public void The_LFS_content_of_saved_work_is_hashed_too()
+    {
+        _rig.CreateOrigin("clone");
+        var oid = Convert.ToHexString(SHA256.HashData("saved"u8)).ToLowerInvariant();
+        var file = _rig.Write($"clone/.git/lfs/kept/objects/{oid[..2]}/{oid[2..4]}/{oid}", "saved");
+        Assert.Empty(_rig.Check().Problems);
+
+        FlipBit(file);
+
+        Assert.Equal(file, Assert.Single(_rig.Check().Problems).File);
+    }
+
+    [Fact]
     public void Stopping_ends_the_check()
     {
         _rig.CreateOrigin();

@@ -47,6 +47,9 @@ internal sealed class TrackedPaths
     /// <summary>Whether the index has an entry of exactly this name.</summary>
     public bool HasEntry(ByteString path) => _entries.Contains(path);
 
+    /// <summary>It has that entry, and no folder whose name counts as the same.</summary>
+    public bool HasOnlyEntry(ByteString path) => HasEntry(path) && !(Folds && HasFolder(path));
+
     public bool HasFile(ByteString path) => Has(_entries, ref _foldedEntries, path);
 
     public bool HasSubmodule(ByteString path) => Has(_submodules, ref _foldedSubmodules, path);

@@ -68,7 +68,7 @@ internal sealed class UntrackedPaths : IDisposable
             var path = new ByteString([.. place.Prefix.Span, .. name]);
 
             // A folder in the place of a tracked file is never listed itself, so it matters only if its files are.
-            if ((_tracked.HasEntry(path) && !_listsAll) || _tracked.IsDotGit(name))
+            if ((_tracked.HasOnlyEntry(path) && !_listsAll) || _tracked.IsDotGit(name))
             {
                 continue;
             }

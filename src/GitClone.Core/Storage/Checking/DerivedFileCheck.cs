@@ -89,8 +89,9 @@ internal static class DerivedFileCheck
         List<string> paths = File.Exists(single) ? [single] : [];
         if (File.Exists(chain))
         {
-            var lines = new ByteString(PlainFile.Read(chain)).ToString().TrimEnd('\n').Split('\n');
-            paths.AddRange(Array.TrueForAll(lines, line => ObjectId.TryParse(line, out _))
+            var text = new ByteString(PlainFile.Read(chain)).ToString();
+            var lines = text.TrimEnd('\n').Split('\n');
+            paths.AddRange(text.EndsWith('\n') && Array.TrueForAll(lines, line => ObjectId.TryParse(line, out _))
                 ? lines.Select(line => Path.Join(Path.GetDirectoryName(chain), nameOf(line)))
                 : [chain]);
         }

@@ -11,6 +11,9 @@ namespace GitClone.Core.Storage.Checking;
 /// </summary>
 internal sealed class RefCheck
 {
+    private static readonly string[] RootRefs =
+        ["ORIG_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "REBASE_HEAD", "BISECT_HEAD", "AUTO_MERGE"];
+
     private readonly string _common;
     private readonly ObjectFormat _format;
     private readonly bool _isReftable;
@@ -53,11 +56,24 @@ internal sealed class RefCheck
             refs = SortedRefs.Merge(ReadPacked(), refs);
         }
 
+        CheckRootRefs(gitDirectory);
         var head = LooseRef.Read(folder.PathOf(RefName.Head), RefName.Head) ?? new RefEntry(RefName.Head, default);
         refs = SortedRefs.Merge([head], refs);
         var logs = new ReflogFiles(new RefFolder(gitDirectory, gitDirectory, "logs"), _format);
         NoteLogs(logs.List().SelectMany(log => logs.Read(log.Name)), refs, prefix);
         return refs;
+    }
+
+    // These keep no object alive, so only their form is checked.
+    private void CheckRootRefs(string gitDirectory)
+    {
+        foreach (var path in RootRefs.Select(name => Path.Join(gitDirectory, name)))
+        {
+            if (LooseRef.Read(path, default) is { Target: null, Id: var id } && (id.IsZero || id.Format != _format))
+            {
+                Problems.Add(Problem.InFile(ProblemKind.Ref, path, "holds no valid object id"));
+            }
+        }
     }
 
     private IReadOnlyList<RefEntry> ReadPacked()

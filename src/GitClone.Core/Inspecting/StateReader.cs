@@ -92,7 +92,7 @@ internal sealed class StateReader(ConfigLoader configs, Operation operation)
         };
     }
 
-    private WorkTreeStatus ReadStatus(LocalClone clone, ObjectId? head, IObjectSource objects)
+    private WorkTreeStatus ReadStatus(LocalClone clone, ObjectId? head, ObjectStore objects)
     {
         var repository = clone.Repository;
         var isPartial = clone.Own.Get($"remote.{clone.RemoteName}.partialclonefilter") is not null;

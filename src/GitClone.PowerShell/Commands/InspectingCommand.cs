@@ -32,8 +32,8 @@ public abstract class InspectingCommand : ModuleCommand
     {
         if (!IsBound(nameof(Path)) && !IsBound(nameof(LiteralPath)) && !MyInvocation.ExpectingInput)
         {
-            var around = Recurse ? null : CloneFolders.Around(run.Paths.Location);
-            Take(run, around ?? run.Paths.Location, isListed: false);
+            var here = run.Paths.Location;
+            run.Attempt(null, _ => Take(run, Recurse ? here : CloneFolders.Around(here) ?? here, isListed: false));
         }
 
         foreach (var (folder, _, isMatch) in Arguments.Expand(run, NoClone))

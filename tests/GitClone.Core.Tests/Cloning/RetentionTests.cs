@@ -36,6 +36,19 @@ public sealed class RetentionTests : RetentionBench
     }
 
     [Fact]
+    public void A_commit_that_was_dropped_can_be_fetched_again_with_more_history()
+    {
+        string[] commits = [Push(), Push(), Push()];
+        Array.ForEach(commits, commit => Reset(Rolling with { Revision = commit }));
+        Assert.DoesNotContain(commits[0], Stored());
+
+        Reset(Rolling with { Revision = commits[0], Depth = 3 });
+
+        Assert.Equal("3", GitIn(Ours, "rev-list", "--count", "HEAD"));
+        AssertSound();
+    }
+
+    [Fact]
     public void Kept_refs_expire_by_their_names_and_the_result_shows_it()
     {
         Clone(With("--mirror"));

@@ -170,7 +170,6 @@ public sealed class RetentionTests : RetentionBench
     [InlineData("refs/heads/other.lock", "")]
     [InlineData("gc.pid", "1 another-host")]
     [InlineData("objects/pack/tmp_pack_abc", "")]
-    [InlineData("refs/heads/broken", "\0\0\0\0")]
     [InlineData("worktrees/other/index", "damaged")]
     [InlineData("worktrees/other/HEAD", "")]
     [InlineData("worktrees/other/HEAD", "1111111111111111111111111111111111111111\n")]
@@ -190,6 +189,30 @@ public sealed class RetentionTests : RetentionBench
         Assert.Equal(stored, Stored());
         Assert.Equal(reflog, Read(".git/logs/HEAD"));
         Assert.Contains(outcome.Refs, entry => entry.Name.StartsWith("refs/kept/"u8));
+    }
+
+    [Fact]
+    public void The_commits_of_a_damaged_ref_stay_for_a_while()
+    {
+        Reset(Rolling);
+        var mine = Dangling("mine");
+        Write(".git/refs/heads/mine", "\0\0\0\0");
+        Age();
+
+        AssertFails(ErrorId.CorruptData, () => Reset(Rolling));
+        RollOn();
+        Assert.Contains(mine, Stored());
+        AssertWarned("gitclone-damaged");
+
+        var aside = Path.Join(GitDirectory, "gitclone-damaged");
+        foreach (var folder in Directory.GetDirectories(aside, "*", SearchOption.AllDirectories).Append(aside))
+        {
+            Directory.SetLastWriteTimeUtc(folder, DateTime.UtcNow.AddDays(-15));
+        }
+
+        Reset(Rolling);
+        Assert.DoesNotContain(mine, Stored());
+        Assert.NotEmpty(Directory.GetFiles(aside, "*", SearchOption.AllDirectories));
     }
 
     [Theory]

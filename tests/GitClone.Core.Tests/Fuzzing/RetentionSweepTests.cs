@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GitClone.Core.Cloning;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Tests.Cloning;
@@ -75,7 +74,7 @@ public sealed class RetentionSweepTests : RetentionBench
 
         Age();
         List<string> copies = [];
-        DiskChanges.Listener.Value = _ => copies.Add(Copy(live, Test.Scratch.PathOf($"point{copies.Count}")));
+        DiskChanges.Listener.Value = _ => copies.Add(Copy(live, $"point{copies.Count}"));
         Reset(Rolling);
         DiskChanges.Listener.Value = null;
         var (stored, refs, shallow) = (Stored(), GitIn(Ours, "for-each-ref"), Read(".git/shallow"));
@@ -86,7 +85,7 @@ public sealed class RetentionSweepTests : RetentionBench
         Assert.All(FuzzTest.IsLongRun ? points : points[..SampleSize], point =>
         {
             NativeFiles.DeleteTree(live);
-            Copy(point, live);
+            Copy(point, "ours");
             AssertNoDamage();
 
             Reset(Rolling);
@@ -133,14 +132,6 @@ public sealed class RetentionSweepTests : RetentionBench
 
         Assert.Equal($"{await writer + 1}", GitIn(other, "rev-list", "--count", "HEAD"));
         AssertNoDamage();
-    }
-
-    // cp reads the lock files that .NET would refuse to open, and keeps times.
-    private static string Copy(string from, string to)
-    {
-        using var copying = Process.Start("cp", ["-a", from, to]);
-        copying.WaitForExit();
-        return to;
     }
 
     private void Work(Random random)

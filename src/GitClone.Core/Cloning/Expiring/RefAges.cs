@@ -40,7 +40,11 @@ internal sealed class RefAges(
 
         var isAway = RepositoryLayout.GitDirectories(clone.Repository)
             .Any(directory => Array.Exists(SignsOfAbsence, sign => Path.Exists(Path.Join(directory, sign))));
-        expired.RemoveAll(entry => isAway && entry.Name.StartsWith(RefName.Branches));
+        if (isAway || plan.Options.FetchOnly)
+        {
+            expired.RemoveAll(entry => entry.Name.StartsWith(RefName.Branches));
+        }
+
         return new Expiry(SortedRefs.From(expired), cutoff, elsewhere);
     }
 

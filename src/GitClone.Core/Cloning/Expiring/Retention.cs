@@ -38,9 +38,14 @@ internal sealed class Retention(
         try
         {
             OtherWriters.EnsureNone(_repository);
+            if (WaitsAfterDamage(days))
+            {
+                return outcome;
+            }
+
             var record = RetentionRecord.Read(_repository.GitDirectory);
             var ages = new RefAges(plan, clone, start, record.Uses, _now);
-            expiry = ages.Judge(_now - (days * SecondsPerDay), outcome.KeptRefs);
+            expiry = ages.Judge(_now - (days * SecondsPerDay), [.. outcome.KeptRefs, .. state.ReadMove()?.Kept ?? []]);
 
             // The record comes first, since it replaces what expiring reflog entries say about branches.
             record = record with { Uses = ages.Uses };
@@ -57,6 +62,32 @@ internal sealed class Retention(
         }
 
         return Corrected(outcome, expiry?.Refs ?? []);
+    }
+
+    // A ref or an index that was set aside may have been the only name of some work, which the user can still find.
+    private bool WaitsAfterDamage(int days)
+    {
+        if (state.IsMarked(Marker.HistoryInDoubt))
+        {
+            operation.Observer.Warning(
+                "-RetentionDays drops nothing while some history is lost. Restore or delete the refs that name it.");
+            return true;
+        }
+
+        var aside = new DirectoryInfo(new DamagedFiles(_repository.CommonDirectory).Location);
+        var wait = Math.Max(days, OwnFiles.GracePeriod.Days);
+        var files = aside.Exists ? aside.GetFiles("*", SearchOption.AllDirectories) : [];
+
+        // A file that was moved keeps its time, so that of its folder tells when it came.
+        if (Array.Exists(files, file => (DateTime.UtcNow - file.Directory!.LastWriteTimeUtc).TotalDays < wait))
+        {
+            operation.Observer.Warning(
+                $"-RetentionDays drops nothing for {wait} days after damaged files were moved to '{aside.FullName}'. " +
+                "If you miss no work, delete that folder.");
+            return true;
+        }
+
+        return false;
     }
 
     private void Drop(Expiry expiry, RetentionRecord record)

@@ -74,7 +74,7 @@ public sealed class RetentionSweepTests : RetentionBench
 
         Age();
         List<string> copies = [];
-        DiskChanges.Listener.Value = _ => copies.Add(Copy(live, Test.Scratch.PathOf($"point{copies.Count}")));
+        DiskChanges.Listener.Value = _ => copies.Add(Copy(live, $"point{copies.Count}"));
         Reset(Rolling);
         DiskChanges.Listener.Value = null;
         var (stored, refs, shallow) = (Stored(), GitIn(Ours, "for-each-ref"), Read(".git/shallow"));
@@ -85,7 +85,7 @@ public sealed class RetentionSweepTests : RetentionBench
         Assert.All(FuzzTest.IsLongRun ? points : points[..SampleSize], point =>
         {
             NativeFiles.DeleteTree(live);
-            Copy(point, live);
+            Copy(point, "ours");
             AssertNoDamage();
 
             Reset(Rolling);

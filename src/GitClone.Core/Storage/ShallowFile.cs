@@ -27,6 +27,28 @@ internal static class ShallowFile
         return [.. ids.OfType<ObjectId>()];
     }
 
+    /// <summary>Removes the entries of commits that the repository no longer has.</summary>
+    public static void RemoveAbsent(string gitDirectory, ObjectStore objects)
+    {
+        if (Read(gitDirectory).All(id => objects.Contains(id)))
+        {
+            return;
+        }
+
+        // git may have fetched since, so both are read again under its lock.
+        using var file = LockFile.Acquire(PathIn(gitDirectory));
+        objects.Refresh();
+        var present = Read(gitDirectory).Where(id => objects.Contains(id)).Select(id => $"{id}\n");
+        if (string.Concat(present.Order(StringComparer.Ordinal)) is [_, ..] text)
+        {
+            file.Commit(ByteString.FromText(text).Span, flushToDisk: true);
+        }
+        else
+        {
+            NativeFiles.DeleteFile(PathIn(gitDirectory));
+        }
+    }
+
     public static void Write(string gitDirectory, IReadOnlyCollection<ObjectId> commits)
     {
         var path = PathIn(gitDirectory);
@@ -36,7 +58,9 @@ internal static class ShallowFile
         }
 
         using var file = LockFile.Acquire(path);
-        DeleteCommitGraph(gitDirectory);
+
+        // git does not rewrite the graph of a shallow repository, so 'git gc' would prune commits that it still lists.
+        CommitGraphFiles.Delete(gitDirectory);
         if (commits.Count == 0)
         {
             NativeFiles.DeleteFile(path);
@@ -45,16 +69,6 @@ internal static class ShallowFile
 
         var lines = commits.Select(id => $"{id}\n").Order(StringComparer.Ordinal);
         file.Commit(ByteString.FromText(string.Concat(lines)).Span);
-    }
-
-    // git does not rewrite the graph of a shallow repository, so 'git gc' would prune commits that it still lists.
-    // The list of a split graph's files goes before those files.
-    private static void DeleteCommitGraph(string gitDirectory)
-    {
-        var info = Path.Join(gitDirectory, "objects", "info");
-        NativeFiles.DeleteTree(Path.Join(info, "commit-graph"));
-        NativeFiles.DeleteTree(Path.Join(info, "commit-graphs", "commit-graph-chain"));
-        NativeFiles.DeleteTree(Path.Join(info, "commit-graphs"));
     }
 
     private static string PathIn(string gitDirectory) => Path.Combine(gitDirectory, "shallow");

@@ -42,7 +42,8 @@ internal sealed record Remedies(string? Reset, string? ResetWithOptions)
             "Choose another -Path or -Layout.",
         Remedy.SayWhatToDoIfExists when ChoosesFolders =>
             "Choose another -Path, or for a clone of the same repository use -IfExists Skip, Update or Reset.",
-        Remedy.ChooseAnotherFolder or Remedy.TakeOver or Remedy.SayWhatToDoIfExists => "Name the top folder of a clone.",
+        Remedy.ChooseAnotherFolder or Remedy.TakeOver or Remedy.SayWhatToDoIfExists =>
+            "Name the top folder of a clone.",
         _ => null,
     };
 

@@ -16,7 +16,7 @@ internal sealed record FetchedSelection(Advertisement Server, RefSelection Selec
 }
 
 /// <summary>All that a run will write, apart from files and submodules, as plain data.</summary>
-/// <param name="Move">Where HEAD goes with the files, once the transactions are committed. It may stay in place.</param>
+/// <param name="Move">Where HEAD goes with the files, once the transactions are committed. It may stay.</param>
 internal sealed record ChangeSet(HeadMove Move, ConfigEdits Config)
 {
     /// <summary>What becomes of each ref that exists and differs from the remote's.</summary>

@@ -10,7 +10,7 @@ using GitClone.Core.Storage.Refs;
 
 namespace GitClone.Core.Cloning.Preparing;
 
-/// <summary>Finds out what a move of HEAD does to the index and the files, and whether anything is in its way.</summary>
+/// <summary>Finds out what a move of HEAD does to the index and the files, and what is in its way.</summary>
 internal sealed class MovePlanner(
     Target target, StateFolder state, CheckoutSetup checkout, SubmoduleRemoval removal, Operation operation)
 {

@@ -65,9 +65,16 @@ Describe 'The recipe for' {
             $null = Invoke-Recipe 'A build agent''s workspace'
 
             Get-Content workspace/lib.c | Should -Be $build[1]
-            Invoke-Git workspace status --porcelain --ignored | Should -BeNullOrEmpty
+            Invoke-Git workspace status --porcelain --ignored -- ':!node_modules' | Should -BeNullOrEmpty
+            $null = New-Item -Force workspace/node_modules/package, workspace/.git/MERGE_HEAD
             Set-Content workspace/lib.c, workspace/output.o 'left by the build'
+            Invoke-Git workspace rev-parse HEAD | Set-Content workspace/.git/MERGE_HEAD
         }
+
+        Set-Content workspace/.git/HEAD, workspace/.git/index.lock ''
+        $null = Invoke-Recipe 'A build agent''s workspace'
+
+        Invoke-Git workspace status --porcelain --ignored | Should -Be '?? node_modules/'
     }
 
     It 'a backup still has a commit that a force-push removed, on later nights too' {

@@ -14,11 +14,11 @@ BeforeDiscovery {
                 String = 'Path Branch Origin Revision Ref Filter BundleUri Template SeparateGitDir UploadPack
                     DestinationRoot Cache'
                 'String[]' = 'Url ShallowExclude SparsePath SubmodulePath Reference ReferenceIfAble Seed ServerOption
-                    UnknownArguments'
+                    CleanExclude UnknownArguments'
                 SwitchParameter = 'SingleBranch NoTags RejectShallow Bare Mirror NoCheckout Sparse AlsoFilterSubmodules
                     RecurseSubmodules ShallowSubmodules RemoteSubmodules Local NoHardlinks Shared Dissociate SkipLfs
-                    Clean KeepReplacedRefs WhatIf Confirm'
-                Int32 = 'Depth Jobs ThrottleLimit'; DateTimeOffset = 'ShallowSince'; 'Object[]' = 'Config'
+                    Clean Force Repair KeepReplacedRefs WhatIf Confirm'
+                Int32 = 'Depth Jobs ThrottleLimit RetentionDays'; DateTimeOffset = 'ShallowSince'; 'Object[]' = 'Config'
                 RefFormat = 'RefFormat'; AddressFamily = 'AddressFamily'; Layout = 'Layout'; IfExists = 'IfExists'
                 PSObject = 'InputObject'
             }
@@ -31,9 +31,10 @@ BeforeDiscovery {
         @{
             Name       = 'Update-GitClone'
             Parameters = $connection, @{
-                'String[]' = 'Path LiteralPath'; Int32 = 'ThrottleLimit'
+                'String[]' = 'Path LiteralPath CleanExclude'; Int32 = 'ThrottleLimit RetentionDays'
                 String = 'Cache'
-                SwitchParameter = 'Reset Clean KeepReplacedRefs RecurseSubmodules SkipLfs WhatIf Confirm'
+                SwitchParameter = 'Reset Clean Force Repair FetchOnly KeepReplacedRefs RecurseSubmodules SkipLfs WhatIf
+                    Confirm'
             }
         }
         @{
@@ -93,7 +94,7 @@ Describe 'The public surface' {
         @{
             Type    = 'CloneResult'
             Members = 'Url Path GitDirectory Status Branch Commit IsBare IsShallow Filter ObjectFormat Duration Refs
-                Checkout Submodules Transfer PreviousCommit Changes KeptRefs'
+                Checkout Submodules Transfer PreviousCommit Changes KeptRefs Repairs'
         }
         @{
             Type    = 'UrlInfo'

@@ -105,7 +105,8 @@ public sealed class LayerTests
     [Fact]
     public void Only_OpenRepository_needs_libgit2() => Assert.Equal(
         ["LibGit2Repository"],
-        EngineTypes.Where(type => UsedBy(type).Any(used => used.Namespace == "LibGit2Sharp")).Select(type => type.Name));
+        EngineTypes.Where(type => UsedBy(type).Any(used => used.Namespace == "LibGit2Sharp"))
+            .Select(type => type.Name));
 
     [Fact]
     public void Inspecting_reaches_no_transport_and_no_writer()
@@ -142,7 +143,9 @@ public sealed class LayerTests
         .Where(type => type.Namespace == $"GitClone.Core.{folder}")
         .SelectMany(type => type.GetMembers(Declared).OfType<MethodBase>());
 
-    /// <summary>Follows calls through the engine. Objects and the remote's commits are read through interfaces.</summary>
+    /// <summary>
+    /// Follows calls through the engine. Objects and the remote's commits are read through interfaces.
+    /// </summary>
     private static List<string> SystemCallsFrom(IEnumerable<MethodBase> roots, Predicate<MethodBase>? isSought = null)
     {
         var paths = roots.ToDictionary(method => method, method => $"{method.DeclaringType!.Name}.{method.Name}");

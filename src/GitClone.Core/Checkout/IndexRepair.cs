@@ -14,7 +14,9 @@ namespace GitClone.Core.Checkout;
 /// <param name="options">The commit is HEAD's, and zero where that is unborn.</param>
 internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects, Operation operation)
 {
-    /// <summary>Stores the blobs and trees that the index names and the repository lacks, where the files give them.</summary>
+    /// <summary>
+    /// Stores the blobs and trees that the index names and the repository lacks, where the files give them.
+    /// </summary>
     /// <returns>How many it has stored.</returns>
     public int RestoreObjects(string objectsDirectory)
     {

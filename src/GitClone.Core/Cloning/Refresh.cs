@@ -6,6 +6,7 @@ using GitClone.Core.Cloning.Planning;
 using GitClone.Core.Cloning.Preparing;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Cloning.Submodules;
+using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Fetching.Seeding;
 using GitClone.Core.Storage;
@@ -137,58 +138,77 @@ internal sealed class Refresh : IPreparedRun
 
     private void Prepare()
     {
-        var (plan, services, operation) = (_destination.Plan, _services, _operation);
+        var (plan, configs) = (_destination.Plan, _services.Configs);
         var destination = _destination with { Repository = Healer.MendFiles() };
-        var clone = RepositorySetup.Reopen(destination, _claim.State, services.Configs);
+        var clone = RepositorySetup.Reopen(destination, _claim.State, configs);
         Target target = plan.ResetsToOptions
             ? new OptionsTarget(
-                plan, clone.Own, SeedChoice.LocalSource(plan, services.Configs.Load(), operation.Host) is not null)
+                plan, clone.Own, SeedChoice.LocalSource(plan, configs.Load(), _operation.Host) is not null)
             : new ConfigTarget(plan, clone.Own);
-        var resets = target.LocalWork == LocalWorkRule.Reset;
-        _remote ??= services.Connect(plan, clone.Settings, operation);
+        _remote ??= _services.Connect(plan, SettingsToConnect(clone), _operation);
         Healer.MendContent(target, clone, _remote, _seeds);
-        new KeptLfsContent(clone, operation.Cancellation).PutBack(operation.Observer);
-        _steps = new CloneSteps(destination, target, clone, _claim.State, _remote, services, operation, _steps);
+        new KeptLfsContent(clone, _operation.Cancellation).PutBack(_operation.Observer);
+
+        _steps = new CloneSteps(destination, target, clone, _claim.State, _remote, _services, _operation, _steps);
         _steps.Distrust(Healer.LostTips);
-        if (plan.Options.FetchOnly)
-        {
-            var selector = new FetchOnlySelector(plan, target.SelectorFor(_steps.Snapshot), _steps.Snapshot);
-            var fetched = _steps.Fetch(new RefListing(selector, _remote), _seeds);
-            _prepared = _steps.Preparer.PrepareFetchOnly(_steps.Decide(fetched), clone);
-            _remote.Close();
-            return;
-        }
-
-        // What an earlier run left must not keep new history from arriving, and a reset gets past it anyway.
-        CloneException? unfinished = null;
-        try
-        {
-            _steps.FinishDueCheckout();
-            _steps.FinishPendingMove();
-        }
-        catch (CloneException error) when (Healer.HasCheckedEveryObject || !Healer.MayBeDamage(error))
-        {
-            unfinished = resets ? null : error;
-        }
-
-        var listing = new RefListing(target.SelectorFor(_steps.Snapshot), _remote);
-        if (resets && !plan.Options.Bare)
-        {
-            if (!plan.Options.Force)
-            {
-                RepositoryLayout.EnsureAtRest(clone.Repository);
-                WorkTreeSummary.EnsureMerged(clone.Repository);
-            }
-
-            Reconciler.EnsureResettable(listing.Selection, _steps.Snapshot);
-        }
-
-        var change = _steps.Decide(_steps.Fetch(listing, _seeds));
-        unfinished ??= Healer.LostTips.Contains(_steps.Snapshot.Head.Id) && !plan.Options.Bare ? Healer.FindLoss() : null;
-        _prepared = _steps.Preparer.PrepareMove(change with { Obstacle = unfinished ?? change.Obstacle }, clone);
+        _prepared = plan.Options.FetchOnly
+            ? _steps.Preparer.PrepareFetchOnly(DecideFetchOnly(_steps, target), clone)
+            : _steps.Preparer.PrepareMove(DecideMove(_steps, target, clone.Repository), clone);
 
         // Many submodules may wait like this, and over SSH each connection is a process.
         _remote.Close();
+    }
+
+    private GitConfig SettingsToConnect(LocalClone clone)
+    {
+        var edits = new ConfigEdits(clone.Own);
+        new CloneConfig(_destination.Plan, edits).ForgetOtherRemote();
+        return edits.Edits.Any()
+            ? clone.With(edits.Result, RepositoryLayout.CurrentBranch(clone.Repository)).Settings
+            : clone.Settings;
+    }
+
+    private ChangeSet DecideFetchOnly(CloneSteps steps, Target target)
+    {
+        var selector = new FetchOnlySelector(target.Plan, target.SelectorFor(steps.Snapshot), steps.Snapshot);
+        return steps.Decide(steps.Fetch(new RefListing(selector, _remote!), _seeds));
+    }
+
+    private ChangeSet DecideMove(CloneSteps steps, Target target, Repository repository)
+    {
+        var (options, resets) = (target.Plan.Options, target.LocalWork == LocalWorkRule.Reset);
+
+        // What an earlier run left must not keep new history from arriving, and a reset gets past it anyway.
+        CloneException? obstacle = null;
+        try
+        {
+            steps.FinishDueCheckout();
+            steps.FinishPendingMove();
+        }
+        catch (CloneException error) when (Healer.HasCheckedEveryObject || !Healer.MayBeDamage(error))
+        {
+            obstacle = resets ? null : error;
+        }
+
+        var listing = new RefListing(target.SelectorFor(steps.Snapshot), _remote!);
+        if (resets && !options.Bare)
+        {
+            if (!options.Force)
+            {
+                RepositoryLayout.EnsureAtRest(repository);
+                WorkTreeSummary.EnsureMerged(repository);
+            }
+
+            Reconciler.EnsureResettable(listing.Selection, steps.Snapshot);
+        }
+
+        var change = steps.Decide(steps.Fetch(listing, _seeds));
+        if (!options.Bare && Healer.LostTips.Contains(steps.Snapshot.Head.Id))
+        {
+            obstacle ??= Healer.FindLoss();
+        }
+
+        return change with { Obstacle = obstacle ?? change.Obstacle };
     }
 
     // After a failure of the file system, locks may be left. The state folder then tells the next run to look.

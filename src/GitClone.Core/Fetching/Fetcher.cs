@@ -349,7 +349,8 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
             // A server may allow filters and yet refuse objects by id. git fails there; we take the whole commit.
             // The commit counts as shallow during that fetch only, so that its parents are not expected.
             _quarantine.Boundary.Add([spec.Commit]);
-            FetchWithinBoundary(spec with { Tips = [spec.Commit], Limit = new HistoryLimit(1, null, null), Filter = null });
+            FetchWithinBoundary(
+                spec with { Tips = [spec.Commit], Limit = new HistoryLimit(1, null, null), Filter = null });
             _operation.Observer.Warning(
                 "The server gives out no object by id, so all files of the commit were fetched. " +
                 "git will not be able to fetch those of other commits.");

@@ -78,7 +78,8 @@ internal sealed record DamagedConfig(byte[] Lines, RepositoryFormat Format, bool
         var (key, value) = config.Entries is [.., var last] ? last : new ConfigEntry("", null);
         return TryParse(CompleteLines(content)) is not { } earlier || !HasUrl(earlier) ||
             value is null or "t" or "tr" or "tru" or "f" or "fa" or "fal" or "fals" ||
-            (key.EndsWith(".fetch", StringComparison.Ordinal) && value.AsSpan().Count('*') != 2 && value is ['+', ..]) ||
+            (key.EndsWith(".fetch", StringComparison.Ordinal) && value.AsSpan().Count('*') != 2 &&
+                value is ['+', ..]) ||
             (key.EndsWith(".partialclonefilter", StringComparison.Ordinal) && value is not "blob:none");
     }
 
@@ -87,7 +88,8 @@ internal sealed record DamagedConfig(byte[] Lines, RepositoryFormat Format, bool
         var packs = Path.Join(objects, "pack");
         var names = Directory.Exists(packs) ? Directory.EnumerateFiles(packs, "pack-*") : [];
         var ids = names.Select(path =>
-            ObjectId.TryParse(Path.GetFileNameWithoutExtension(path)["pack-".Length..], out var id) ? id : (ObjectId?)null);
+            ObjectId.TryParse(Path.GetFileNameWithoutExtension(path)["pack-".Length..], out var id)
+                ? id : (ObjectId?)null);
         return ids.Concat(LooseObjects.Files(objects).Select(file => file.Id)).FirstOrDefault(id => id is not null)
             ?.Format ?? ObjectFormat.Sha1;
     }

@@ -15,7 +15,8 @@ internal sealed class DamagedFiles(string commonDirectory)
     public string Location { get; } = Path.Join(commonDirectory, Name);
 
     /// <summary>The packs whose whole objects have not been taken out yet.</summary>
-    public string[] UnreadPacks() => Directory.Exists(Location) ? Directory.GetFiles(Location, "*" + UnreadExtension) : [];
+    public string[] UnreadPacks() =>
+        Directory.Exists(Location) ? Directory.GetFiles(Location, "*" + UnreadExtension) : [];
 
     /// <returns>Its new path.</returns>
     public string Move(string path) => MoveAs(path, Path.GetFileName(path));

@@ -56,7 +56,9 @@ internal sealed class Repository
 
     public IRefStore Refs { get; }
 
-    /// <summary>Its config or config.worktree is damaged, and <see cref="Config"/> has only what could be read.</summary>
+    /// <summary>
+    /// Its config or config.worktree is damaged, and <see cref="Config"/> has only what could be read.
+    /// </summary>
     public bool HasDamagedConfig { get; }
 
     public DamagedConfig? DamagedConfig { get; }
@@ -68,7 +70,9 @@ internal sealed class Repository
         return TryOpenExactly(Path.Join(path, ".git")) ?? TryOpenExactly(path);
     }
 
-    /// <summary>Like <see cref="TryOpen"/>, but also opens what plainly was a repository before it was damaged.</summary>
+    /// <summary>
+    /// Like <see cref="TryOpen"/>, but also opens what plainly was a repository before it was damaged.
+    /// </summary>
     public static Repository? TryOpenDamaged(string path)
     {
         path = Path.TrimEndingDirectorySeparator(path);

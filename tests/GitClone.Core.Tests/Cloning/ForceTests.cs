@@ -151,6 +151,23 @@ public sealed class ForceTests : CloneBench
     }
 
     [Fact]
+    public void A_takeover_sends_the_old_hosts_header_nowhere_and_forgets_where_pushes_went()
+    {
+        Serve("basic.git", "old.git");
+        Clone(Plain with { Url = Server.UrlOf("old.git") });
+        GitIn(Ours, "config", "http.extraHeader", "X-Token: old");
+        GitIn(Ours, "config", "remote.origin.pushurl", Server.UrlOf("old.git"));
+        Server.ResetCounters();
+
+        Clone(Forced);
+
+        Assert.All(
+            Server.Requests.Where(request => request.Path.StartsWith("/repo.git", StringComparison.Ordinal)),
+            request => Assert.Null(request.Header("X-Token")));
+        AssertLikeFreshClone();
+    }
+
+    [Fact]
     public void It_saves_nothing_that_the_new_remote_has()
     {
         Serve("basic.git", "old.git");

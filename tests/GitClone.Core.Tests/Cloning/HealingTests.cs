@@ -253,7 +253,8 @@ public sealed class HealingTests : DamageBench
     {
         CommitLfsFile();
         Clone(With(flags));
-        var file = Directory.GetFiles(Path.Join(GitDirectory, "lfs", "objects"), "*", SearchOption.AllDirectories).Single();
+        var file = Directory.GetFiles(Path.Join(GitDirectory, "lfs", "objects"), "*", SearchOption.AllDirectories)
+            .Single();
         Damage(file, Harm.Flipped);
 
         AssertRepaired(Update(With(flags) with { Repair = true }), "LFS objects were fetched again");
@@ -299,16 +300,18 @@ public sealed class HealingTests : DamageBench
         AssertLikeFreshClone("--mirror");
     }
 
-    [Fact]
-    public void A_damaged_config_is_named_and_only_force_makes_it_anew()
+    [Theory]
+    [InlineData("")]
+    [InlineData("--mirror")]
+    public void A_damaged_config_is_named_and_only_force_makes_it_anew(string flags)
     {
-        Clone(Plain);
+        Clone(With(flags));
         Damage("config", Harm.Zeroed);
 
-        Assert.Contains("-Force", AssertFails(ErrorId.CorruptData, () => Reset(Plain)).Message);
-        AssertRepaired(Reset(Plain with { Force = true }), "config");
+        Assert.Contains("-Force", AssertFails(ErrorId.CorruptData, () => Reset(With(flags))).Message);
+        AssertRepaired(Reset(With(flags) with { Force = true }), "config");
 
-        AssertLikeFreshClone();
+        AssertLikeFreshClone(flags);
     }
 
     [Theory]

@@ -98,7 +98,8 @@ public sealed class TruthfulResultTests : CloneBench
         Remote.Commit("main", Change.Text(".gitattributes", LfsService.Attributes), lfs.AddText("b.bin", "b")).Build();
         File.Delete(lfs.FileOf("b"u8.ToArray()));
 
-        var error = AssertFails(ErrorId.CheckoutFailed, () => Update(With("--mirror") with { KeepReplacedRefs = true }));
+        var error = AssertFails(
+            ErrorId.CheckoutFailed, () => Update(With("--mirror") with { KeepReplacedRefs = true }));
 
         Assert.Contains(GitIn(Ours, "for-each-ref", "--format=%(refname)", "refs/kept") + ".", error.Message);
     }

@@ -57,7 +57,8 @@ public sealed class DecaySweepTests : DamageBench
         var start = LiveTwoDays(options, flags == "" ? Work : () => { });
         var wanted = RunAndObserve(options);
         Restore(start);
-        Array.ForEach(Directory.GetFiles(GitDirectory, pattern, SearchOption.AllDirectories), file => Damage(file, harm));
+        Array.ForEach(
+            Directory.GetFiles(GitDirectory, pattern, SearchOption.AllDirectories), file => Damage(file, harm));
 
         List<(string Path, string Copy)> points = [];
         DiskChanges.Listener.Value = path =>

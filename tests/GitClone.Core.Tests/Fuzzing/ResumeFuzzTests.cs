@@ -86,7 +86,8 @@ public class ResumeFuzzTests : FuzzTest
     public void An_inventory_is_read_or_refused()
     {
         var body = Encoding.ASCII.GetBytes(
-            $"gitclone-inventory 1\nPack=pack/pack-1.pack\nPromisorPack=pack/pack-2.pack\nShallow={new string('a', 40)}\n" +
+            $"gitclone-inventory 1\nPack=pack/pack-1.pack\nPromisorPack=pack/pack-2.pack\n" +
+            $"Shallow={new string('a', 40)}\n" +
             $"Ref={new string('b', 40)} refs/heads/mine\nBranch=refs/heads/main\nRefTable=true\n");
         var read = Inventory.Parse(Seal(body));
         Assert.Equal((2, 1, "refs/heads/mine"), (read.Packs.Count, read.Shallow.Count, read.OwnRefs[0].Name.ToText()));

@@ -59,6 +59,15 @@ internal sealed class CloneConfig(ClonePlan plan, ConfigEdits edits)
         edits.Set(tagOpt, options.NoTags ? ["--no-tags"] : plan.SavedConfig.GetAll(tagOpt));
     }
 
+    /// <summary>A header may hold the old host's token, and pushes must not go to the old repository.</summary>
+    public void ForgetOtherRemote()
+    {
+        string[] keys = plan is { TakesOver: true, ReplacedUrl: not null }
+            ? ["http.extraHeader", plan.RemoteKey("pushurl")]
+            : [];
+        Array.ForEach(keys, key => edits.Set(key, plan.SavedConfig.GetAll(key)));
+    }
+
     /// <summary>A password that git stored in the URL may be what lets the command in, so it stays.</summary>
     public void SetUrl()
     {

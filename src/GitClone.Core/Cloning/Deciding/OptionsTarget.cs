@@ -67,6 +67,7 @@ internal sealed class OptionsTarget : Target
         var config = new CloneConfig(Plan, edits);
         config.SetGiven();
         LfsOverrides.Remove(Plan, clone.Own, edits);
+        config.ForgetOtherRemote();
         config.SetOptions();
         config.SetRemote(selection, History.Filter);
         config.SetSparseCheckout(clone);

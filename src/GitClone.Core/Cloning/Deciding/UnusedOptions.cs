@@ -30,7 +30,8 @@ internal sealed class UnusedOptions
             _options.RecurseSubmodules && _options.Bare,
             "A bare clone or mirror has no submodules, so -RecurseSubmodules fetches none. Clone each by its own URL.");
         WarnIf(
-            _options.UploadPack is not null && _plan.Source.Transport is not (TransportKind.Ssh or TransportKind.Helper),
+            _options.UploadPack is not null &&
+                _plan.Source.Transport is not (TransportKind.Ssh or TransportKind.Helper),
             "-UploadPack applies only to SSH and remote helpers.");
     }
 

@@ -89,8 +89,8 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
                 _damage.ObjectFiles.Add(DamagedFiles.MarkAsRead(pack));
             }
 
-            if (!_plan.Options.Bare &&
-                new IndexRepair(OptionsOfHead(), fetcher.Objects, operation).RestoreObjects(Repository.ObjectsDirectory) > 0)
+            var files = _plan.Options.Bare ? null : new IndexRepair(OptionsOfHead(), fetcher.Objects, operation);
+            if (files?.RestoreObjects(Repository.ObjectsDirectory) > 0)
             {
                 fetcher.RefreshObjects();
                 _damage.Report("Lost objects were restored from the work tree.");
@@ -103,7 +103,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
         if (!_plan.Options.Bare && !state.IsCheckoutDue && OptionsOfHead() is var options &&
             !LostTips.Contains(options.Commit))
         {
-            isWhole &= MendIndex(options, fetcher);
+            isWhole &= !_plan.Options.FetchOnly && MendIndex(options, fetcher);
         }
 
         if (_plan.Options.Repair)
@@ -116,7 +116,8 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
             _damage.Aside.Delete(_damage.ObjectFiles);
         }
 
-        if (LostTips.Count == 0)
+        // A run that only fetches leaves the index for the next one.
+        if (LostTips.Count == 0 && !_plan.Options.FetchOnly)
         {
             state.Unmark(Marker.HistoryInDoubt);
         }

@@ -47,7 +47,8 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
         if (!TryFetch(remote, seeds))
         {
             // The remote has dropped some of those, and refuses them all. Most of the history is still in its refs.
-            TryFetch([.. remoteTips().Distinct().Where(id => fetcher.Shallow.Count == 0 || broken.Contains(id))], seeds);
+            TryFetch(
+                [.. remoteTips().Distinct().Where(id => fetcher.Shallow.Count == 0 || broken.Contains(id))], seeds);
         }
 
         broken = FindBroken(roots);
@@ -100,8 +101,9 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
 
             return true;
         }
-        catch (CloneException error) when (error is AnswerEndedException or RequestRefusedException { IsTransient: false }
-            or { Id: ErrorId.CorruptData })
+        catch (CloneException error) when (
+            error is AnswerEndedException or RequestRefusedException { IsTransient: false } or
+            { Id: ErrorId.CorruptData })
         {
             damage.Operation.Observer.Verbose($"The remote does not give out all that was lost. {error.Message}");
             return false;

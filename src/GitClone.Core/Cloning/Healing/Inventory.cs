@@ -14,7 +14,9 @@ namespace GitClone.Core.Cloning.Healing;
 /// What the last run left in a git directory. A file that has vanished leaves no other trace, so the next run compares.
 /// Nothing depends on the record: without it, fewer kinds of damage are noticed early.
 /// </summary>
-/// <param name="Packs">The paths of the packs, relative to the objects folder. Those of alternates are among them.</param>
+/// <param name="Packs">
+/// The paths of the packs, relative to the objects folder. Those of alternates are among them.
+/// </param>
 /// <param name="PromisorPacks">Those of the packs that had a .promisor file.</param>
 /// <param name="OwnRefs">The refs that no remote can give back.</param>
 internal sealed record Inventory(
@@ -69,7 +71,8 @@ internal sealed record Inventory(
         var fields = PacksOf(repository)
             .Select(pack => (IsPromisor(repository, pack) ? "PromisorPack" : "Pack", pack))
             .Concat(ShallowFile.Read(repository.CommonDirectory).Select(id => ("Shallow", id.ToString())).Order())
-            .Concat(repository.Refs.ReadAll().Where(IsOwn).Select(entry => ("Ref", $"{entry.Id} {entry.Name.ToText()}")))
+            .Concat(repository.Refs.ReadAll().Where(IsOwn)
+                .Select(entry => ("Ref", $"{entry.Id} {entry.Name.ToText()}")))
             .ToList();
         if (repository.Refs.Read(RefName.Head)?.Target is { } branch)
         {
@@ -100,7 +103,8 @@ internal sealed record Inventory(
     private static bool IsPromisor(Repository repository, string pack) =>
         System.IO.File.Exists(Path.ChangeExtension(FullPath(repository, pack), ".promisor"));
 
-    private static IEnumerable<string> PacksOf(Repository repository) => Alternates.Expand([repository.ObjectsDirectory])
+    private static IEnumerable<string> PacksOf(Repository repository) =>
+        Alternates.Expand([repository.ObjectsDirectory])
         .SelectMany(PackFolder.List).Where(pack => System.IO.File.Exists(PackFile.IndexPath(pack)))
         .Select(pack => Path.GetRelativePath(repository.ObjectsDirectory, pack).Replace('\\', '/'))
         .Order(StringComparer.Ordinal);

@@ -6,7 +6,9 @@ using GitClone.Core.Storage.Repacking;
 
 namespace GitClone.Core.Cloning.Healing;
 
-/// <summary>Takes damaged packs, loose objects and alternates out of the object store, so that the rest can be read.</summary>
+/// <summary>
+/// Takes damaged packs, loose objects and alternates out of the object store, so that the rest can be read.
+/// </summary>
 internal sealed class ObjectFileRepair(Damage damage)
 {
     private readonly Repository _repository = damage.Repository;
@@ -54,7 +56,8 @@ internal sealed class ObjectFileRepair(Damage damage)
         var unindexed = GitActivity.IsRepacking(_repository.CommonDirectory)
             ? []
             : PackFolder.List(_objects).Where(pack => !File.Exists(PackFile.IndexPath(pack)));
-        var packs = FilesOf(ProblemKind.Pack, ProblemKind.PackIndex).Select(path => Path.ChangeExtension(path, ".pack"));
+        var packs = FilesOf(ProblemKind.Pack, ProblemKind.PackIndex)
+            .Select(path => Path.ChangeExtension(path, ".pack"));
         MovePacksAside([.. packs.Union(unindexed)]);
         MoveLooseObjectsAside(FilesOf(ProblemKind.LooseObject));
 

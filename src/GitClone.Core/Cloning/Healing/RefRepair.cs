@@ -8,7 +8,9 @@ using GitClone.Core.Transports.Streams;
 
 namespace GitClone.Core.Cloning.Healing;
 
-/// <summary>Makes the refs and HEAD readable again, and gives back the values that reflogs or the inventory know.</summary>
+/// <summary>
+/// Makes the refs and HEAD readable again, and gives back the values that reflogs or the inventory know.
+/// </summary>
 internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
 {
     private readonly Repository _repository = damage.Repository;
@@ -58,7 +60,8 @@ internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
     {
         var current = _refs.Read(RefName.Head)?.Target;
         List<RefEntry> lost = [];
-        foreach (var name in _refs.ListReflogs().Where(name => name != RefName.Head && !name.StartsWith(RefName.Remotes)))
+        foreach (var name in _refs.ListReflogs()
+            .Where(name => name != RefName.Head && !name.StartsWith(RefName.Remotes)))
         {
             var found = _refs.Read(name);
 
@@ -93,7 +96,8 @@ internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
     private void RestoreHead()
     {
         var path = Path.Join(_repository.GitDirectory, "HEAD");
-        if (_repository.RefFormat == RefFormat.Reftable && LooseRef.Read(path, RefName.Head)?.Target != RefName.Unfinished)
+        if (_repository.RefFormat == RefFormat.Reftable &&
+            LooseRef.Read(path, RefName.Head)?.Target != RefName.Unfinished)
         {
             AtomicFile.Write(path, [.. "ref: "u8, .. RefName.Unfinished, (byte)'\n']);
             damage.Report("The file HEAD was made anew.");
@@ -117,11 +121,11 @@ internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
         var branches = _refs.ReadAll().Where(entry => entry.Name.StartsWith(RefName.Branches))
             .OrderBy(entry => entry.Name != recorded)
             .ThenBy(entry => BranchName.Short(entry.Name) is not ("main" or "master")).ToList();
-        var last = RepositoryLayout.IsBare(_repository) ? default : _refs.ReadReflog(RefName.Head).FirstOrDefault();
-        if (!last.IsZero)
+        if (!RepositoryLayout.IsBare(_repository) && _refs.ReadReflog(RefName.Head) is [var last, ..])
         {
             var wasDetached = damage.Inventory is { Branch: null };
-            return new RefEntry(RefName.Head, last, null, wasDetached ? null : branches.Find(each => each.Id == last)?.Name);
+            return new RefEntry(
+                RefName.Head, last, null, wasDetached ? null : branches.Find(each => each.Id == last)?.Name);
         }
 
         var branch = recorded ?? branches.FirstOrDefault()?.Name ?? BranchName.Full("main");

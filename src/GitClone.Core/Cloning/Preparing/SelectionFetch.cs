@@ -42,7 +42,7 @@ internal sealed class SelectionFetch(
             selection = selection with { Pin = PeelToCommit(pin, pin.ToString()) };
         }
 
-        return new FetchedSelection(listing.Server, selection, fetched) { PendingShallow = [.. fetcher.PendingShallow] };
+        return new(listing.Server, selection, fetched) { PendingShallow = [.. fetcher.PendingShallow] };
     }
 
     private FetchSpec SpecFor(RefSelection selection)

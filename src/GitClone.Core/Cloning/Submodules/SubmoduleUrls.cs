@@ -95,7 +95,8 @@ internal sealed class SubmoduleUrls(SubmoduleList list, ConfigEdits config)
         }
 
         var keys =
-            from name in list.Clone.Own.Subsections("submodule").Except(active.Concat(staying).Select(each => each.Name))
+            from name in list.Clone.Own.Subsections("submodule")
+                .Except(active.Concat(staying).Select(each => each.Name))
             from setting in (string[])["url", "active", "update", PopulatedSubmodules.PathSetting]
             select $"submodule.{name}.{setting}";
         foreach (var key in keys.Where(key => _plan.SavedConfig.Get(key) is null))

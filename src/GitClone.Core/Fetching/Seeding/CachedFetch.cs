@@ -37,7 +37,8 @@ internal sealed class CachedFetch : IDisposable
     public bool IsAttached => _attachedTo == _quarantine.Fragments;
 
     /// <summary>Tips whose whole history is among the attached objects.</summary>
-    public List<ObjectId> CompleteTips => IsAttached ? [.. _packs.Manifest.Increments.SelectMany(increment => increment.Tips)] : [];
+    public List<ObjectId> CompleteTips =>
+        IsAttached ? [.. _packs.Manifest.Increments.SelectMany(increment => increment.Tips)] : [];
 
     /// <summary>Waits for the repository's entry. Null, after a warning, where the cache can't be used.</summary>
     public static CachedFetch? Start(RepositoryCache? cache, Quarantine quarantine, Operation operation)
@@ -73,8 +74,8 @@ internal sealed class CachedFetch : IDisposable
     }
 
     /// <summary>
-    /// Has the quarantine keep the increments, from the oldest up, that hold nothing but what the spec needs. Their history
-    /// then needs no walk and their packs no rewriting. Returns their tips.
+    /// Has the quarantine keep the increments, from the oldest up, that hold nothing but what the spec needs. Their
+    /// history then needs no walk and their packs no rewriting. Returns their tips.
     /// </summary>
     public List<ObjectId> TakeIncrements(FetchSpec spec)
     {
@@ -95,7 +96,8 @@ internal sealed class CachedFetch : IDisposable
     public void Store(List<InstalledPack> installed, IReadOnlyCollection<ObjectId> tips, bool isWholeHistory)
     {
         var keptIncrements = _takenIncrements;
-        var taken = _packs.Manifest.Increments.Take(keptIncrements).SelectMany(increment => increment.Packs).ToHashSet();
+        var taken = _packs.Manifest.Increments.Take(keptIncrements)
+            .SelectMany(increment => increment.Packs).ToHashSet();
         var added = installed.FindAll(pack => !taken.Contains(pack.Checksum));
         _takenIncrements = 0;
         _entry.TryUpdate(() =>
@@ -133,8 +135,8 @@ internal sealed class CachedFetch : IDisposable
     }
 
     /// <summary>
-    /// Prepares another attempt after a fetch with cached objects has met corrupt data. If no checksum shows damage, the
-    /// next attempt does without the cache, and so shows whose fault it was.
+    /// Prepares another attempt after a fetch with cached objects has met corrupt data. If no checksum shows damage,
+    /// the next attempt does without the cache, and so shows whose fault it was.
     /// </summary>
     public void Recover()
     {
@@ -175,7 +177,8 @@ internal sealed class CachedFetch : IDisposable
             return increments;
         }
 
-        var sizes = increments.ConvertAll(increment => increment.Packs.Sum(pack => new FileInfo(_packs.PathOf(pack)).Length));
+        var sizes = increments.ConvertAll(
+            increment => increment.Packs.Sum(pack => new FileInfo(_packs.PathOf(pack)).Length));
         var count = MaxIncrements - 1;
         while (count > 0 && sizes[count - 1] < 2 * sizes.Skip(count).Sum())
         {

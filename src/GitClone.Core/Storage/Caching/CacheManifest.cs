@@ -10,7 +10,9 @@ namespace GitClone.Core.Storage.Caching;
 internal sealed record CacheIncrement(List<ObjectId> Packs, List<ObjectId> Tips);
 
 /// <summary>What is known about a cached repository's packs. Without it they are still of use, after a walk.</summary>
-/// <param name="Increments">A whole history, oldest first. A clone that wants an increment's tips can link its packs.</param>
+/// <param name="Increments">
+/// A whole history, oldest first. A clone that wants an increment's tips can link its packs.
+/// </param>
 /// <param name="OtherTips">Tips of other fetches, newest first. Their history may be incomplete.</param>
 internal sealed record CacheManifest(List<CacheIncrement> Increments, List<ObjectId> OtherTips)
 {

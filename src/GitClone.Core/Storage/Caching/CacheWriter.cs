@@ -15,7 +15,9 @@ internal sealed class CacheWriter(CacheEntry entry, CachedPacks packs, Operation
 {
     private const int MaxOtherTips = 1000;
 
-    /// <summary>Makes the packs the top increment of the cached history, in place of those after the kept ones.</summary>
+    /// <summary>
+    /// Makes the packs the top increment of the cached history, in place of those after the kept ones.
+    /// </summary>
     /// <param name="tips">With the kept increments, the packs hold exactly what these reach.</param>
     public void AddIncrement(int keptIncrements, List<InstalledPack> added, IEnumerable<ObjectId> tips)
     {
@@ -25,7 +27,8 @@ internal sealed class CacheWriter(CacheEntry entry, CachedPacks packs, Operation
         var increment = new CacheIncrement(
             added.ConvertAll(pack => pack.Checksum), [.. tips.Except(kept.SelectMany(earlier => earlier.Tips))]);
         var replaced = increments.Skip(keptIncrements).SelectMany(earlier => earlier.Tips);
-        packs.Save(new CacheManifest([.. kept, increment], [.. replaced.Concat(others).Except(tips).Take(MaxOtherTips)]));
+        packs.Save(
+            new CacheManifest([.. kept, increment], [.. replaced.Concat(others).Except(tips).Take(MaxOtherTips)]));
 
         // What the increments hold now need not be in other packs too. A few such objects are not worth a rewrite.
         var inIncrements = PacksOfIncrements();

@@ -92,7 +92,8 @@ internal sealed class CachedPacks(CacheEntry entry, ObjectFormat format, Operati
         Manifest = manifest;
     }
 
-    private bool IsThere(CacheIncrement increment) => increment.Packs.TrueForAll(checksum => File.Exists(PathOf(checksum)));
+    private bool IsThere(CacheIncrement increment) =>
+        increment.Packs.TrueForAll(checksum => File.Exists(PathOf(checksum)));
 
     private void ForgetBrokenIncrements()
     {

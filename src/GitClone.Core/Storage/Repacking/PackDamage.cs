@@ -8,7 +8,9 @@ namespace GitClone.Core.Storage.Repacking;
 /// <summary>Finds out whether a stored pack is damaged.</summary>
 internal static class PackDamage
 {
-    /// <summary>Whether the pack begins and ends as its index says. That shows most files that a crash has cut.</summary>
+    /// <summary>
+    /// Whether the pack begins and ends as its index says. That shows most files that a crash has cut.
+    /// </summary>
     public static bool MatchesItsIndex(string path, ObjectFormat format) => Holds(() =>
     {
         try

@@ -3,7 +3,9 @@ using GitClone.Core.Cloning.Deciding;
 
 namespace GitClone.Core.Tests.Cloning.Deciding;
 
-/// <summary>What a run decides, with no git, no server and no folder. <see cref="PaperClone"/> has the history.</summary>
+/// <summary>
+/// What a run decides, with no git, no server and no folder. <see cref="PaperClone"/> has the history.
+/// </summary>
 public sealed class ReconcilerTests : IDisposable
 {
     private PaperClone _clone = new();

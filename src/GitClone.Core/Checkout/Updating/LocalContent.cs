@@ -72,8 +72,8 @@ internal sealed class LocalContent(UpdateInputs inputs) : IDisposable
         }
 
         // Under text=auto, git leaves the line ends of a file alone if its blob has CRLF already.
-        var mayStayAsItIs = _files.Conversions.Of(staged.Path) is { IsLfs: true } or
-            { NormalizesDetectedText: true, Filter: null, Encoding: null };
+        var mayStayAsItIs = _files.Conversions.Of(staged.Path)
+            is { IsLfs: true } or { NormalizesDetectedText: true, Filter: null, Encoding: null };
         return cleaned != staged.Id && !(mayStayAsItIs && HoldsBlob(change, staged));
     }
 

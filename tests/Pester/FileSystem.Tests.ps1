@@ -98,7 +98,7 @@ Describe 'The file system' {
     }
 
     It 'never sees a move or a delete that Windows would refuse because of an open or mapped file' {
-        # The module maps the index of a pack only when it has some ten thousand objects.
+        # A large pack index is read in pages while it is open. If it were mapped and shrank, the process would end.
         $remote = New-Repository
         $files = 1..10000 | ForEach-Object { [GitClone.TestKit.Change]::Text("many/$_", "$_") }
         $null = $remote.Commit('many', $files).Commit('main', [GitClone.TestKit.Change]::Text('d/a', '1')).Pack()
@@ -129,7 +129,7 @@ Describe 'The file system' {
             'CloneInterrupted', 'Resumed', 'Cloned', 'Cloned', 'RefNotFound', 'Cloned'
             'Cloned', 'Updated', 'Cloned', 'Updated')
         $audit = [GitClone.TestKit.OpenFileAudit]::new("$($sandbox.Root)/trace", $sandbox.Ours)
-        $audit.MappingCount | Should -BeGreaterThan 0
+        $audit.MappingCount | Should -Be 0
         $audit.ChangeCount | Should -BeGreaterThan 50
 
         # The script's own last move proves that the audit sees such a thing. The lock of the state folder is the one

@@ -76,6 +76,8 @@ internal sealed class Refresh : IPreparedRun
                 HealAndPrepareAgain();
                 Write();
             }
+
+            Healer.MendAfterFetch();
         });
         if (Healer.FindLoss() is { } loss)
         {

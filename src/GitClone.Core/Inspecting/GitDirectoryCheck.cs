@@ -19,7 +19,7 @@ internal sealed class GitDirectoryCheck
     public GitDirectoryCheck(string gitDirectory, ConfigLoader configs)
     {
         CommonDirectory = GitFile.ReadPath(Path.Join(gitDirectory, "commondir")) ?? gitDirectory;
-        Format = ReadConfig(configs) ?? GuessFormat();
+        Format = ReadConfig(configs) ?? DamagedConfig.GuessFormat(CommonDirectory);
         Shallow = ReadShallow();
         if (!Directory.Exists(ObjectsDirectory))
         {
@@ -81,18 +81,6 @@ internal sealed class GitDirectoryCheck
             Problems.Add(Problem.InFile(ProblemKind.Config, path, "is not valid git configuration"));
             return null;
         }
-    }
-
-    private RepositoryFormat GuessFormat()
-    {
-        var packs = Path.Join(ObjectsDirectory, "pack");
-        var named = (Directory.Exists(packs) ? Directory.GetFiles(packs, "pack-*") : [])
-            .Select(path => Path.GetFileNameWithoutExtension(path)["pack-".Length..])
-            .Select(hex => ObjectId.TryParse(hex, out var id) ? id : (ObjectId?)null)
-            .Concat(LooseObjects.Files(ObjectsDirectory).Select(file => file.Id));
-        return new RepositoryFormat(
-            named.FirstOrDefault(id => id is not null)?.Format ?? ObjectFormat.Sha1,
-            Directory.Exists(Path.Join(CommonDirectory, "reftable")) ? RefFormat.Reftable : RefFormat.Files);
     }
 
     private HashSet<ObjectId> ReadShallow()

@@ -8,17 +8,15 @@ namespace GitClone.Core.Storage;
 
 /// <summary>A repository's config that can't be used as it is, with what can still be read of it.</summary>
 /// <param name="Lines">Its complete lines up to the damage.</param>
-/// <param name="Format">What the repository's other files show.</param>
 internal sealed record DamagedConfig(byte[] Lines, RepositoryFormat Format, bool IsBare)
 {
     /// <summary>Null where the config is sound.</summary>
     public static DamagedConfig? Find(string commonDirectory, bool hasWorkTree)
     {
         var content = PlainFile.Read(Path.Join(commonDirectory, "config"));
-        var hasReftable = File.Exists(Path.Join(commonDirectory, "reftable", ReftableStack.ListName));
         if (TryParse(content) is { } config && !IsCutShort(content, config) &&
             (config.Get("core.repositoryformatversion") is not null || HasUrl(config)) &&
-            (config.Get("extensions.refstorage") is not null || !hasReftable || HasUrl(config)))
+            (config.Get("extensions.refstorage") is not null || !HasReftable(commonDirectory) || HasUrl(config)))
         {
             return null;
         }
@@ -29,10 +27,13 @@ internal sealed record DamagedConfig(byte[] Lines, RepositoryFormat Format, bool
             lines = CompleteLines(lines.AsSpan(..^1));
         }
 
-        var format = new RepositoryFormat(
-            ObjectFormatOf(Path.Join(commonDirectory, "objects")), hasReftable ? RefFormat.Reftable : RefFormat.Files);
-        return new DamagedConfig(lines, format, !hasWorkTree);
+        return new DamagedConfig(lines, GuessFormat(commonDirectory), !hasWorkTree);
     }
+
+    /// <summary>What the repository's other files show.</summary>
+    public static RepositoryFormat GuessFormat(string commonDirectory) => new(
+        ObjectFormatOf(Path.Join(commonDirectory, "objects")),
+        HasReftable(commonDirectory) ? RefFormat.Reftable : RefFormat.Files);
 
     public static GitConfig? TryParse(ReadOnlySpan<byte> content)
     {
@@ -60,6 +61,9 @@ internal sealed record DamagedConfig(byte[] Lines, RepositoryFormat Format, bool
         config.Set("core.bare", IsBare ? "true" : "false");
         return config;
     }
+
+    private static bool HasReftable(string commonDirectory) =>
+        File.Exists(Path.Join(commonDirectory, "reftable", ReftableStack.ListName));
 
     private static bool HasUrl(GitConfig config) =>
         config.Subsections("remote").Any(name => config.Get($"remote.{name}.url") is not null);

@@ -192,6 +192,19 @@ public sealed class HealingTests : DamageBench
     }
 
     [Fact]
+    public void Repair_removes_a_dangling_remote_head_and_an_unreadable_orig_head()
+    {
+        Clone(Plain);
+        GitIn(Ours, "symbolic-ref", "refs/remotes/origin/HEAD", "refs/remotes/origin/gone");
+        Write(".git/ORIG_HEAD", new string('\0', 41));
+
+        Assert.Equal(2, Update(Plain with { Repair = true }).Repairs.Count);
+
+        Assert.False(File.Exists(Path.Join(GitDirectory, "ORIG_HEAD")));
+        AssertSound();
+    }
+
+    [Fact]
     public void A_lost_blob_of_a_local_commit_is_taken_from_its_file()
     {
         Clone(Plain);
@@ -356,7 +369,7 @@ public sealed class HealingTests : DamageBench
         DiskChanges.Listener.Value = _ =>
         {
             DiskChanges.Listener.Value = null;
-            if (File.Exists(index) && Test.Warnings.Count == 0)
+            if (File.Exists(index) && Test.Warnings.IsEmpty)
             {
                 using var file = new FileStream(index, FileMode.Truncate, FileAccess.Write, FileShare.ReadWrite);
             }

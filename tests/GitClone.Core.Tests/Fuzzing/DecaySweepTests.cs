@@ -1,4 +1,6 @@
 using GitClone.Core.Cloning;
+using GitClone.Core.Configuration;
+using GitClone.Core.Inspecting;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Tests.Cloning;
 
@@ -157,7 +159,9 @@ public sealed class DecaySweepTests : DamageBench
 
     private string RunAndObserve(CloneOptions options)
     {
-        Clone(options);
+        var outcome = Clone(options);
+        var check = new CloneCheck(new ConfigLoader(Test.Operation.Host), Test.Operation);
+        Assert.Empty(check.Run(Ours, outcome.GitDirectory).Problems);
         return string.Join('\n', Observe(Ours));
     }
 

@@ -45,8 +45,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
         new LayoutRepair(_damage, _plan).Run(configs.Load());
         var objects = new ObjectFileRepair(_damage);
         var hasDamagedObjects = objects.CheckQuickly();
-        var settings = LocalClone.OpenTrusted(Repository, configs, _plan.CommandConfig).Settings;
-        new RefRepair(_damage, ReflogPolicy.From(settings, _plan.Options.Bare, operation.Host)).Run();
+        NewRefRepair().Run();
 
         // Damage seldom comes alone.
         if (!HasCheckedEveryObject && (_plan.Options.Repair || hasDamagedObjects || !HasEveryTip()))
@@ -123,6 +122,15 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
         }
     }
 
+    /// <summary>git leaves a remote's HEAD dangling when it prunes, and 'git fsck' then complains.</summary>
+    public void MendAfterFetch()
+    {
+        if (_plan.Options.Repair)
+        {
+            NewRefRepair().DeleteDanglingRemoteHeads();
+        }
+    }
+
     /// <summary>The error for what could not be replaced, by the names that it has now. Null if all is there.</summary>
     public LostHistoryException? FindLoss()
     {
@@ -149,6 +157,12 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
 
         bool IsStashWithLoss(ByteString name) =>
             name.Span.SequenceEqual("refs/stash"u8) && refs.ReadReflog(name).Any(LostTips.Contains);
+    }
+
+    private RefRepair NewRefRepair()
+    {
+        var settings = LocalClone.OpenTrusted(Repository, configs, _plan.CommandConfig).Settings;
+        return new RefRepair(_damage, ReflogPolicy.From(settings, _plan.Options.Bare, operation.Host));
     }
 
     // A loose object is hashed, since a crash can leave one empty. A pack's ends have been checked.

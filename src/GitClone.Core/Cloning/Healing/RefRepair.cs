@@ -3,6 +3,7 @@ using GitClone.Core.Cloning.State;
 using GitClone.Core.Objects;
 using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
+using GitClone.Core.Storage.Checking;
 using GitClone.Core.Storage.Refs;
 using GitClone.Core.Transports.Streams;
 
@@ -28,6 +29,13 @@ internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
             NoteDamage("Damaged ref files were replaced.");
             damage.Aside.Copy(path);
         }));
+        foreach (var path in RefCheck.DamagedRootRefs(_repository.GitDirectory, _repository.Format))
+        {
+            damage.Aside.Copy(path);
+            NativeFiles.DeleteFile(path);
+            damage.Report($"The unreadable file {Path.GetFileName(path)} was removed.");
+        }
+
         var hasDamage = damage.State.IsMarked(Marker.RefsDamaged);
         if (hasDamage)
         {
@@ -47,6 +55,21 @@ internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
 
         RestoreHead();
         damage.State.Unmark(Marker.RefsDamaged);
+    }
+
+    /// <summary>For the end of a run, when a branch that was only lost has been fetched again.</summary>
+    public void DeleteDanglingRemoteHeads()
+    {
+        List<ByteString> names =
+        [
+            .. _refs.ListStored().Where(entry => entry.Name.StartsWith(RefName.Remotes) &&
+                entry.Target is { } target && _refs.Read(target) is null).Select(entry => entry.Name),
+        ];
+        if (names.Count > 0)
+        {
+            _refs.Commit(new RefTransaction { Deleted = names, Message = "repair" }, reflog);
+            damage.Report($"Refs that named a branch which is gone were deleted: {ServerText.List(names)}.");
+        }
     }
 
     private void NoteDamage(string repair)

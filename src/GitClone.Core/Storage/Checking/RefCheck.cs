@@ -47,6 +47,13 @@ internal sealed class RefCheck
         return [commonDirectory, .. linked.Where(each => File.Exists(Path.Join(each, "gitdir"))).Order()];
     }
 
+    /// <summary>The files of ORIG_HEAD and the like. They keep no object alive, so only their form counts.</summary>
+    public static List<string> DamagedRootRefs(string gitDirectory, ObjectFormat format) =>
+    [
+        .. RootRefs.Select(name => Path.Join(gitDirectory, name)).Where(path =>
+            LooseRef.Read(path, default) is { Target: null, Id: var id } && (id.IsZero || id.Format != format)),
+    ];
+
     private IReadOnlyList<RefEntry> ReadFiles(string gitDirectory, string prefix)
     {
         var folder = new RefFolder(gitDirectory, gitDirectory, "");
@@ -56,24 +63,13 @@ internal sealed class RefCheck
             refs = SortedRefs.Merge(ReadPacked(), refs);
         }
 
-        CheckRootRefs(gitDirectory);
+        Problems.AddRange(DamagedRootRefs(gitDirectory, _format)
+            .Select(path => Problem.InFile(ProblemKind.Ref, path, "holds no valid object id")));
         var head = LooseRef.Read(folder.PathOf(RefName.Head), RefName.Head) ?? new RefEntry(RefName.Head, default);
         refs = SortedRefs.Merge([head], refs);
         var logs = new ReflogFiles(new RefFolder(gitDirectory, gitDirectory, "logs"), _format);
         NoteLogs(logs.List().SelectMany(log => logs.Read(log.Name)), refs, prefix);
         return refs;
-    }
-
-    // These keep no object alive, so only their form is checked.
-    private void CheckRootRefs(string gitDirectory)
-    {
-        foreach (var path in RootRefs.Select(name => Path.Join(gitDirectory, name)))
-        {
-            if (LooseRef.Read(path, default) is { Target: null, Id: var id } && (id.IsZero || id.Format != _format))
-            {
-                Problems.Add(Problem.InFile(ProblemKind.Ref, path, "holds no valid object id"));
-            }
-        }
     }
 
     private IReadOnlyList<RefEntry> ReadPacked()

@@ -1,5 +1,6 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Storage.Refs;
 
@@ -49,7 +50,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         }
 
         var broken = _listing.Read()
-            .Where(entry => entry.Target is { } target ? !RefName.IsWellFormed(target.Span) : !HasId(entry))
+            .Where(entry => entry.Target is { } target ? IsCutShort(entry.Name, target) : !HasId(entry))
             .Select(entry => entry.Name).ToList();
         foreach (var name in broken)
         {
@@ -61,6 +62,9 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         }
 
         return broken;
+
+        bool IsCutShort(ByteString name, ByteString target) => !RefName.IsWellFormed(target.Span) ||
+            (ReadStored(target) is null && PlainFile.Read(_loose.PathOf(name)) is [.., not (byte)'\n']);
 
         bool HasId(RefEntry entry) => !entry.Id.IsZero && entry.Id.Format == Format;
     }

@@ -71,8 +71,8 @@ internal sealed class CloneSteps : IDisposable
 
     public ChangePreparer Preparer { get; }
 
-    /// <summary>Maintenance has left a pack alone because it is damaged.</summary>
-    public bool HasMetDamagedPack { get; private set; }
+    /// <summary>Retention or maintenance has left its work undone because of damage.</summary>
+    public bool HasMetDamage { get; private set; }
 
     private ClonePlan Plan => _target.Plan;
 
@@ -245,7 +245,13 @@ internal sealed class CloneSteps : IDisposable
 
         prepared.Dispose();
         Dispose();
-        return new Retention(Plan, _clone.Reopen(), _start, _state, _operation).Apply(days, outcome);
+        var retention = new Retention(Plan, _clone.Reopen(), _start, _state, _operation)
+        {
+            LostTips = _fetcher.LostTips,
+        };
+        outcome = retention.Apply(days, outcome);
+        HasMetDamage = retention.HasMetDamage;
+        return outcome;
     }
 
     // Packs can be consolidated only while none is open.
@@ -258,7 +264,7 @@ internal sealed class CloneSteps : IDisposable
         {
             var scratch = Path.Join(_state.Location, "maintenance");
             var hasRetention = Plan.Options.RetentionDays is not null;
-            HasMetDamagedPack = !Maintenance.Run(repository, settings, scratch, _operation, hasRetention);
+            HasMetDamage |= !Maintenance.Run(repository, settings, scratch, _operation, hasRetention);
         }
 
         Inventory.Write(repository);

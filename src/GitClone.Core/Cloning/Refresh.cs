@@ -71,7 +71,7 @@ internal sealed class Refresh : IPreparedRun
         void Write() => outcome = _steps!.Apply(_prepared!);
         Guard(() =>
         {
-            if (MeetsDamage(Write, () => _steps!.HasMetDamagedPack))
+            if (MeetsDamage(Write, () => _steps!.HasMetDamage))
             {
                 HealAndPrepareAgain();
                 Write();

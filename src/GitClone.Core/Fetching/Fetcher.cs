@@ -50,7 +50,7 @@ internal sealed class Fetcher : IRemoteCommits, IDisposable
     }
 
     /// <summary>Tips whose history is incomplete, so that they are never sent as haves.</summary>
-    public IReadOnlySet<ObjectId> LostTips { private get; set; } = new HashSet<ObjectId>();
+    public IReadOnlySet<ObjectId> LostTips { get; set; } = new HashSet<ObjectId>();
 
     public IObjectSource Objects => _quarantine.Objects;
 

@@ -176,6 +176,11 @@ public sealed class HealingTests : DamageBench
         Assert.Contains("refs/kept/", AssertFails(ErrorId.CorruptData, () => Reset(Plain)).Message);
 
         Assert.Equal((tip, "push 1\n"), (GitIn(Ours, "rev-parse", "HEAD"), Read("new.txt")));
+        AssertFails(ErrorId.CorruptData, () => Reset(Plain with { RetentionDays = 1 }));
+        Reset(Plain with { RetentionDays = 0 });
+        Assert.Equal("", GitIn(Ours, "for-each-ref", "refs/kept"));
+        Reset(Plain);
+        AssertSound();
     }
 
     [Fact]

@@ -31,6 +31,11 @@ internal sealed class Retention(
     private readonly LfsGarbage _lfs = new(plan, clone, operation);
     private readonly long _now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
 
+    /// <summary>The tips whose history can't be completed.</summary>
+    public required IReadOnlySet<ObjectId> LostTips { private get; init; }
+
+    public bool HasMetDamage { get; private set; }
+
     /// <summary>No pack may be open. Returns the outcome as it is after the dropping.</summary>
     public CloneOutcome Apply(int days, CloneOutcome outcome)
     {
@@ -38,14 +43,18 @@ internal sealed class Retention(
         try
         {
             OtherWriters.EnsureNone(_repository);
-            if (WaitsAfterDamage(days))
-            {
-                return outcome;
-            }
-
             var record = RetentionRecord.Read(_repository.GitDirectory);
             var ages = new RefAges(plan, clone, start, record.Uses, _now);
             expiry = ages.Judge(_now - (days * SecondsPerDay), [.. outcome.KeptRefs, .. state.ReadMove()?.Kept ?? []]);
+            if (WaitsAfterDamage(days))
+            {
+                // Otherwise a saved ref that is beyond repair would fail every run for ever.
+                var lost = expiry.Refs
+                    .Where(each => each.Name.StartsWith(KeptRefs.Prefix) && LostTips.Contains(each.Id));
+                expiry = expiry with { Refs = [.. lost] };
+                DeleteRefs(expiry);
+                return Corrected(outcome, expiry.Refs);
+            }
 
             // The record comes first, since it replaces what expiring reflog entries say about branches.
             record = record with { Uses = ages.Uses };
@@ -55,10 +64,9 @@ internal sealed class Retention(
         catch (Exception error) when (
             error is CloneException or IOException or UnauthorizedAccessException or OutOfMemoryException)
         {
-            var remedy = error is CloneException { Id: ErrorId.CorruptData }
-                ? "Run the command again with -Repair."
-                : "The next run will try again.";
-            operation.Observer.Warning($"-RetentionDays could not drop what has expired. {error.Message} {remedy}");
+            HasMetDamage = error is CloneException { Id: ErrorId.CorruptData };
+            operation.Observer.Warning(
+                $"-RetentionDays could not drop what has expired. {error.Message} It will try again.");
         }
 
         return Corrected(outcome, expiry?.Refs ?? []);
@@ -70,7 +78,7 @@ internal sealed class Retention(
         if (state.IsMarked(Marker.HistoryInDoubt))
         {
             operation.Observer.Warning(
-                "-RetentionDays drops nothing while some history is lost. Restore or delete the refs that name it.");
+                "-RetentionDays drops no objects while some history is lost. Restore or delete the refs that name it.");
             return true;
         }
 
@@ -172,14 +180,18 @@ internal sealed class Retention(
 
     private void DropNames(Expiry expiry)
     {
+        DeleteRefs(expiry);
+        _repository.Refs.ExpireReflogs((expiry with { Refs = [] }).Includes);
+    }
+
+    private void DeleteRefs(Expiry expiry)
+    {
         if (expiry.Refs.Count > 0)
         {
             expiry.DeleteRefs(clone, operation.Host);
             operation.Observer.Verbose($"Deleted {expiry.Refs.Count} refs that have expired.");
             expiry.ForgetBranches(clone);
         }
-
-        _repository.Refs.ExpireReflogs((expiry with { Refs = [] }).Includes);
     }
 
     private long StoredBytes(ObjectFiles files) => files.Paths.Concat(_lfs.Files()).Sum(PlainFile.LengthOf);

@@ -152,8 +152,8 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
         return names.Count == 0 ? null : new LostHistoryException(
             $"The clone in '{_plan.Path}' is damaged, and the remote can't replace what is lost of " +
             $"{ServerText.List(names)}. Any damaged file is in '{_damage.Aside.Location}'. If another copy of the " +
-            "repository has that history, name it with Invoke-GitClone -Seed. Otherwise delete those refs, or clone " +
-            "into a new folder.");
+            "repository has that history, name it with Invoke-GitClone -Seed. Otherwise delete those refs, which " +
+            "-RetentionDays does for those under refs/kept, or clone into a new folder.");
 
         bool IsStashWithLoss(ByteString name) =>
             name.Span.SequenceEqual("refs/stash"u8) && refs.ReadReflog(name).Any(LostTips.Contains);

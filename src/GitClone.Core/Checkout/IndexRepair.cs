@@ -18,7 +18,7 @@ internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects
     /// Stores the blobs and trees that the index names and the repository lacks, where the files give them.
     /// </summary>
     /// <returns>How many it has stored.</returns>
-    public int RestoreObjects(string objectsDirectory)
+    public int RestoreObjects(string objectsDirectory, bool isPartial)
     {
         var index = new IndexFile(options.GitDirectory, objects.Format, ignoresDamage: true);
         var writer = new LooseObjectWriter(objectsDirectory, objects);
@@ -27,7 +27,12 @@ internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects
         var count = index.Entries.Where(entry => LacksBlob(entry) && !entry.SkipsWorkTree)
             .DistinctBy(entry => entry.Id).Count(entry => TryRestore(entry, cursor, writer));
 
-        // The index itself may be all that is left of HEAD's trees.
+        // The index itself may be all that is left of HEAD's trees. Only a fetched tree promises the blobs it names.
+        if (isPartial)
+        {
+            return count;
+        }
+
         using var graph = new CommitGraph(objects);
         List<byte[]> absent = [];
         var tree = new CacheTree();
@@ -54,7 +59,12 @@ internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects
     }
 
     /// <summary>Makes the index anew from HEAD, as 'git reset' does.</summary>
-    public void Rebuild() => Write(EntriesOfHead());
+    /// <param name="restages">Adds the untracked files that were staged, as far as their loose blobs show that.</param>
+    public void Rebuild(string objectsDirectory, bool restages)
+    {
+        var entries = EntriesOfHead();
+        Write([.. entries, .. restages ? OnceStaged(objectsDirectory, entries) : []]);
+    }
 
     /// <summary>Unstages what the repository no longer has.</summary>
     /// <returns>The paths that were unstaged.</returns>
@@ -80,6 +90,51 @@ internal sealed class IndexRepair(CheckoutOptions options, IObjectSource objects
 
         var content = WorkTreeReader.ContentOf(cursor, entry.Path, found, operation.Cancellation);
         return writer.TryWrite(entry.Id, ObjectKind.Blob, content.Size, content.CopyTo);
+    }
+
+    private List<IndexEntry> OnceStaged(string objectsDirectory, List<IndexEntry> tracked)
+    {
+        using var reader = objects.OpenReader();
+        var blobs = LooseObjects.Files(objectsDirectory).Select(file => file.Id).OfType<ObjectId>()
+            .Except(tracked.Select(entry => entry.Id))
+            .ToLookup(id => reader.TryReadHeader(id, out var kind, out var size) && kind == ObjectKind.Blob ? size : 0);
+        var paths = tracked.Select(entry => entry.Path).ToHashSet();
+        using var workTree = Folder.Open(options.WorkTree);
+        using var cursor = new FolderCursor(workTree);
+        List<IndexEntry> found = [];
+        var folders = new Stack<ByteString>(blobs.Any(group => group.Key > 0) ? [default] : []);
+        while (folders.TryPop(out var prefix))
+        {
+            using var folder = Folder.Open(Path.Join(options.WorkTree, prefix.ToText()));
+            var names = folder.List();
+            if (prefix.Span.Length > 0 && names.Exists(name => GitAlias.IsDotGit(name)))
+            {
+                continue;
+            }
+
+            foreach (var name in names.Where(name => !GitAlias.IsDotGit(name)))
+            {
+                var (path, status) = (prefix + new ByteString(name), folder.Status(name));
+                if (paths.Contains(path))
+                {
+                    continue;
+                }
+
+                if (status.Kind == FileKind.Folder)
+                {
+                    folders.Push(path + (ByteString)"/"u8);
+                }
+                else if (status is { Kind: FileKind.File, Size: > 0 } && blobs.Contains(status.Size) &&
+                    WorkTreeReader.ContentOf(cursor, path, status, operation.Cancellation).Hash(objects.Format) is
+                    { } id && blobs[status.Size].Contains(id) &&
+                    !tracked.Exists(entry => entry.Path.StartsWith((path + (ByteString)"/"u8).Span)))
+                {
+                    found.Add(new IndexEntry(path, EntryMode.File, id));
+                }
+            }
+        }
+
+        return found;
     }
 
     private bool LacksBlob(IndexEntry entry) =>

@@ -21,15 +21,8 @@ internal sealed class DamagedFiles(string commonDirectory)
     /// <returns>Its new path.</returns>
     public string Move(string path) => MoveAs(path, Path.GetFileName(path));
 
-    /// <summary>A file that is empty or all zeros holds nothing to keep.</summary>
-    public void Copy(string path)
-    {
-        if (PlainFile.Read(path).AsSpan().ContainsAnyExcept((byte)0))
-        {
-            var copy = NewPath(Path.GetFileName(path));
-            FileCopy.Run(new FileInfo(path), copy, FileCopy.Writable, CancellationToken.None);
-        }
-    }
+    public void Copy(string path) =>
+        FileCopy.Run(new FileInfo(path), NewPath(Path.GetFileName(path)), FileCopy.Writable, CancellationToken.None);
 
     public void MovePack(string path) => MoveAs(path, Path.GetFileName(path) + UnreadExtension);
 

@@ -8,10 +8,11 @@ internal static class LocalObjects
     /// <summary>
     /// It can run again after an interruption. The source's alternates are added to those already there.
     /// </summary>
+    /// <param name="source">An objects folder.</param>
     /// <returns>Whether every file was linked.</returns>
-    public static bool Copy(Repository source, string objectsDirectory, bool hardLinks, Operation operation)
+    public static bool Copy(string source, string objectsDirectory, bool hardLinks, Operation operation)
     {
-        var root = new DirectoryInfo(source.ObjectsDirectory);
+        var root = new DirectoryInfo(source);
         var files = new List<FileInfo>();
         Collect(root, files, operation.Cancellation);
 
@@ -42,7 +43,7 @@ internal static class LocalObjects
             operation.Observer.Progress(progress = progress with { Items = progress.Items + 1, Bytes = bytesAfter });
         }
 
-        if (Alternates.Read(source.ObjectsDirectory) is { Count: > 0 } borrowed)
+        if (Alternates.Read(source) is { Count: > 0 } borrowed)
         {
             Alternates.Write(objectsDirectory, [.. Alternates.Read(objectsDirectory), .. borrowed]);
         }

@@ -87,6 +87,101 @@ public sealed class HealingTests : DamageBench
         Assert.Empty(GitIn(Ours, "fsck", "--no-dangling"));
     }
 
+    [Fact]
+    public void Nothing_is_given_up_while_the_server_fails()
+    {
+        Clone(Plain);
+        var refs = GitIn(Ours, "show-ref", "--head");
+        Damage(Packs.Single(), Harm.Halved);
+        Remote.Config("pack.windowMemory", "bogus").Build();
+
+        Assert.ThrowsAny<CloneException>(() => Update(Plain));
+        Remote.Run("config", "--file", "config", "--unset", "pack.windowMemory");
+        Update(Plain);
+
+        Assert.Equal(refs, GitIn(Ours, "show-ref", "--head"));
+        Assert.DoesNotContain(Test.Warnings, warning => warning.Contains("withdrawn", StringComparison.Ordinal));
+        AssertSound();
+    }
+
+    [Fact]
+    public void A_treeless_clone_gets_the_blob_of_an_edited_file_promised_again()
+    {
+        Push(path: "folder/edited.txt");
+        Clone(With("--filter=tree:0"));
+        CommitLocally();
+        Write("folder/edited.txt", "mine");
+        Array.ForEach(Packs, pack => Damage(pack, Harm.Lost));
+
+        Update(With("--filter=tree:0"));
+
+        GitIn(Ours, "gc", "--quiet");
+        Assert.Equal("push 1", GitIn(Ours, "show", "HEAD:folder/edited.txt"));
+    }
+
+    [Fact]
+    public void A_damaged_reference_still_gives_what_only_it_has()
+    {
+        var reference = CloneWithGit("--mirror", "reference");
+        Clone(Plain with { Reference = [reference] });
+        GitIn(Ours, "switch", "--create", "work", "--no-track", "origin/orphan");
+        var commit = CommitLocally();
+        GitIn(Ours, "switch", "main");
+        Remote.Run("branch", "-D", "orphan");
+        Remote.Run("gc", "--quiet", "--prune=now");
+        var stray = Path.Join(reference, "objects", "pack", "pack-" + new string('a', 40));
+        Array.ForEach([".pack", ".idx"], extension => File.WriteAllBytes(stray + extension, []));
+
+        AssertRepaired(UpdateFolder(), "no longer borrows");
+
+        NativeFiles.DeleteTree(reference);
+        Assert.Equal(commit, GitIn(Ours, "rev-parse", "work"));
+        AssertSound();
+    }
+
+    [Fact]
+    public void Clean_saves_a_new_file_that_a_damaged_index_had_staged()
+    {
+        Clone(Plain);
+        Write("new/staged.txt", "only here");
+        GitIn(Ours, "add", "new");
+        Write("new/output", "litter");
+        Damage("index", Harm.Zeroed);
+
+        var stash = Assert.Single(Reset(Plain with { Clean = true }).KeptRefs);
+
+        Assert.Equal("only here", GitIn(Ours, "show", $"{stash}:new/staged.txt"));
+        AssertSound();
+    }
+
+    [Fact]
+    public void A_lost_commit_of_another_work_tree_is_named()
+    {
+        Clone(Plain);
+        GitIn(Ours, "worktree", "add", "--detach", "../other");
+        Damage(LooseFileOf(CommitLocally(folder: Test.Scratch.PathOf("ours/other"))), Harm.Zeroed);
+
+        var error = AssertFails(ErrorId.CorruptData, () => Update(Plain with { Repair = true }));
+
+        Assert.Contains("worktrees/other/HEAD", error.Message);
+    }
+
+    [Theory]
+    [InlineData("--depth=1", "shallow", Harm.Emptied)]
+    [InlineData("", "*.idx", Harm.Lost)]
+    public void A_clone_that_git_made_is_healed_without_an_inventory(string flags, string pattern, Harm harm)
+    {
+        CloneWithGit(flags, "ours");
+        var file = Directory.GetFiles(GitDirectory, pattern, SearchOption.AllDirectories).Single();
+        Push();
+        GitIn(Ours, "pull", "--quiet");
+        Damage(file, harm);
+
+        Assert.NotEmpty(UpdateFolder().Repairs);
+
+        AssertSound();
+    }
+
     [Theory]
     [InlineData("HEAD", Harm.Zeroed)]
     [InlineData("HEAD", Harm.Lost)]
@@ -178,7 +273,7 @@ public sealed class HealingTests : DamageBench
         Assert.Equal((tip, "push 1\n"), (GitIn(Ours, "rev-parse", "HEAD"), Read("new.txt")));
         AssertFails(ErrorId.CorruptData, () => Reset(Plain with { RetentionDays = 1 }));
         Reset(Plain with { RetentionDays = 0 });
-        Assert.Equal("", GitIn(Ours, "for-each-ref", "refs/kept"));
+        Assert.Equal("", GitIn(Ours, "for-each-ref", "refs/kept/*/heads/*"));
         Reset(Plain);
         AssertSound();
     }

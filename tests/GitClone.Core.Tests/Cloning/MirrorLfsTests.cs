@@ -106,14 +106,16 @@ public sealed class MirrorLfsTests : CloneBench
         Git.Execute(Ours, ["unpack-objects"], pack).EnsureSuccess();
         NativeFiles.DeleteFile(Path.Join(Ours, "objects", old[..2], old[2..]));
         Write($"objects/{old[..2]}/{old[2..]}", "reading this fails");
+        File.Delete(Path.Join(Ours, "inventory"));
 
         for (var night = 0; night < 2; night++)
         {
             var tip = Push();
-            Assert.Equal(tip, Update(With("--mirror")).Commit.ToString());
+            var outcome = Update(With("--mirror"));
+            Assert.Equal((tip, 0), (outcome.Commit.ToString(), outcome.Repairs.Count));
         }
 
         File.Delete(Path.Join(Ours, "fetched-refs"));
-        AssertFails(ErrorId.CorruptData, () => Update(With("--mirror")));
+        Assert.NotEmpty(Update(With("--mirror")).Repairs);
     }
 }

@@ -183,12 +183,13 @@ public sealed class RetentionTests : RetentionBench
         var (stored, reflog) = (Stored(), Read(".git/logs/HEAD"));
         Write(".git/" + file, content);
 
-        var outcome = Update(Rolling);
+        var error = Record.Exception(() => Update(Rolling));
 
+        Assert.Equal(content.StartsWith("111", StringComparison.Ordinal), error is CloneException);
         AssertWarned("-RetentionDays could not drop");
         Assert.Equal(stored, Stored());
         Assert.Equal(reflog, Read(".git/logs/HEAD"));
-        Assert.Contains(outcome.Refs, entry => entry.Name.StartsWith("refs/kept/"u8));
+        Assert.NotEmpty(GitIn(Ours, "for-each-ref", "refs/kept"));
     }
 
     [Fact]

@@ -28,8 +28,8 @@ public sealed class LocalObjectsTests : IDisposable
         var pack = Samples.PackOf(_source.GitDirectory);
         var copy = Path.Combine(_clone.ObjectsDirectory, "pack", pack.Name);
 
-        LocalObjects.Copy(_source, _clone.ObjectsDirectory, hardLinks, _test.Operation);
-        LocalObjects.Copy(_source, _clone.ObjectsDirectory, hardLinks, _test.Operation);
+        LocalObjects.Copy(_source.ObjectsDirectory, _clone.ObjectsDirectory, hardLinks, _test.Operation);
+        LocalObjects.Copy(_source.ObjectsDirectory, _clone.ObjectsDirectory, hardLinks, _test.Operation);
 
         Assert.Equal(Objects(_source), Objects(_clone));
         Assert.All(Directory.GetFiles(Path.GetDirectoryName(copy)!), file => Assert.Contains(pack.Name[..^5], file));
@@ -44,10 +44,10 @@ public sealed class LocalObjectsTests : IDisposable
         var operation =
             _test.Operation with { Observer = new Canceller(cancellation), Cancellation = cancellation.Token };
         Assert.ThrowsAny<OperationCanceledException>(
-            () => LocalObjects.Copy(_source, _clone.ObjectsDirectory, false, operation));
+            () => LocalObjects.Copy(_source.ObjectsDirectory, _clone.ObjectsDirectory, false, operation));
         Assert.NotEqual(Objects(_source), Objects(_clone));
 
-        LocalObjects.Copy(_source, _clone.ObjectsDirectory, false, _test.Operation);
+        LocalObjects.Copy(_source.ObjectsDirectory, _clone.ObjectsDirectory, false, _test.Operation);
         Assert.Equal(Objects(_source), Objects(_clone));
     }
 
@@ -60,7 +60,7 @@ public sealed class LocalObjectsTests : IDisposable
         _test.Scratch.Write("elsewhere/file", "private");
         File.CreateSymbolicLink(Path.Combine(_source.ObjectsDirectory, name), _test.Scratch.PathOf(target));
         var error = Assert.Throws<CloneException>(
-            () => LocalObjects.Copy(_source, _clone.ObjectsDirectory, true, _test.Operation));
+            () => LocalObjects.Copy(_source.ObjectsDirectory, _clone.ObjectsDirectory, true, _test.Operation));
         Assert.Equal(ErrorId.UnsafeContent, error.Id);
         Assert.Empty(Directory.GetFiles(_clone.ObjectsDirectory, "*", SearchOption.AllDirectories));
     }
@@ -72,7 +72,7 @@ public sealed class LocalObjectsTests : IDisposable
         _test.Scratch.Write("source.git/objects/info/alternates", "# note\n\n../../one/\n\"../../\\303\\251\\\"\"\n");
         Alternates.Write(_clone.ObjectsDirectory, [Path.Combine(root, "two\nlines")]);
 
-        LocalObjects.Copy(_source, _clone.ObjectsDirectory, true, _test.Operation);
+        LocalObjects.Copy(_source.ObjectsDirectory, _clone.ObjectsDirectory, true, _test.Operation);
 
         Assert.Equal(
             new[] { "two\nlines", "one", "é\"" }.Select(name => Path.Combine(root, name)),

@@ -1,7 +1,10 @@
 using GitClone.Core.Checkout.Updating;
 using GitClone.Core.Cloning.State;
 using GitClone.Core.Objects;
+using GitClone.Core.Platform.Files;
 using GitClone.Core.Storage;
+using GitClone.Core.Storage.Refs;
+using GitClone.Core.Storage.Repacking;
 
 namespace GitClone.Core.Cloning.Healing;
 
@@ -24,8 +27,27 @@ internal sealed class Damage(Repository repository, StateFolder state, Operation
     /// <summary>The damaged object files that were moved aside.</summary>
     public List<string> ObjectFiles { get; } = [];
 
-    /// <summary>The refs whose value is unknown, because their files could not be read.</summary>
-    public List<ByteString> UnreadableRefs { get; } = [];
+    /// <summary>The refs whose value is unknown, because their files could not be read. It outlasts a kill.</summary>
+    public IReadOnlyList<ByteString> UnreadableRefs
+    {
+        get => field ??=
+        [
+            .. new ByteString(PlainFile.Read(Path.Join(state.Location, Marker.UnreadableRefs))).ToText().Split('\n')
+                .Select(ByteString.FromText).Where(name => RefName.IsValid(name.Span)),
+        ];
+        set
+        {
+            field = value;
+            if (value.Count == 0)
+            {
+                state.Unmark(Marker.UnreadableRefs);
+                return;
+            }
+
+            var lines = ByteString.FromText(string.Concat(value.Select(name => name.ToText() + "\n")));
+            AtomicFile.Write(Path.Join(state.Location, Marker.UnreadableRefs), lines.Span);
+        }
+    }
 
     /// <summary>The tips whose history stays incomplete.</summary>
     public HashSet<ObjectId> LostTips { get; } = [];

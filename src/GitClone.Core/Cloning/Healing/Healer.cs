@@ -89,7 +89,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
             }
 
             var files = _plan.Options.Bare ? null : new IndexRepair(OptionsOfHead(), fetcher.Objects, operation);
-            if (files?.RestoreObjects(Repository.ObjectsDirectory) > 0)
+            if (files?.RestoreObjects(Repository.ObjectsDirectory, isPartial: fetcher.Filter is not null) > 0)
             {
                 fetcher.RefreshObjects();
                 _damage.Report("Lost objects were restored from the work tree.");
@@ -144,16 +144,21 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
         List<ByteString> names =
         [
             .. refs.ReadAll().Append(RepositoryLayout.ReadHead(Repository))
+                .Concat(HistoryRepair.OtherHeads(Repository))
                 .Where(entry => entry.Target is null && LostTips.Contains(entry.Id)).Select(entry => entry.Name)
                 .Union(refs.ListReflogs().Where(IsStashWithLoss)),
             .. _damage.UnreadableRefs.Except(fetched).Where(name => refs.Read(name) is null &&
                 !name.StartsWith(RefName.Remotes) && (!_plan.Options.Mirror || name.StartsWith(KeptRefs.Prefix))),
         ];
+        _damage.UnreadableRefs = [];
         return names.Count == 0 ? null : new LostHistoryException(
             $"The clone in '{_plan.Path}' is damaged, and the remote can't replace what is lost of " +
             $"{ServerText.List(names)}. Any damaged file is in '{_damage.Aside.Location}'. If another copy of the " +
             "repository has that history, name it with Invoke-GitClone -Seed. Otherwise delete those refs, which " +
-            "-RetentionDays does for those under refs/kept, or clone into a new folder.");
+            "-RetentionDays does for those under refs/kept, or clone into a new folder.")
+        {
+            Remedy = LostTips.Contains(RepositoryLayout.ReadHead(Repository).Id) ? Remedy.Reset : Remedy.None,
+        };
 
         bool IsStashWithLoss(ByteString name) =>
             name.Span.SequenceEqual("refs/stash"u8) && refs.ReadReflog(name).Any(LostTips.Contains);
@@ -187,7 +192,7 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
                 _damage.Aside.Copy(IndexFile.PathIn(Repository.GitDirectory));
             }
 
-            repair.Rebuild();
+            repair.Rebuild(Repository.ObjectsDirectory, restages: _plan.Options.Clean);
             _damage.Report("The index was made anew. The files are as they were, but nothing is staged any more.");
         }
         else if (fetcher.Filter is null && repair.UnstageLostContent() is [_, ..] paths)

@@ -32,23 +32,41 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
     /// <returns>Whether all that the clone named is whole, so that nothing had to be given up.</returns>
     public bool Run(SeedSources seeds, Func<IEnumerable<ObjectId>> remoteTips)
     {
-        List<RefEntry> named = [.. _snapshot.Refs.Append(_snapshot.Head).Concat(OtherHeads())];
+        List<RefEntry> named = [.. _snapshot.Refs.Append(_snapshot.Head).Concat(OtherHeads(_repository))];
         var logged = _refs.ListReflogs().SelectMany(_refs.ReadReflog);
         List<ObjectId> roots = [.. named.Select(entry => entry.Id).Concat(logged).Where(id => !id.IsZero).Distinct()];
         var broken = FindBroken(roots);
-        if (broken.Count == 0)
+        if (broken.Count > 0)
         {
-            return true;
+            broken = Complete(named, roots, broken, seeds, remoteTips);
         }
 
+        FetchTreesBeneathLocalCommits(named);
+        return broken.Count == 0;
+    }
+
+    public static IEnumerable<RefEntry> OtherHeads(Repository repository) =>
+        from tree in RepositoryLayout.OtherWorkTrees(repository)
+        let head = tree.Refs.Read(RefName.Head)
+        where head is { Target: null }
+        select new RefEntry(ByteString.FromText($"worktrees/{Path.GetFileName(tree.GitDirectory)}/HEAD"), head.Id);
+
+    /// <returns>The roots that are still broken.</returns>
+    private HashSet<ObjectId> Complete(
+        List<RefEntry> named,
+        List<ObjectId> roots,
+        HashSet<ObjectId> broken,
+        SeedSources seeds,
+        Func<IEnumerable<ObjectId>> remoteTips)
+    {
         new ObjectFileRepair(damage).DropCaches();
         var before = broken.Count;
         var remote = named.Where(IsFromRemote).Select(entry => entry.Id).Where(broken.Contains).Distinct().ToList();
         if (!TryFetch(remote, seeds))
         {
-            // The remote has dropped some of those, and refuses them all. Most of the history is still in its refs.
-            TryFetch(
-                [.. remoteTips().Distinct().Where(id => fetcher.Shallow.Count == 0 || broken.Contains(id))], seeds);
+            // The remote may have dropped some of those, and refuse them all. Most of the history is still in its
+            // refs. If it can't send those either, the fault is the server's, and nothing is given up.
+            Fetch([.. remoteTips().Distinct().Where(id => fetcher.Shallow.Count == 0 || broken.Contains(id))], seeds);
         }
 
         broken = FindBroken(roots);
@@ -68,12 +86,33 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
         }
 
         GiveUp(named.FindAll(entry => broken.Contains(entry.Id)), broken);
-        return broken.Count == 0;
+        return broken;
     }
 
-    private IEnumerable<RefEntry> OtherHeads() => RepositoryLayout.OtherWorkTrees(_repository)
-        .Select(tree => tree.Refs.Read(RefName.Head)).OfType<RefEntry>()
-        .Select(head => new RefEntry("worktrees/HEAD"u8, head.Id));
+    // A local commit shares trees and blobs with its base. They count as promised only if the base's tree is here.
+    private void FetchTreesBeneathLocalCommits(List<RefEntry> named)
+    {
+        if (fetcher.Filter is not { } filter || !filter.MayOmit(ObjectKind.Tree, 0))
+        {
+            return;
+        }
+
+        List<PromisedSpec> specs;
+        using (var graph = new CommitGraph(fetcher.Objects, fetcher.Shallow, damage.Operation.Cancellation))
+        {
+            var remote = new CommitWalk(graph, [.. named.Where(IsFromRemote).Select(entry => entry.Id)]);
+            bool IsLocal(ObjectId commit) => !remote.Contains(commit, graph.Time(commit));
+            var local = new CommitWalk(graph, _whole) { ContinuesFrom = IsLocal }.All().Where(IsLocal).ToList();
+            specs =
+            [
+                .. local.SelectMany(graph.Parents).Except(local)
+                    .Where(commit => graph.Has(commit) && !fetcher.Objects.Contains(graph.Tree(commit)))
+                    .Select(commit => new PromisedSpec(commit, [graph.Tree(commit)])),
+            ];
+        }
+
+        specs.ForEach(spec => TryFetch(() => fetcher.Fetch(spec)));
+    }
 
     // A symbolic ref goes with the ref that it names.
     private bool IsFromRemote(RefEntry entry) =>
@@ -90,19 +129,26 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
         return [.. roots.Except(_whole)];
     }
 
-    private bool TryFetch(List<ObjectId> tips, SeedSources seeds)
+    private void Fetch(List<ObjectId> tips, SeedSources seeds)
+    {
+        if (tips.Count > 0)
+        {
+            fetcher.Fetch(new LostSpec(tips, _whole) { Filter = fetcher.Filter, Seeds = seeds });
+        }
+    }
+
+    private bool TryFetch(List<ObjectId> tips, SeedSources seeds) => TryFetch(() => Fetch(tips, seeds));
+
+    // Some servers just hang up on an object that they lack, and a local or dumb one seems to be damaged.
+    private bool TryFetch(Action fetch)
     {
         try
         {
-            if (tips.Count > 0)
-            {
-                fetcher.Fetch(new LostSpec(tips, _whole) { Filter = fetcher.Filter, Seeds = seeds });
-            }
-
+            fetch();
             return true;
         }
         catch (CloneException error) when (
-            error is AnswerEndedException or RequestRefusedException { IsTransient: false } or
+            error is AnswerEndedException or RequestRefusedException { IsAboutAnObject: true } or
             { Id: ErrorId.CorruptData })
         {
             damage.Operation.Observer.Verbose($"The remote does not give out all that was lost. {error.Message}");
@@ -114,10 +160,16 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
     private void GiveUp(List<RefEntry> refs, HashSet<ObjectId> broken)
     {
         var dropped = target.Plan.Options.KeepReplacedRefs ? [] : refs.FindAll(IsFromRemote);
+        var isReset = target.LocalWork == LocalWorkRule.Reset;
+        if (!isReset && !target.Plan.Options.Bare)
+        {
+            // Only a reset may take the commit from under the files.
+            dropped.RemoveAll(entry => entry.Name == RefName.Head || entry.Name == _snapshot.Head.Target);
+        }
+
         damage.LostTips.UnionWith(refs.Except(dropped).Select(entry => entry.Id));
         var head = refs.Find(entry => entry.Name == RefName.Head);
-        if (head is not null && !dropped.Contains(head) && target.LocalWork == LocalWorkRule.Reset &&
-            !target.Plan.Options.Bare)
+        if (head is not null && !dropped.Contains(head) && isReset && !target.Plan.Options.Bare)
         {
             // A reset can't compare the files with a commit that is not whole, so it starts from no commit.
             var moved = new RefEntry(head.Target ?? RefName.Head, head.Id);

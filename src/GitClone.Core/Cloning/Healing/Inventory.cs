@@ -32,12 +32,16 @@ internal sealed record Inventory(
     /// <summary>The refs were stored in packed-refs or a reftable.</summary>
     public bool HadRefTable { get; init; }
 
+    public DateTime Written { get; init; }
+
     /// <summary>Null where there is none, or it is damaged itself.</summary>
     public static Inventory? Read(Repository repository)
     {
         try
         {
-            return PlainFile.Read(PathIn(repository)) is [_, ..] content ? Parse(content) : null;
+            return PlainFile.Read(PathIn(repository)) is [_, ..] content
+                ? Parse(content) with { Written = System.IO.File.GetLastWriteTimeUtc(PathIn(repository)) }
+                : null;
         }
         catch (CloneException)
         {

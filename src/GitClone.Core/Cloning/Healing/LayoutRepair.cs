@@ -33,7 +33,8 @@ internal sealed class LayoutRepair(Damage damage, ClonePlan plan)
 
         if (repository.DamagedConfig is { } damaged)
         {
-            if (Path.Join(repository.CommonDirectory, "config") is var path && File.Exists(path))
+            var path = Path.Join(repository.CommonDirectory, "config");
+            if (PlainFile.Read(path).AsSpan().ContainsAnyExcept((byte)0))
             {
                 damage.Aside.Copy(path);
             }

@@ -29,11 +29,19 @@ internal sealed class ObjectFileRepair(Damage damage)
         DropAlternates(folder => !Directory.Exists(folder) || PackFolder.List(folder).Any(
             pack => File.Exists(PackFile.IndexPath(pack)) && !PackDamage.MatchesItsIndex(pack, _repository.Format)));
 
-        // git gives a new pack its index last, so one without an index counts only if it has had one.
-        var packs = PackFolder.List(_objects).Where(pack => File.Exists(PackFile.IndexPath(pack))
-            ? !PackDamage.MatchesItsIndex(pack, _repository.Format)
-            : known.Contains(pack));
-        return MovePacksAside([.. packs]);
+        var packs = PackFolder.List(_objects).ToLookup(pack => File.Exists(PackFile.IndexPath(pack)));
+        if (packs[false].Any() && !damage.State.WasLeftBehind)
+        {
+            damage.DistrustHistory();
+        }
+
+        // git gives a new pack its index last, so one without an index counts only if it has had one, or is old.
+        return MovePacksAside(
+        [
+            .. packs[true].Where(pack => !PackDamage.MatchesItsIndex(pack, _repository.Format)),
+            .. packs[false].Where(
+                pack => known.Contains(pack) || (DateTime.UtcNow - File.GetLastWriteTimeUtc(pack)).TotalDays >= 1),
+        ]);
     }
 
     /// <summary>Hashes every object, as Test-GitClone does.</summary>
@@ -43,16 +51,15 @@ internal sealed class ObjectFileRepair(Damage damage)
         List<string> FilesOf(params ProblemKind[] kinds) =>
             [.. problems.Where(problem => kinds.Contains(problem.Kind)).Select(problem => problem.File!).Distinct()];
 
-        // Another repository's files are not ours to move.
         var own = _objects + Path.DirectorySeparatorChar;
-        var borrowed = FilesOf(ProblemKind.Pack, ProblemKind.PackIndex, ProblemKind.LooseObject)
-            .FindAll(path => !path.StartsWith(own, StringComparison.Ordinal));
-        problems.RemoveAll(problem => problem.File?.StartsWith(own, StringComparison.Ordinal) != true);
-        if (borrowed.Count > 0)
+        bool IsBorrowed(string? path) => path?.StartsWith(own, StringComparison.Ordinal) == false;
+        if (FilesOf(ProblemKind.Pack, ProblemKind.PackIndex, ProblemKind.LooseObject).Exists(IsBorrowed))
         {
             DropAlternates(_ => true);
+            problems = FindProblems();
         }
 
+        problems.RemoveAll(problem => problem.File is null || IsBorrowed(problem.File));
         var unindexed = GitActivity.IsRepacking(_repository.CommonDirectory)
             ? []
             : PackFolder.List(_objects).Where(pack => !File.Exists(PackFile.IndexPath(pack)));
@@ -157,16 +164,21 @@ internal sealed class ObjectFileRepair(Damage damage)
         }
     }
 
+    // Another repository's files are not ours to move. So the clone takes links or copies of them, and mends those.
     private void DropAlternates(Func<string, bool> isDamaged)
     {
         var alternates = Alternates.Read(_objects);
-        var usable = alternates.Where(folder => !isDamaged(folder)).ToList();
-        if (usable.Count < alternates.Count || (usable.Count == 0 && Alternates.IsUnreadable(_objects)))
+        var dropped = alternates.Where(isDamaged).ToList();
+        if (dropped.Count == 0 && !(alternates.Count == 0 && Alternates.IsUnreadable(_objects)))
         {
-            DropCaches();
-            Alternates.Write(_objects, usable);
-            var names = string.Concat(alternates.Except(usable).Select(folder => $" '{ServerText.Clean(folder)}'"));
-            damage.Report($"The clone no longer borrows objects from an absent or damaged folder{names}.");
+            return;
         }
+
+        var taken = Alternates.Expand(dropped.Where(Directory.Exists));
+        taken.ForEach(folder => LocalObjects.Copy(folder, _objects, hardLinks: true, damage.Operation));
+        DropCaches();
+        Alternates.Write(_objects, alternates.Except(dropped));
+        var names = string.Concat(dropped.Select(folder => $" '{ServerText.Clean(folder)}'"));
+        damage.Report($"The clone no longer borrows objects from an absent or damaged folder{names}.");
     }
 }

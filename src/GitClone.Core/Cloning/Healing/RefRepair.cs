@@ -21,38 +21,24 @@ internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
     {
         if (damage.Inventory is { HadRefTable: true } && !Inventory.HasRefTable(_repository))
         {
-            NoteDamage("The file that lists the refs was lost.");
+            damage.State.Mark(Marker.RefsDamaged);
+            damage.Report("The file that lists the refs was lost.");
         }
 
-        damage.UnreadableRefs.AddRange(_refs.Salvage(path =>
-        {
-            NoteDamage("Damaged ref files were replaced.");
-            damage.Aside.Copy(path);
-        }));
+        _refs.Salvage(NoteDamagedFile);
         foreach (var path in RefCheck.DamagedRootRefs(_repository.GitDirectory, _repository.Format))
         {
-            damage.Aside.Copy(path);
-            NativeFiles.DeleteFile(path);
+            damage.Aside.Move(path);
             damage.Report($"The unreadable file {Path.GetFileName(path)} was removed.");
         }
 
-        var hasDamage = damage.State.IsMarked(Marker.RefsDamaged);
-        if (hasDamage)
+        if (damage.State.IsMarked(Marker.RefsDamaged) || damage.UnreadableRefs.Count > 0)
         {
             damage.DistrustHistory();
         }
 
-        // A killed run may have written a reflog and not yet its ref.
-        if (hasDamage || !damage.State.WasLeftBehind)
-        {
-            RestoreFromReflogs();
-        }
-
-        if (hasDamage)
-        {
-            Write([.. (damage.Inventory?.OwnRefs ?? []).Where(entry => _refs.Read(entry.Name) is null)]);
-        }
-
+        Write(new LostRefs(damage).Find());
+        damage.UnreadableRefs = [.. damage.UnreadableRefs.Where(name => _refs.Read(name) is null)];
         RestoreHead();
         damage.State.Unmark(Marker.RefsDamaged);
     }
@@ -72,38 +58,19 @@ internal sealed class RefRepair(Damage damage, ReflogPolicy reflog)
         }
     }
 
-    private void NoteDamage(string repair)
+    private void NoteDamagedFile(string path, ByteString? name)
     {
-        damage.State.Mark(Marker.RefsDamaged);
-        damage.Report(repair);
-    }
-
-    // git deletes a reflog together with its ref, so one that is left alone shows a ref that was lost.
-    private void RestoreFromReflogs()
-    {
-        var current = _refs.Read(RefName.Head)?.Target;
-        List<RefEntry> lost = [];
-        foreach (var name in _refs.ListReflogs()
-            .Where(name => name != RefName.Head && !name.StartsWith(RefName.Remotes)))
+        if (name is { } unreadable)
         {
-            var found = _refs.Read(name);
-
-            // Where a loose ref has gone, an older value in packed-refs shows through.
-            var mayBeOld = (name == current || damage.UnreadableRefs.Contains(name)) &&
-                _repository.RefFormat == RefFormat.Files &&
-                !File.Exists(Path.Join(_repository.CommonDirectory, name.ToString()));
-            if ((found is null || mayBeOld) && _refs.ReadReflog(name) is [var last, ..] log &&
-                (found is null || (found.Id != last && log.Contains(found.Id))))
-            {
-                lost.Add(new RefEntry(name, last));
-            }
+            damage.UnreadableRefs = [.. damage.UnreadableRefs.Union([unreadable])];
+        }
+        else
+        {
+            damage.State.Mark(Marker.RefsDamaged);
         }
 
-        if (lost.Count > 0)
-        {
-            using var objects = new ObjectStore(_repository.ObjectsDirectory, _repository.Format);
-            Write(lost.FindAll(entry => objects.Contains(entry.Id) || damage.State.IsMarked(Marker.HistoryInDoubt)));
-        }
+        damage.Aside.Copy(path);
+        damage.Report("Damaged ref files were replaced.");
     }
 
     private void Write(List<RefEntry> restored)

@@ -15,7 +15,8 @@ internal sealed class ShallowRepair(Damage damage)
         var repository = damage.Repository;
         var listed = ShallowFile.Salvage(repository.CommonDirectory, repository.Format, out var isDamaged);
         var unlisted = damage.Inventory?.Shallow.Except(listed).ToList();
-        var wasShallow = isDamaged || listed.Count > 0 || FetchedRefs.Read(repository.GitDirectory).Depth > 0;
+        var wasShallow = ShallowFile.Exists(repository.CommonDirectory) ||
+            FetchedRefs.Read(repository.GitDirectory).Depth > 0;
         if (!isDamaged && (unlisted is [] || (unlisted is null && !wasShallow)))
         {
             return;
@@ -25,8 +26,9 @@ internal sealed class ShallowRepair(Damage damage)
         using var graph = new CommitGraph(objects, listed, damage.Operation.Cancellation);
         bool LacksParent(ObjectId commit) => graph.Has(commit) && !graph.Parents(commit).All(graph.Has);
 
-        // Without an inventory, every commit that lacks a parent is taken for a boundary, unless objects were lost.
-        var candidates = unlisted ?? (damage.State.IsMarked(Marker.HistoryInDoubt) && !isDamaged
+        // git may have moved the boundary since the inventory was written. So every commit that lacks a parent is taken
+        // for a boundary, unless objects may be lost and the file shows no damage.
+        var candidates = (unlisted ?? []).Union(damage.State.IsMarked(Marker.HistoryInDoubt) && !isDamaged
             ? []
             : new CommitWalk(graph, [.. LocalRepositories.TipsOf(repository)]).All());
         var lost = candidates.Where(LacksParent).ToList();

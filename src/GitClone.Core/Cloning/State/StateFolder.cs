@@ -21,8 +21,11 @@ internal static class Marker
     /// <summary>Objects may be lost, so no ref's history is complete until a walk has shown that.</summary>
     public const string HistoryInDoubt = "history-in-doubt";
 
-    /// <summary>Refs may be lost, and those of the inventory have not been restored yet.</summary>
+    /// <summary>A file with many refs was damaged, and those of the inventory have not been restored yet.</summary>
     public const string RefsDamaged = "refs-damaged";
+
+    /// <summary>It lists the refs whose files could not be read, until they are restored or reported.</summary>
+    public const string UnreadableRefs = "unreadable-refs";
 }
 
 /// <summary>
@@ -64,7 +67,7 @@ internal sealed class StateFolder : IDisposable
     /// <summary>The next run needs something that is in the folder.</summary>
     public bool HasUnfinishedWork =>
         HasOptions || !Quarantine.IsEmpty || IsMarked(MoveName) || IsMarked(Marker.FilesMissing) ||
-        IsMarked(Marker.HistoryInDoubt) || IsMarked(Marker.RefsDamaged);
+        IsMarked(Marker.HistoryInDoubt) || IsMarked(Marker.RefsDamaged) || IsMarked(Marker.UnreadableRefs);
 
     /// <summary>The git directory at or in the path, if it has a state folder.</summary>
     public static string? Find(string path)

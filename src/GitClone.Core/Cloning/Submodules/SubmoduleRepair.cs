@@ -29,7 +29,8 @@ internal sealed class SubmoduleRepair(
         var isLinked = Directory.Exists(GitFile.Read(_dotGit));
         if (!isLinked && !FolderClaim.IsAbsentOrEmpty(plan.Path) &&
             Repository.TryOpenDamaged(plan.GitDirectory) is { } repository &&
-            RepositoryLayout.HasIndex(repository) && RepositoryLayout.HasWorkTreeAt(repository, plan.Path))
+            (File.Exists(_dotGit) ||
+                (RepositoryLayout.HasIndex(repository) && RepositoryLayout.HasWorkTreeAt(repository, plan.Path))))
         {
             Link();
             return "The file '.git' was made anew.";

@@ -65,7 +65,7 @@ internal static class LocalRepositories
 
         if (sources.LocalSource is { } copied && copiesFiles)
         {
-            isLinked = LocalObjects.Copy(copied, store.Location, sources.HardLinks, operation);
+            isLinked = LocalObjects.Copy(copied.ObjectsDirectory, store.Location, sources.HardLinks, operation);
         }
 
         if (sources.Dissociate)

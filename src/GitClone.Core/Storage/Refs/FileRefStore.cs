@@ -35,7 +35,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         }
     }
 
-    public override List<ByteString> Salvage(Action<string> keepCopy)
+    public override void Salvage(Action<string, ByteString?> keepCopy)
     {
         try
         {
@@ -44,7 +44,7 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         catch (CloneException error) when (error.Id == ErrorId.CorruptData)
         {
             using var file = LockFile.Acquire(_packedPath);
-            keepCopy(_packedPath);
+            keepCopy(_packedPath, null);
             PackedRefs.Read(_packedPath, Format, skipsMalformed: true).Write(file.Content);
             file.Commit(flushToDisk: true);
         }
@@ -56,12 +56,10 @@ internal sealed class FileRefStore(string gitDirectory, string commonDirectory, 
         {
             using (_loose.Lock(name))
             {
-                keepCopy(_loose.PathOf(name));
+                keepCopy(_loose.PathOf(name), name);
                 _loose.DeleteFile(name);
             }
         }
-
-        return broken;
 
         bool IsCutShort(ByteString name, ByteString target) => !RefName.IsWellFormed(target.Span) ||
             (ReadStored(target) is null && PlainFile.Read(_loose.PathOf(name)) is [.., not (byte)'\n']);

@@ -74,9 +74,8 @@ internal interface IRefStore
     void Commit(RefTransaction transaction, ReflogPolicy reflog);
 
     /// <summary>Replaces each damaged file by what can be read of it. A sound store costs one listing.</summary>
-    /// <param name="keepCopy">Is called for each damaged file before it changes.</param>
-    /// <returns>The refs that are known to have lost their value.</returns>
-    List<ByteString> Salvage(Action<string> keepCopy);
+    /// <param name="keepCopy">Is called for each damaged file before it changes, with its ref if it has one.</param>
+    void Salvage(Action<string, ByteString?> keepCopy);
 
     /// <summary>The distinct old and new ids in a ref's reflog, newest first, without the zero id.</summary>
     IReadOnlyList<ObjectId> ReadReflog(ByteString name);

@@ -32,7 +32,7 @@ internal abstract class RefStore(ObjectFormat format) : IRefStore
         return [.. moves.SelectMany(move => new[] { move.To, move.From }).Where(id => !id.IsZero).Distinct()];
     }
 
-    public abstract List<ByteString> Salvage(Action<string> keepCopy);
+    public abstract void Salvage(Action<string, ByteString?> keepCopy);
 
     public int CountReflogEntries(ByteString name) =>
         RefName.IsSafe(name.Span) ? ReadMoves(name).Count(move => !move.To.IsZero) : 0;

@@ -39,11 +39,8 @@ internal sealed class ReftableStore : RefStore
         }
     }
 
-    public override List<ByteString> Salvage(Action<string> keepCopy)
-    {
-        Array.ForEach(Stacks, stack => stack.Salvage(keepCopy));
-        return [];
-    }
+    public override void Salvage(Action<string, ByteString?> keepCopy) =>
+        Array.ForEach(Stacks, stack => stack.Salvage(path => keepCopy(path, null)));
 
     public override IReadOnlyList<RefEntry> ListStored() =>
         SortedRefs.Merge(Belonging(_shared.Refs(), _shared), _own == _shared ? [] : _own.Refs());

@@ -51,6 +51,9 @@ internal sealed record ClonePlan(CloneOptions Options, GitUrl Source, GitConfig 
     /// <summary>The clone was made from another repository, so none of its refs is known to be the remote's.</summary>
     public bool TakesOver { get; init; }
 
+    /// <summary>The depth that a reset without clone options cuts the history back to.</summary>
+    public int? RestoredDepth { get; init; }
+
     /// <summary>The folders that -Clean leaves alone.</summary>
     public NamedFolders Spared { get; init; } = new();
 

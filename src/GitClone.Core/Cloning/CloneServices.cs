@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using GitClone.Core.Cloning.Planning;
+using GitClone.Core.Cloning.State;
 using GitClone.Core.Configuration;
 using GitClone.Core.Fetching.Negotiating;
 using GitClone.Core.Protocol;
@@ -16,6 +17,9 @@ internal sealed record CloneServices(
     ConfigLoader Configs, Planner Planner, TransportSession Transports, CapabilityCache Capabilities)
 {
     private readonly ConcurrentDictionary<string, CacheFolder> _caches = [];
+
+    /// <summary>Only this is not shared: each clone has its own, together with its submodules.</summary>
+    public SavedRefs Saved { get; init; } = new();
 
     public RemoteConnection Connect(ClonePlan plan, GitConfig settings, Operation operation)
     {

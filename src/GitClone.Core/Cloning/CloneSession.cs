@@ -91,7 +91,7 @@ internal sealed class CloneSession : IDisposable
         try
         {
             var operation = new Operation(_host, _workers, _memory, observer, cancellation);
-            using var run = CloneRun.Prepare(plan, _services, operation);
+            using var run = CloneRun.Prepare(plan, _services with { Saved = new() }, operation);
             outcome = run.Apply();
         }
         catch (OutOfMemoryException)

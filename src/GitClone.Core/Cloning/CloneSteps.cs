@@ -31,6 +31,7 @@ internal sealed class CloneSteps : IDisposable
     private readonly RemoteConnection _remote;
     private readonly Operation _operation;
     private readonly CloneSnapshot _start;
+    private readonly SavedRefs _saved;
     private readonly Fetcher _fetcher;
     private readonly ChangeWriter _writer;
 
@@ -47,16 +48,16 @@ internal sealed class CloneSteps : IDisposable
     {
         _started = earlier?._started ?? Stopwatch.GetTimestamp();
         (_destination, _target, _clone) = (destination, target, clone);
-        (_state, _remote, _operation) = (state, remote, operation);
+        (_state, _remote, _saved, _operation) = (state, remote, services.Saved, operation);
         Snapshot = ReadSnapshot();
         _start = earlier?._start ?? Snapshot;
         _fetcher = new Fetcher(
             clone.Repository, clone.Settings, target.History.Filter, state.Quarantine, remote, operation);
         var checkout = new CheckoutSetup(Plan, _fetcher, remote.Lfs);
-        var removal = new SubmoduleRemoval(Plan, services.Configs, operation);
+        var removal = new SubmoduleRemoval(Plan, services.Configs, _saved, operation);
         var moves = new MovePlanner(target, state, checkout, removal, operation);
         Preparer = new ChangePreparer(target, _start, checkout, moves, NewSubmoduleRuns, operation);
-        _writer = new ChangeWriter(target, clone, state, _fetcher, removal, operation, earlier?._writer);
+        _writer = new ChangeWriter(target, clone, state, _fetcher, removal, _saved, operation, earlier?._writer);
 
         SubmoduleRuns NewSubmoduleRuns(SubmoduleList list) => new(
             list,
@@ -245,7 +246,7 @@ internal sealed class CloneSteps : IDisposable
 
         prepared.Dispose();
         Dispose();
-        var retention = new Retention(Plan, _clone.Reopen(), _start, _state, _operation)
+        var retention = new Retention(Plan, _clone.Reopen(), _start, _state, _saved, _operation)
         {
             LostTips = _fetcher.LostTips,
         };

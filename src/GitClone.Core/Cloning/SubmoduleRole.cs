@@ -11,6 +11,9 @@ internal sealed record SubmoduleRole(ObjectId Commit, int Level, string? Tracked
     /// <summary>The commit that the superproject recorded before this run moved it.</summary>
     public ObjectId? PreviousCommit { get; init; }
 
+    /// <summary>Its superproject was taken over, so under the same name it may be another repository.</summary>
+    public bool HasNewSuperproject { get; init; }
+
     /// <summary>Its path from the top of the clone that the user asked for, with a closing slash.</summary>
     public string Prefix { get; init; } = "";
 }

@@ -11,6 +11,9 @@ internal enum Remedy
     /// <summary>Reset the clone with the options that a new clone should have.</summary>
     ResetWithOptions,
 
+    /// <summary>Name a branch that the remote has.</summary>
+    NameBranch,
+
     /// <summary>Reset the clone, and delete what is untracked.</summary>
     Clean,
 

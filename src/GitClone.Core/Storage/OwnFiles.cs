@@ -13,11 +13,11 @@ internal static class OwnFiles
     /// <summary>How long other programs' files stay although nothing names them. It is git's default.</summary>
     public static TimeSpan GracePeriod { get; } = TimeSpan.FromDays(14);
 
-    public static void Mark(string path)
-    {
-        var ticks = File.GetLastWriteTimeUtc(path).Ticks;
-        TrySetTime(path, new DateTime(ticks - (ticks % TimeSpan.TicksPerSecond) + MarkTicks, DateTimeKind.Utc));
-    }
+    public static void Mark(string path) => TrySetTime(path, WithMark(File.GetLastWriteTimeUtc(path)));
+
+    /// <summary>Sets a file's time to the present. It neither gains the mark nor loses it.</summary>
+    public static void Touch(string path) =>
+        TrySetTime(path, IsMarked(File.GetLastWriteTimeUtc(path)) ? WithMark(DateTime.UtcNow) : DateTime.UtcNow);
 
     /// <summary>A file that replaces others is ours if they all were. Otherwise it takes over their grace.</summary>
     public static void Inherit(string path, IEnumerable<string> replaced)
@@ -36,6 +36,9 @@ internal static class OwnFiles
     /// <summary>Whether another program has written or needed the file within the grace period.</summary>
     public static bool HasGrace(string path) =>
         File.GetLastWriteTimeUtc(path) is var time && !IsMarked(time) && DateTime.UtcNow - time < GracePeriod;
+
+    private static DateTime WithMark(DateTime time) =>
+        time.AddTicks(MarkTicks - (time.Ticks % TimeSpan.TicksPerSecond));
 
     private static bool IsMarked(DateTime time) => time.Ticks % TimeSpan.TicksPerSecond == MarkTicks;
 

@@ -30,6 +30,9 @@ internal sealed record Remedies(string? Reset, string? ResetWithOptions)
         Remedy.Reset when Reset is not null => $"{Reset} follows the remote, and saves local work under refs/kept.",
         Remedy.ResetWithOptions when ResetWithOptions is not null =>
             $"{ResetWithOptions} gives what a new clone would have, and saves local work under refs/kept.",
+        Remedy.NameBranch when ChoosesFolders => "Name another with -Branch.",
+        Remedy.NameBranch =>
+            $"{ResetWithOptions} -Branch switches to another, and saves local work under refs/kept.",
         Remedy.Clean when !HasClean => $"{WithReset("-Clean")} deletes it, along with all else that is untracked.",
         Remedy.Force when !HasForce =>
             $"If nothing else runs there, {WithReset("-Force")} gets past that, and saves local work under refs/kept.",

@@ -5,6 +5,29 @@ namespace GitClone.Core.Tests.Cloning;
 /// <summary>An update never reports success with something else than was asked, unless a warning says so.</summary>
 public sealed class ChangedRemoteTests : CloneBench
 {
+    [Fact]
+    public void A_reset_to_a_renamed_branch_leaves_the_wording_of_its_remedy_to_the_cmdlet()
+    {
+        Clone(Plain);
+        Remote.Run("branch", "--move", "main", "trunk");
+
+        var error = AssertFails(ErrorId.RefNotFound, () => UpdateFolder(ExistingClone.Reset));
+
+        Assert.Equal(Remedy.NameBranch, error.Remedy);
+        Assert.DoesNotContain("-Branch", error.Message);
+    }
+
+    [Fact]
+    public void A_takeover_of_a_partial_clone_names_the_url_that_has_the_files_of_the_saved_refs()
+    {
+        Clone(With("--filter=blob:none"));
+        Serve("lib.git", "lib.git");
+
+        Reset(With("--filter=blob:none") with { Url = Server.UrlOf("lib.git"), Force = true });
+
+        AssertWarned($"only {Plain.Url} has");
+    }
+
     [Theory]
     [InlineData("set back", "")]
     [InlineData("set back", "--bare")]

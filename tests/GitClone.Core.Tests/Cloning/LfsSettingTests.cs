@@ -41,6 +41,24 @@ public sealed class LfsSettingTests : CloneBench
     }
 
     [Theory]
+    [InlineData("-filter")]
+    [InlineData("!filter")]
+    [InlineData("filter=other")]
+    public void A_reset_warns_of_the_pointers_that_the_clones_own_attributes_leave(string attribute)
+    {
+        Clone(Plain);
+        Write(".git/info/attributes", $"*.bin {attribute}\n");
+        Remote.Commit("main", _lfs.AddText("a.bin", "new")).Build();
+
+        Reset(Plain);
+        Write(".git/info/attributes", "");
+        Reset(Plain);
+
+        Assert.Contains("pointers: a.bin", Assert.Single(Test.Warnings));
+        Assert.Equal("new", Read("a.bin"));
+    }
+
+    [Theory]
     [InlineData("one")]
     [InlineData("two")]
     public void A_mirror_gets_an_object_that_has_a_path_outside_the_excluded_ones(string excluded)

@@ -378,6 +378,87 @@ public sealed class RetentionTests : RetentionBench
     }
 
     [Fact]
+    public void Lfs_content_that_is_linked_with_a_cache_goes_too()
+    {
+        var lfs = new LfsService(Server);
+        var options = Rolling with { Cache = Test.Scratch.PathOf("cache") };
+        for (var version = 0; version < 4; version++)
+        {
+            var attributes = Change.Text(".gitattributes", LfsService.Attributes);
+            Remote.Commit("main", attributes, lfs.AddText("a.bin", $"{version}")).Build();
+
+            // The other clone fills the cache with every second version, which ours then takes from there.
+            if (version % 2 == 1)
+            {
+                Reset(options with { Path = Test.Scratch.PathOf("other") });
+            }
+
+            Reset(options);
+        }
+
+        Assert.Equal("2 3", LfsContent());
+    }
+
+    [Theory]
+    [InlineData("--depth=1", 1)]
+    [InlineData("--depth=2 --no-single-branch", 2)]
+    [InlineData("--depth=1 --bare", 1)]
+    [InlineData("--depth=1 --mirror", 1)]
+    public void A_reset_without_options_goes_back_to_the_clones_depth(string flags, int depth)
+    {
+        var first = Push();
+        Clone(With(flags));
+        for (var night = 0; night < 4; night++)
+        {
+            var tip = Push();
+            Assert.Equal(tip, ResetFolder().Commit.ToString());
+        }
+
+        Assert.Equal($"{depth}", GitIn(Ours, "rev-list", "--count", "HEAD"));
+        Assert.DoesNotContain(first, Stored());
+        Assert.Equal(CloneStatus.UpToDate, ResetFolder().Status);
+        Assert.Empty(Test.Warnings);
+        AssertSound();
+    }
+
+    [Fact]
+    public void Going_back_to_the_depth_cuts_off_no_local_commit()
+    {
+        Clone(With("--depth=1"));
+        GitIn(Ours, "switch", "--create", "mine");
+        string[] onBranch = [CommitLocally("a"), CommitLocally("b")];
+        GitIn(Ours, "switch", "main");
+        string[] onMain = [CommitLocally("c"), CommitLocally("d")];
+        Push();
+
+        var saved = ResetFolder().KeptRefs.Single().ToString();
+
+        Assert.Superset(onBranch.Concat(onMain).ToHashSet(), Lines(GitIn(Ours, "rev-list", "mine", saved)));
+        AssertSound();
+    }
+
+    [Fact]
+    public void A_clone_without_refs_stays_at_its_revision()
+    {
+        var commit = Push();
+        Clone(With($"--depth=1 --revision={commit}"));
+        Push();
+
+        Assert.Equal(commit, ResetFolder().Commit.ToString());
+        AssertSound();
+    }
+
+    [Fact]
+    public void A_clone_that_has_got_all_its_history_keeps_it()
+    {
+        Clone(With("--depth=1"));
+        GitIn(Ours, "fetch", "--unshallow");
+        Push();
+
+        Assert.False(ResetFolder().IsShallow);
+    }
+
+    [Fact]
     public void Lfs_content_of_unpushed_commits_and_of_kept_refs_stays()
     {
         Clone(Plain);
@@ -419,6 +500,9 @@ public sealed class RetentionTests : RetentionBench
     private static string Kept(int daysAgo, string suffix = "") => string.Create(
         CultureInfo.InvariantCulture,
         $"refs/kept/{DateTime.UtcNow.AddDays(-daysAgo):yyyyMMdd'T'HHmmss'Z'}{suffix}/heads/main");
+
+    private CloneOutcome ResetFolder() =>
+        UpdateFolder(new CloneOptions { Url = "", Path = Ours, IfExists = ExistingClone.Reset, RetentionDays = 0 });
 
     private string Dangling(string message) => GitIn(Ours, "commit-tree", "-m", message, "-p", "HEAD", "HEAD^{tree}");
 

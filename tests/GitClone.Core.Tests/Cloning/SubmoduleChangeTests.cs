@@ -34,6 +34,87 @@ public sealed class SubmoduleChangeTests : CloneBench
         Assert.Equal(Server.UrlOf("fork.git"), GitIn(Library, "config", "remote.origin.url"));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void To_another_url_of_a_shallow_one_whose_refs_only_a_takeover_saves(bool takesOver)
+    {
+        var options = With(Flags + " --shallow-submodules") with { Force = true };
+        Reset(options);
+        var fork = Serve("lib.git", "fork.git");
+        Push(to: fork);
+        Link("lib", "../fork.git", Push(to: fork));
+        if (takesOver)
+        {
+            Copy(Test.Scratch.PathOf("served/repo.git"), "served/new.git");
+            options = options with { Url = Server.UrlOf("new.git") };
+        }
+
+        Assert.Equal(takesOver, Reset(options).KeptRefs.Any(name => name.StartsWith("lib:"u8)));
+    }
+
+    [Fact]
+    public void From_a_shallow_pin_that_git_fetched_without_taking_that_for_local_work()
+    {
+        _library.Run("config", "uploadpack.allowAnySHA1InWant", "true");
+        Link("lib", "../lib.git", Push(to: _library));
+        Push(to: _library);
+        CloneWithGit(Flags + " --shallow-submodules", "ours");
+        Link("lib", "../lib.git", Push(to: _library));
+
+        Assert.Empty(Reset(With(Flags + " --shallow-submodules")).KeptRefs);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void To_another_folder_and_retention_spares_what_its_removal_saved(bool wasSavedBefore)
+    {
+        var mine = CommitLocally(folder: Library);
+        if (wasSavedBefore)
+        {
+            GitIn(Library, "update-ref", "refs/kept/20200101T000000Z/HEAD", mine);
+        }
+
+        Write("lib/mine.txt", "edited\n");
+        PushSubmodule("lib", "moved", _library.IdOf("main"), Change.Delete("lib"));
+
+        var outcome = Reset(With(Flags) with { RetentionDays = 0 });
+
+        Assert.NotEmpty(outcome.KeptRefs);
+        Assert.True(IsKept("mine", ".git/modules/lib") && IsKept("edited", ".git/modules/lib"));
+
+        Reset(With(Flags) with { RetentionDays = 0 });
+        Assert.Empty(GitIn(Path.Join(Ours, "moved"), "for-each-ref", "refs/kept"));
+    }
+
+    [Fact]
+    public void Back_into_a_deleted_folder_and_retention_spares_what_was_staged()
+    {
+        Write("lib/mine.txt", "staged\n");
+        GitIn(Library, "add", "mine.txt");
+        NativeFiles.DeleteTree(Library);
+
+        Reset(With(Flags) with { RetentionDays = 0 });
+
+        Assert.True(IsKept("staged", ".git/modules/lib"));
+    }
+
+    [Theory]
+    [InlineData("update", "none")]
+    [InlineData("active", "false")]
+    public void But_a_reset_warns_if_the_clones_config_holds_it_back(string key, string value)
+    {
+        GitIn(Ours, "config", $"submodule.lib.{key}", value);
+        UpdateFolder(ExistingClone.Reset);
+        Assert.Empty(Test.Warnings);
+        Link("lib", "../lib.git", Push(to: _library));
+
+        UpdateFolder(ExistingClone.Reset);
+
+        Assert.Contains("'lib' is not reset", Assert.Single(Test.Warnings));
+    }
+
     [Fact]
     public void To_the_host_that_the_user_has_moved_the_superproject_to()
     {

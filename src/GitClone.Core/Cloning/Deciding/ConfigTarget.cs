@@ -19,7 +19,10 @@ internal sealed class ConfigTarget : Target
         : base(plan)
     {
         ForcesRefs = LocalWork == LocalWorkRule.Reset;
-        History = new HistoryTarget(plan.Limit, CloneConfig.FilterOf(plan, own));
+        var filter = CloneConfig.FilterOf(plan, own);
+        History = plan.RestoredDepth is { } depth
+            ? new HistoryTarget(new HistoryLimit(depth, null, null), filter) { IsExact = true }
+            : new HistoryTarget(plan.Limit, filter);
 
         // An update also follows the submodules that an earlier run or the user has initialized.
         var hasRegistered = own.Subsections("submodule").Count > 0 || own.Get("submodule.active") is not null;

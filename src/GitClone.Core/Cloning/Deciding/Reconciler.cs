@@ -35,9 +35,9 @@ internal sealed class Reconciler
             throw new CloneException(
                 ErrorId.RefNotFound,
                 $"The remote has no branch '{BranchName.Short(absent.Branch)}' to reset the clone to, so it stays as " +
-                "it is. Name another with -Branch.")
+                "it is.")
             {
-                Remedy = Remedy.ResetWithOptions,
+                Remedy = Remedy.NameBranch,
             };
         }
 
@@ -84,7 +84,11 @@ internal sealed class Reconciler
             PrunedWorkTrees = pruned.FindAll(tree => !tree.HasSubmodules),
             AdoptsCheckout = isCloning && !head.IsFirst && _clone.HasIndex,
             FastForwards = _history.FastForwards,
-            Warnings = [.. selection.Warnings, .. Warnings(), .. replaced.Warnings, .. refs.Warnings, .. head.Warnings],
+            Warnings =
+            [
+                .. selection.Warnings, .. Warnings(savesRefs: kept.Count > 0), .. replaced.Warnings, .. refs.Warnings,
+                .. head.Warnings,
+            ],
             Obstacle = refs.Obstacle ?? head.Obstacle,
         };
     }
@@ -121,7 +125,7 @@ internal sealed class Reconciler
     {
         var old = _clone.Fetched;
         var added = _plan.Options.Mirror ? [] : FromRemote(refs, head).Where(entry => !old.Contains(entry)).ToList();
-        var depth = _target.History.IsExact ? _plan.Options.Depth ?? 0 : old.Depth;
+        var depth = _target.History.IsExact ? _plan.RestoredDepth ?? _plan.Options.Depth ?? 0 : old.Depth;
 
         // Submodules with relative URLs follow the remote only while its earlier URLs are known.
         List<string> urls =
@@ -154,15 +158,15 @@ internal sealed class Reconciler
                 _clone.Refs.Where(entry => entry.Name.StartsWith(RefName.Branches) && leaving.Contains(entry.Id)));
     }
 
-    private List<Warning> Warnings()
+    private List<Warning> Warnings(bool savesRefs)
     {
         var selection = _fetched.Selection;
         List<Warning> warnings = [];
         if (selection is { IsAsCloned: true, Pin: null, Head.Id: null })
         {
-            warnings.Add(new(selection.Refs.Count == 0
-                ? "The repository is empty."
-                : "The remote's HEAD names an absent branch, so nothing is checked out. Name one with -Branch."));
+            warnings.Add(selection.Refs.Count == 0
+                ? new("The repository is empty.")
+                : new("The remote's HEAD names an absent branch, so nothing is checked out.", Remedy.NameBranch));
         }
 
         if (_history.UnpushedTarget is { } commit)
@@ -177,6 +181,14 @@ internal sealed class Reconciler
             warnings.Add(new(
                 "The remote has become shallow, so some new history is cut short, and the clone is shallow now too. " +
                 "Ask the remote's owner to restore its history."));
+        }
+
+        if (savesRefs && _plan is { TakesOver: true, ReplacedUrl: { } oldUrl } &&
+            CloneConfig.FilterOf(_plan, _clone.Own) is not null)
+        {
+            warnings.Add(new(
+                "The clone is partial, so the refs that are saved under refs/kept may lack files that only " +
+                $"{ServerText.Clean(GitUrl.WithoutUser(oldUrl))} has. Keep that repository while you need them."));
         }
 
         warnings.AddRange(_target.Unapplied(_fetched.Server, _clone, _graph));

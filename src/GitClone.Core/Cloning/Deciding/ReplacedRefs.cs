@@ -68,7 +68,7 @@ internal sealed class ReplacedRefs(Target target, CloneSnapshot clone, RemoteHis
         var kept = replaced.Select(entry => new RefToKeep(entry, history.IsLocalWork(entry)))
             .Where(entry => entry.IsLocalWork || _options.KeepReplacedRefs).ToList();
         if (isForced && move is { ChangesHead: true, From: { Target: null, Id.IsZero: false } } &&
-            history.IsLocalWork(move.From))
+            history.IsLocalWork(move.From) && !IsPushedPin(move.From.Id))
         {
             kept.Insert(0, new RefToKeep(move.From, IsLocalWork: true));
         }
@@ -80,6 +80,10 @@ internal sealed class ReplacedRefs(Target target, CloneSnapshot clone, RemoteHis
     public IEnumerable<RefToKeep> LocalCommits(IEnumerable<RefEntry> commits) => commits
         .Where(entry => history.Graph.Has(entry.Id) && !history.Contains(entry.Id))
         .Select(entry => new RefToKeep(entry, IsLocalWork: true));
+
+    // In a shallow submodule that git made, no ref leads to the pinned commit, so only the remote can tell.
+    private bool IsPushedPin(ObjectId commit) =>
+        clone.IsShallow && _options.Submodule?.PreviousCommit == commit && history.IsOnServer(commit);
 
     private bool LosesLocalWork(RefEntry old, RefVerdict verdict)
     {

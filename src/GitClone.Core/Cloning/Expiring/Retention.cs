@@ -15,7 +15,7 @@ namespace GitClone.Core.Cloning.Expiring;
 /// </summary>
 /// <param name="start">The clone before this run.</param>
 internal sealed class Retention(
-    ClonePlan plan, LocalClone clone, CloneSnapshot start, StateFolder state, Operation operation)
+    ClonePlan plan, LocalClone clone, CloneSnapshot start, StateFolder state, SavedRefs saved, Operation operation)
 {
     private const long SecondsPerDay = 24 * 60 * 60;
 
@@ -45,7 +45,9 @@ internal sealed class Retention(
             OtherWriters.EnsureNone(_repository);
             var record = RetentionRecord.Read(_repository.GitDirectory);
             var ages = new RefAges(plan, clone, start, record.Uses, _now);
-            expiry = ages.Judge(_now - (days * SecondsPerDay), [.. outcome.KeptRefs, .. state.ReadMove()?.Kept ?? []]);
+            expiry = ages.Judge(
+                _now - (days * SecondsPerDay),
+                [.. outcome.KeptRefs, .. saved.NamesIn(_repository.Refs), .. state.ReadMove()?.Kept ?? []]);
             if (WaitsAfterDamage(days))
             {
                 // Otherwise a saved ref that is beyond repair would fail every run for ever.

@@ -61,6 +61,7 @@ internal sealed class ExistingClones(
             Options = options,
             ReplacedUrl = kinship == Kinship.SameUrl ? null : stored?.Given,
             TakesOver = kinship == Kinship.Unrelated,
+            RestoredDepth = DepthToRestore(plan, repository),
             KeptLayout = plan.ResetsToOptions ? LayoutThatStays(plan.Options, origin, repository.GitDirectory) : [],
         };
         return stored is null ? adopted : adopted.WithPasswordOf(stored.Effective);
@@ -96,6 +97,15 @@ internal sealed class ExistingClones(
             return false;
         }
     }
+
+    // Behind its old boundary a clone gains every new commit, so retention would find nothing to drop.
+    // A clone that has since got all its history is left so.
+    private static int? DepthToRestore(ClonePlan plan, Repository repository) =>
+        plan is { IsFromClone: true, Options: { IfExists: ExistingClone.Reset, RetentionDays: not null } } &&
+        !plan.Options.FetchOnly && ShallowFile.Exists(repository.CommonDirectory) &&
+        FetchedRefs.Read(repository.GitDirectory).Depth is > 0 and var depth
+            ? depth
+            : null;
 
     private static List<string> LayoutThatStays(CloneOptions asked, string origin, string gitDirectory)
     {
@@ -146,9 +156,10 @@ internal sealed class ExistingClones(
         if (IsOwnSubmodule(plan, repository))
         {
             var match = remotes.Find(remote => GitUrl.WithoutUser(remote.Url!.Given) == GitUrl.WithoutUser(plan.Url));
+            var isUnrelated = plan.Options is { Force: true, Submodule.HasNewSuperproject: true };
             return match.Url is not null
                 ? (match.Name, match.Url, Kinship.SameUrl)
-                : (firstName, first, plan.Options.Force ? Kinship.Unrelated : Kinship.Moved);
+                : (firstName, first, isUnrelated ? Kinship.Unrelated : Kinship.Moved);
         }
 
         if (remotes.Find(remote => IsSame(remote.Url!, plan)) is ({ } name, { } stored))

@@ -26,6 +26,9 @@ internal sealed class KeptRefs(Repository repository, ReflogPolicy reflog, KeptL
     /// <summary>The refs that this run has saved, or the run that it finishes.</summary>
     public IReadOnlyList<ByteString> Names => _names;
 
+    /// <summary>Is told of every ref that is saved, also under a name that it had already.</summary>
+    public SavedRefs? Saved { private get; init; }
+
     public static RefToKeep Stash(ObjectId commit) => new(new RefEntry("refs/stash"u8, commit), IsLocalWork: true);
 
     public void Save(IReadOnlyList<RefToKeep> refs)
@@ -50,6 +53,7 @@ internal sealed class KeptRefs(Repository repository, ReflogPolicy reflog, KeptL
                 added.Add(new RefEntry(name, entry.Id, entry.Peeled));
             }
 
+            Saved?.Add(new RefEntry(name, entry.Id));
             if (_listed.Add(name))
             {
                 names.Add(name);

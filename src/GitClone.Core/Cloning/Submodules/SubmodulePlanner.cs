@@ -32,6 +32,9 @@ internal sealed class SubmodulePlanner(SubmoduleList list, Planner planner, Conf
         {
             PreviousCommit = earlier.Find(other => other.Name == module.Name)?.Commit,
             Prefix = $"{inherited.Submodule?.Prefix}{module.Path}/",
+
+            // After a takeover that was killed, only the superproject's record of its URLs still shows it.
+            HasNewSuperproject = _parent.TakesOver || list.Start.Fetched.Urls.Count > 1,
         };
         var options = new CloneOptions
         {
@@ -67,7 +70,7 @@ internal sealed class SubmodulePlanner(SubmoduleList list, Planner planner, Conf
         return plan with { IsFromClone = _parent.IsFromClone, Spared = _parent.Spared };
     }
 
-    private static ObjectId? HeadIn(string folder) => PopulatedSubmodules.Open(folder)?.Refs.Read(RefName.Head)?.Id;
+    public static ObjectId? HeadIn(string folder) => PopulatedSubmodules.Open(folder)?.Refs.Read(RefName.Head)?.Id;
 
     // Where the user has initialized one level by hand, an update follows only the nested submodules that are there.
     private bool Recurses(Module module) =>

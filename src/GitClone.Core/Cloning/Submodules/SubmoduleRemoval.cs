@@ -14,7 +14,7 @@ namespace GitClone.Core.Cloning.Submodules;
 /// Empties the folder of a submodule that has gone, moved or become plain files. Its repository stays in the
 /// superproject's git directory, as in git, and with it every commit that was made there.
 /// </summary>
-internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Operation operation)
+internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, SavedRefs saved, Operation operation)
 {
     /// <summary>It changes nothing. A folder that must stay gets a warning.</summary>
     /// <param name="isReset">Local work is no obstacle if it can be saved, and folders from earlier go too.</param>
@@ -199,7 +199,10 @@ internal sealed class SubmoduleRemoval(ClonePlan plan, ConfigLoader configs, Ope
 
         ICloneObserver observer = new SubmoduleObserver(module.Path, operation.Observer);
         var reflog = ReflogPolicy.From(clone.Settings, isBare: false, operation.Host);
-        var kept = new KeptRefs(repository, reflog, new KeptLfsContent(clone, operation.Cancellation), observer);
+        var kept = new KeptRefs(repository, reflog, new KeptLfsContent(clone, operation.Cancellation), observer)
+        {
+            Saved = saved,
+        };
         kept.Save(work);
         if (plan.Options.Force && UnfinishedOperation.Read(repository) is { } ended)
         {

@@ -100,6 +100,10 @@ internal sealed class SubmoduleRuns(
     public void Apply(IReadOnlyList<SubmoduleEntry> inWorkTree)
     {
         ReportUnlisted(inWorkTree);
+        if (list.Target.LocalWork == LocalWorkRule.Reset && !_plan.Options.FetchOnly)
+        {
+            ReportLeftBehind();
+        }
 
         // Two submodules may need the place of the same former one, so this is not done side by side.
         var names = new NestedNames(list.Clone.Repository, operation.Observer);
@@ -242,6 +246,22 @@ internal sealed class SubmoduleRuns(
                 operation.Observer.Warning(
                     $"The submodule '{ServerText.Clean(path.Span)}' stays empty: .gitmodules has no entry with that " +
                     "path.");
+            }
+        }
+    }
+
+    // A submodule that is checked out and has no run would pass for one that the reset has moved.
+    private void ReportLeftBehind()
+    {
+        foreach (var module in _modules.Modules.Except(_runs.Select(run => run.Module)))
+        {
+            if (module.IsPopulatedIn(_plan.Path) &&
+                SubmodulePlanner.HeadIn(module.FolderIn(_plan.Path)) is { } head && head != module.Commit)
+            {
+                var reason = list.IsLeftOut(module) ? "it has 'update = none'" : "the config does not make it active";
+                operation.Observer.Warning(
+                    $"The submodule '{module.Path}' is not reset, because {reason}. It stays at {head}, and its " +
+                    $"superproject records {module.Commit}.");
             }
         }
     }

@@ -23,13 +23,17 @@ internal sealed class ChangeWriter(
     StateFolder state,
     Fetcher fetcher,
     SubmoduleRemoval removal,
+    SavedRefs saved,
     Operation operation,
     ChangeWriter? earlier)
 {
     private readonly ClonePlan _plan = target.Plan;
     private readonly Repository _repository = clone.Repository;
     private readonly KeptRefs _kept = new(
-        clone.Repository, ReflogOf(clone, target, operation), new(clone, operation.Cancellation), operation.Observer);
+        clone.Repository, ReflogOf(clone, target, operation), new(clone, operation.Cancellation), operation.Observer)
+    {
+        Saved = saved,
+    };
 
     private readonly List<ByteString> _keptBySubmodules = [];
 
@@ -70,10 +74,9 @@ internal sealed class ChangeWriter(
             return new WrittenChange(null, [], []);
         }
 
-        if (target.LocalWork == LocalWorkRule.Reset && !_plan.Options.SkipLfs && checkout.LfsPointers.Count > 0 &&
-            LfsOverrides.ExplainPointers(checkout.LfsPointers, _plan, prepared.Configured.Settings) is { } warning)
+        if (target.LocalWork == LocalWorkRule.Reset && !_plan.Options.SkipLfs)
         {
-            operation.Observer.Warning(warning);
+            WarnOfPointers(checkout, prepared.Configured);
         }
 
         List<PathFailure> failures = [.. checkout.Failures];
@@ -261,6 +264,20 @@ internal sealed class ChangeWriter(
             NativeFiles.Move(tree.GitDirectory, doomed);
             NativeFiles.TryDeleteEmptyFolder(Path.GetDirectoryName(tree.GitDirectory)!);
             operation.Observer.Verbose($"The work tree '{tree.Folder}' is gone, so its record was removed.");
+        }
+    }
+
+    private void WarnOfPointers(CheckoutOutcome checkout, LocalClone configured)
+    {
+        if (checkout.LfsPointers.Count > 0 &&
+            LfsOverrides.ExplainPointers(checkout.LfsPointers, _plan, configured.Settings) is { } bySettings)
+        {
+            operation.Observer.Warning(bySettings);
+        }
+
+        if (LfsAttributeOverride.ExplainPointers(_repository, checkout, operation) is { } byAttributes)
+        {
+            operation.Observer.Warning(byAttributes);
         }
     }
 

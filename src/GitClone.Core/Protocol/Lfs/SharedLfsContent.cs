@@ -1,10 +1,14 @@
 using GitClone.Core.Configuration;
 using GitClone.Core.Platform.Files;
+using GitClone.Core.Storage;
 using GitClone.Core.Storage.Caching;
 
 namespace GitClone.Core.Protocol.Lfs;
 
-/// <summary>The LFS objects in a repository's entry of -Cache. Each is hashed whenever it is taken.</summary>
+/// <summary>
+/// The LFS objects in a repository's entry of -Cache. Each is hashed whenever it is taken. A file's time says when it
+/// was last used, and the clones that have a hard link to it share that time.
+/// </summary>
 internal sealed class SharedLfsContent(CacheEntry entry, LfsCache own, Operation operation)
 {
     private readonly LfsCache _shared = new(entry.Location, GitConfig.Empty, operation.Cancellation);
@@ -21,7 +25,7 @@ internal sealed class SharedLfsContent(CacheEntry entry, LfsCache own, Operation
         {
             if (own.TryCopyFrom(_shared, pointer, mayLink: true))
             {
-                Touch(path);
+                OwnFiles.Touch(path);
                 return true;
             }
 
@@ -47,20 +51,7 @@ internal sealed class SharedLfsContent(CacheEntry entry, LfsCache own, Operation
         foreach (var pointer in pointers.Where(pointer => _shared.TryCopyFrom(own, pointer, mayLink: true)))
         {
             entry.CountAdded(pointer.Size);
-            Touch(_shared.PathOf(pointer));
+            OwnFiles.Touch(_shared.PathOf(pointer));
         }
     });
-
-    // The file's time says when it was last used.
-    private static void Touch(string path)
-    {
-        try
-        {
-            File.SetLastWriteTimeUtc(path, DateTime.UtcNow);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            // Only its owner may do that. The object is then dropped from a full cache a little early.
-        }
-    }
 }

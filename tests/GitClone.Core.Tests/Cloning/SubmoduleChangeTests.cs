@@ -54,6 +54,18 @@ public sealed class SubmoduleChangeTests : CloneBench
     }
 
     [Fact]
+    public void From_a_shallow_pin_that_was_never_pushed_after_saving_it()
+    {
+        CloneWithGit(Flags + " --shallow-submodules", "ours");
+        CommitLocally(folder: Library);
+        GitIn(Ours, "commit", "--all", "--message", "pin");
+
+        Reset(With(Flags + " --shallow-submodules"));
+
+        Assert.True(IsKept("mine", ".git/modules/lib"));
+    }
+
+    [Fact]
     public void From_a_shallow_pin_that_git_fetched_without_taking_that_for_local_work()
     {
         _library.Run("config", "uploadpack.allowAnySHA1InWant", "true");

@@ -37,7 +37,8 @@ internal sealed class Refresh : IPreparedRun
 
     public CloneException? Obstacle => _prepared!.Obstacle;
 
-    private Healer Healer => _healer ??= new Healer(_destination, _claim.State, _services.Configs, _operation);
+    private Healer Healer =>
+        _healer ??= new Healer(_destination, _claim.State, _services.Configs, _services.Saved, _operation);
 
     public static Refresh Prepare(Destination destination, CloneServices services, Operation operation)
     {

@@ -268,8 +268,9 @@ public sealed class HealingTests : DamageBench
         Damage(LooseFileOf(CommitLocally()), Harm.Emptied);
         var tip = Push();
 
-        Assert.Contains("refs/kept/", AssertFails(ErrorId.CorruptData, () => Reset(Plain)).Message);
+        var error = AssertFails(ErrorId.CorruptData, () => Reset(Plain with { RetentionDays = 0 }));
 
+        Assert.Contains("refs/kept/", error.Message);
         Assert.Equal((tip, "push 1\n"), (GitIn(Ours, "rev-parse", "HEAD"), Read("new.txt")));
         AssertFails(ErrorId.CorruptData, () => Reset(Plain with { RetentionDays = 1 }));
         Reset(Plain with { RetentionDays = 0 });

@@ -21,7 +21,8 @@ namespace GitClone.Core.Cloning.Healing;
 /// Finds damage in a finished clone, and mends it before anything is decided. Every step can run again after a kill.
 /// For a sound clone it reads the ends of the packs and looks up each ref's object.
 /// </summary>
-internal sealed class Healer(Destination destination, StateFolder state, ConfigLoader configs, Operation operation)
+internal sealed class Healer(
+    Destination destination, StateFolder state, ConfigLoader configs, SavedRefs saved, Operation operation)
 {
     private readonly ClonePlan _plan = destination.Plan;
     private readonly Damage _damage = new(destination.Repository!, state, operation);
@@ -96,7 +97,8 @@ internal sealed class Healer(Destination destination, StateFolder state, ConfigL
             }
 
             var listing = new RefListing(target.SelectorFor(CloneSnapshot.Read(clone, _plan.Origin)), remote);
-            isWhole = new HistoryRepair(_damage, target, clone, fetcher).Run(seeds, () => listing.Selection.Tips);
+            isWhole = new HistoryRepair(_damage, target, clone, fetcher, saved)
+                .Run(seeds, () => listing.Selection.Tips);
         }
 
         if (!_plan.Options.Bare && !state.IsCheckoutDue && OptionsOfHead() is var options &&

@@ -15,7 +15,7 @@ namespace GitClone.Core.Cloning.Healing;
 /// Completes the history of all that a clone names. That is the same problem as a download that was cut: some objects
 /// are good, and the rest must be asked for.
 /// </summary>
-internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clone, Fetcher fetcher)
+internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clone, Fetcher fetcher, SavedRefs saved)
 {
     // Each costs a walk and a few requests.
     private const int MaxSingleTries = 20;
@@ -174,7 +174,8 @@ internal sealed class HistoryRepair(Damage damage, Target target, LocalClone clo
             // A reset can't compare the files with a commit that is not whole, so it starts from no commit.
             var moved = new RefEntry(head.Target ?? RefName.Head, head.Id);
             var lfs = new KeptLfsContent(clone, damage.Operation.Cancellation);
-            new KeptRefs(_repository, _reflog, lfs, damage.Operation.Observer).Save([new RefToKeep(moved, false)]);
+            new KeptRefs(_repository, _reflog, lfs, damage.Operation.Observer) { Saved = saved }
+                .Save([new RefToKeep(moved, false)]);
             Delete([moved]);
         }
 

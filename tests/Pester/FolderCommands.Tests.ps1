@@ -139,6 +139,93 @@ Describe 'Update-GitClone' {
         Test-Path src/app/deps/stray, src/app/stray | Should -Be $false, $false
     }
 
+    It 'lets -Clean spare a listed folder that is skipped' {
+        $null = New-Item -Force src/app/data/mine
+
+        $null = Invoke-Captured { 'src/app', 'src/app/data' | Update-GitClone -Reset -Clean }
+
+        'src/app/data/mine' | Should -Exist
+    }
+
+    It 'lets -Clean spare the folder of a row with <Fault>' -ForEach @(
+        @{ Fault = 'no URL'; Row = @{ Url = ''; Path = 'src/app/deps/lib' } }
+        @{ Fault = 'a bad cell and a root'; Row = @{ DestinationRoot = 'src/app/deps'; Depth = 'deep' } }
+        @{ Fault = 'a bad cell and an alias'; Row = @{ Directory = 'src/app/deps/lib'; Clean = 'maybe' } }
+        @{ Fault = 'a bad cell and a computed path'; Row = @{ Where = 'src/app/deps/lib'; Depth = 'deep' } }
+        @{ Fault = "a spreadsheet's error"; Row = @{ Where = 'src/app/deps/lib'; Branch = '#N/A' } }
+    ) {
+        $null = New-Item -Force src/app/deps/lib/mine, src/app/deps/stray
+        $inner = $Row.ContainsKey('Url') ? $Row : $Row + @{ Url = $server.UrlOf('lib.git') }
+
+        $null = Invoke-Captured {
+            @{ Url = $server.UrlOf('app.git'); Where = 'src/app' }, $inner |
+                Invoke-GitClone -Path { $_['Where'] } -IfExists Reset -Clean
+        }
+
+        Test-Path src/app/deps/lib/mine, src/app/deps/stray | Should -Be $true, $false
+    }
+
+    It 'lets -Clean spare the folders of the first list when <First> fails and <Retry> tries again' -ForEach @(
+        @{ First = 'Update'; Retry = 'Update' }
+        @{ First = 'Update'; Retry = 'Invoke' }
+        @{ First = 'Invoke'; Retry = 'Update' }
+        @{ First = 'Invoke'; Retry = 'Invoke' }
+    ) {
+        $url = (Start-GitServer).UrlOf('lib.git')
+        $null = New-Clone $url -Name src/app/deps/lib
+        Set-Content src/app/deps/stray litter
+        $server.Basic = 'ann:secret'
+        $rows = @{ Url = $server.UrlOf('app.git'); Path = 'src/app' }, @{ Url = $url; Path = 'src/app/deps/lib' }
+        $reset = @{ Update = @{ Reset = $true }; Invoke = @{ IfExists = 'Reset' } }
+        $firstReset, $retryReset = $reset[$First, $Retry]
+
+        $run = Invoke-Captured { $rows | & "$First-GitClone" @firstReset }
+        $null = $run.Errors |
+            & "$Retry-GitClone" @retryReset -Clean -Credential (New-Credential ann secret) -ErrorAction Stop
+
+        Test-Path src/app/deps/lib/.git, src/app/deps/stray | Should -Be $true, $false
+    }
+
+    It 'lets -Clean spare what a script block of -CleanExclude gave, also when <_> tries again' -ForEach @(
+        'Invoke', 'Update'
+    ) {
+        $cmdlet = "$_-GitClone"
+        $reset = $_ -eq 'Update' ? @{ Reset = $true } : @{ IfExists = 'Reset' }
+        $row = @{ Url = $server.UrlOf('app.git'); Path = 'src/app'; Keep = 'a, b' }
+        $null = New-Item src/app/a, src/app/b, src/app/c
+        $null = $row | Invoke-GitClone -IfExists Reset -CleanExclude { $_.Keep } -ErrorAction Stop
+        $null = New-Item src/app/d
+        $server.Basic = 'ann:secret'
+        $failure = Assert-CloneError AuthenticationFailed {
+            $row | Invoke-GitClone -IfExists Reset -CleanExclude { $_.Keep }
+        }
+
+        $run = Invoke-Captured { $failure | & $cmdlet @reset -Clean -Credential (New-Credential ann secret) }
+
+        $run.Warnings | Should -BeNullOrEmpty
+        Invoke-Git src/app ls-files --others | Should -Be 'a', 'b'
+    }
+
+    It 'lets -Clean spare a path of -CleanExclude that starts at the current location' {
+        $null = New-Item -Force src/app/cache/mine, src/app/stray
+
+        $null = Update-GitClone src/app -Reset -CleanExclude .\src\app\cache\ -ErrorAction Stop
+
+        Invoke-Git src/app ls-files --others | Should -Be 'cache/mine'
+    }
+
+    It 'keeps -FetchOnly in an error, which Invoke-GitClone refuses' {
+        $tip = Push-File $app
+        $server.Basic = 'ann:secret'
+        $credential = New-Credential ann secret
+        $failure = Assert-CloneError AuthenticationFailed { Update-GitClone src/app -FetchOnly }
+
+        $refusal = Assert-CloneError InvalidArgument { $failure | Invoke-GitClone -Credential $credential }
+        $null = $refusal | Update-GitClone -Credential $credential -ErrorAction Stop
+
+        Invoke-Git src/app rev-parse HEAD origin/main | Should -Be $before, $tip
+    }
+
     It 'clones submodules only with -RecurseSubmodules' {
         $null = New-Clone (Start-GitServer).UrlOf('outer.git')
 

@@ -52,6 +52,10 @@ internal sealed class CloneSession : IDisposable
         return Announced(_services.Planner.Plan(options, RemoteAddress.Resolve(options.Url, userConfig, _host)));
     }
 
+    /// <summary>The folder that <see cref="Plan"/> would choose, whatever is wrong with the other options.</summary>
+    public string FolderOf(CloneOptions options) =>
+        FolderChoice.Choose(options, RemoteAddress.Resolve(options.Url, _services.Configs.Load(), _host), _host);
+
     /// <summary>The plan of the interrupted clone in this work tree or git directory.</summary>
     /// <param name="skipsFinished">A finished clone is skipped instead of refused.</param>
     public ClonePlan PlanResume(string path, bool skipsFinished = false) =>

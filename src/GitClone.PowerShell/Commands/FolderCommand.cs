@@ -57,6 +57,8 @@ public abstract class FolderCommand : ConnectingCommand
     {
         target.Path = folder;
         target.DescribeOptions = () => FailedItem.Write(item, CloneParameters());
+        run.SpareFromClean(folder);
+        run.SpareAsBefore(item);
         if (item.Fault is { } fault)
         {
             throw CloneException.InvalidArgument(fault);

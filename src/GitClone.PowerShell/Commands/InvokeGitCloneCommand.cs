@@ -151,7 +151,7 @@ public sealed class InvokeGitCloneCommand : UrlCommand
     [Parameter, CommandLineOnly]
     public SwitchParameter Clean { get; set; }
 
-    [Parameter, CommandLineOnly]
+    [Parameter, CommandLineOnly, PerItem]
     public string[]? CleanExclude { get; set; }
 
     [Parameter, CommandLineOnly]
@@ -215,7 +215,6 @@ public sealed class InvokeGitCloneCommand : UrlCommand
     private protected override void Submit(CommandRun run, ListItem item, CloneTarget target) =>
         new CloneStarter(this, run).Start(item, target);
 
-    private protected override string? FolderNamedBy(ListItem item) => item.Cell(nameof(Path)) is { } path
-        ? System.IO.Path.Combine(item.Cell(nameof(DestinationRoot)) ?? DestinationRoot ?? "", path)
-        : null;
+    private protected override string? FolderNamedBy(CommandRun run, ListItem item) =>
+        new CloneStarter(this, run).FolderNamedBy(item);
 }

@@ -77,9 +77,10 @@ public abstract class UrlCommand : ConnectingCommand
         {
             run.Attempt(item.Url, target =>
             {
-                run.SpareFromClean(FolderNamedBy(item));
+                run.SpareAsBefore(item);
                 if (item.Fault is not null)
                 {
+                    target.NamedFolder = FolderNamedBy(run, item);
                     target.ItemOptions = run.Mask(FailedItem.WriteFault(item.Fault));
                     throw CloneException.InvalidArgument(item.Fault);
                 }
@@ -93,8 +94,8 @@ public abstract class UrlCommand : ConnectingCommand
 
     private protected abstract void Submit(CommandRun run, ListItem item, CloneTarget target);
 
-    /// <summary>The folder in an item's own cells, which it names even if the rest of it can't be used.</summary>
-    private protected virtual string? FolderNamedBy(ListItem item) => null;
+    /// <summary>The folder of an item with a fault, which it names even though it can't be used.</summary>
+    private protected virtual string? FolderNamedBy(CommandRun run, ListItem item) => null;
 
     private static ListItem ComputeUrl(ListItem item, ScriptBlock script)
     {
@@ -102,11 +103,11 @@ public abstract class UrlCommand : ConnectingCommand
         {
             return PerItemAttribute.Evaluate(script, nameof(Url), item.Source) is { } url
                 ? item with { Url = new OptionValue(nameof(Url), url).Text.Trim() }
-                : ListItem.Unreadable("The script block of -Url returned nothing for an item. Check what it reads.");
+                : item with { Fault = "The script block of -Url returned nothing for an item. Check what it reads." };
         }
         catch (CloneException failure)
         {
-            return ListItem.Unreadable(failure.Message);
+            return item with { Fault = failure.Message };
         }
     }
 

@@ -18,5 +18,8 @@ public sealed class CloneTarget
     /// <summary>Gives the two texts above. It is called only if the item fails, to keep a success cheap.</summary>
     internal Func<(string Item, string Command)>? DescribeOptions { get; set; }
 
+    /// <summary>The folder that an item names although it failed before <see cref="Path"/> was chosen.</summary>
+    internal string? NamedFolder { get; set; }
+
     public override string ToString() => Url ?? Path ?? "";
 }

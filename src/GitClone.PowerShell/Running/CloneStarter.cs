@@ -17,10 +17,17 @@ internal sealed class CloneStarter(ConnectingCommand command, CommandRun run)
 
     public void Start(ListItem item, CloneTarget target)
     {
-        target.DescribeOptions = () => (FailedItem.Write(_binder.ItemValues), FailedItem.Write(_binder.CommandValues));
-        _binder.Collect(command.MyInvocation.BoundParameters, item);
-        var plan = Plan(item.Url, target);
+        target.DescribeOptions = () =>
+            (FailedItem.Write(_binder.ItemValues), FailedItem.WriteCommand(_binder.CommandValues, item));
+        var plan = CollectAndPlan(item, target);
         (target.Url, target.Path) = (plan.Url, plan.Path);
+        if (item.WasFetchOnly && plan.Options.IfExists == ExistingClone.Update)
+        {
+            throw CloneException.InvalidArgument(
+                "The piped error is from a run with -FetchOnly, and Invoke-GitClone would also move the branch and "
+                + "the files. Pipe it to Update-GitClone.");
+        }
+
         if (command.IsList && !run.Destinations.TryClaim(plan.Path))
         {
             throw _binder.HasSharedPath
@@ -32,6 +39,50 @@ internal sealed class CloneStarter(ConnectingCommand command, CommandRun run)
         }
 
         run.StartIfConfirmed(plan, target, adviceIfNotFound: Shorthand.Advise(item.Url, plan.Source));
+    }
+
+    /// <summary>The folder of an item that has no plan. If that can't be told, it is the root above it.</summary>
+    public string? FolderNamedBy(ListItem item)
+    {
+        string? root = null;
+        try
+        {
+            var commandLine = command.MyInvocation.BoundParameters;
+            root = _binder.BindOnly(commandLine, item, nameof(CloneOptions.DestinationRoot)).DestinationRoot;
+            if (_binder.BindOnly(commandLine, item, nameof(CloneOptions.Path)).Path is { Length: > 0 } path)
+            {
+                return Path.Combine(root ?? "", path);
+            }
+
+            var url = BrowserAddress.MayBeOne(item.Url) ? BrowserAddress.Guess(item.Url)?.RepositoryUrl : null;
+            var options = _binder.BindOnly(
+                commandLine, item, nameof(CloneOptions.Layout), nameof(CloneOptions.Bare), nameof(CloneOptions.Mirror));
+            return item.Url.Length == 0
+                ? root
+                : run.Session.FolderOf(
+                    options with { Url = run.Paths.ResolveSource(url ?? item.Url), DestinationRoot = root });
+        }
+        catch (Exception failure) when (IsFailureOfItem(failure))
+        {
+            return root;
+        }
+    }
+
+    private static bool IsFailureOfItem(Exception failure) =>
+        failure is CloneException or CommandFaultException or IOException or UnauthorizedAccessException;
+
+    private ClonePlan CollectAndPlan(ListItem item, CloneTarget target)
+    {
+        try
+        {
+            _binder.Collect(command.MyInvocation.BoundParameters, item);
+            return Plan(item.Url, target);
+        }
+        catch (Exception failure) when (command.IsList && IsFailureOfItem(failure))
+        {
+            target.NamedFolder = FolderNamedBy(item);
+            throw;
+        }
     }
 
     private ClonePlan Plan(string url, CloneTarget target)

@@ -5,6 +5,7 @@ using GitClone.Core.Inspecting;
 using GitClone.Core.Urls;
 using GitClone.PowerShell.Commands;
 using GitClone.PowerShell.Input;
+using GitClone.PowerShell.Input.Lists;
 using GitClone.PowerShell.Output;
 
 namespace GitClone.PowerShell.Running;
@@ -24,6 +25,7 @@ internal sealed class CommandRun(ModuleCommand command, CancellationToken stop) 
     private readonly Dictionary<BulkJob, Action<BulkEvent>> _onJobEnd = [];
     private readonly HashSet<string> _reported = [];
     private readonly NamedFolders _named = new();
+    private readonly List<CloneTarget> _earlyFailures = [];
     private readonly Queue<Action> _heldBack = new();
     private readonly InputOrder _inputOrder = new();
     private CloneSession? _session;
@@ -66,19 +68,26 @@ internal sealed class CommandRun(ModuleCommand command, CancellationToken stop) 
             }
 
             SpareFromClean(target.Path);
+            SpareFromClean(target.NamedFolder);
             WriteFailure(target, failure);
         }
     }
 
-    /// <summary>Notes a folder that an item names, so that no other item's -Clean deletes it.</summary>
+    /// <summary>
+    /// Notes a folder that an item names, so that no other item's -Clean deletes it. A list without -Clean notes them
+    /// too, since its errors may be tried again with it.
+    /// </summary>
     public void SpareFromClean(string? path)
     {
         var cleans = command.IsBound(nameof(CloneOptions.Clean)) || command.IsBound(nameof(CloneOptions.CleanExclude));
-        if (cleans && path is { Length: > 0 } && !path.Contains('\0'))
+        if ((cleans || command.IsList) && path is { Length: > 0 } && !path.Contains('\0'))
         {
             _named.Add(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path, Paths.Location)));
         }
     }
+
+    /// <summary>For an error that is piped back in: spares what the rest of its list named inside its folder.</summary>
+    public void SpareAsBefore(ListItem item) => Array.ForEach(item.EarlierSpared, SpareFromClean);
 
     /// <param name="adviceIfNotFound">Added to the error if there is no such repository.</param>
     public void StartIfConfirmed(ClonePlan plan, CloneTarget target, string? adviceIfNotFound = null)
@@ -183,6 +192,8 @@ internal sealed class CommandRun(ModuleCommand command, CancellationToken stop) 
 
     public void Finish() => ClearingBarsOnStop(() =>
     {
+        // These errors were written before the rest of the list was known.
+        _earlyFailures.ForEach(AddSparedFolders);
         while (_heldBack.TryDequeue(out var start))
         {
             start();
@@ -321,7 +332,35 @@ internal sealed class CommandRun(ModuleCommand command, CancellationToken stop) 
             command.WriteVerbose(Mask(failure.ToString()));
         }
 
-        command.WriteError(ErrorRecords.From(failure, target, command.Remedies, Mask));
+        var error = ErrorRecords.From(failure, target, command.Remedies, Mask);
+        AddSparedFolders(target);
+        if (!_bars.InputHasEnded)
+        {
+            _earlyFailures.Add(target);
+        }
+
+        command.WriteError(error);
+    }
+
+    /// <summary>A retry does not see the items that succeeded, so the error has those inside its folder.</summary>
+    private void AddSparedFolders(CloneTarget target)
+    {
+        if (target.CommandOptions is not { } options || (target.Path ?? target.NamedFolder) is not { } path
+            || path.Contains('\0'))
+        {
+            return;
+        }
+
+        var folder = Path.GetFullPath(path, Paths.Location);
+        string[] spared =
+        [
+            .. _named.Inside(folder).Select(inner => inner.ToText()).Where(inner => inner.Split('/')[0] != ".git")
+                .Select(inner => Mask(Path.GetFullPath(inner, folder))),
+        ];
+        if (spared.Length > 0)
+        {
+            target.CommandOptions = FailedItem.WithSpared(options, spared);
+        }
     }
 
     private void ThrowIfStopped()

@@ -140,6 +140,105 @@ public sealed class LitterTests : CloneBench
     }
 
     [Fact]
+    public void The_record_of_an_absent_work_tree_outside_goes_only_for_its_branch_and_with_a_warning()
+    {
+        Clone(Plain);
+        GitIn(Ours, "worktree", "add", "../site", "feature");
+        var moved = Path.GetFullPath("../moved", Ours);
+        Directory.Move(Path.GetFullPath("../site", Ours), moved);
+
+        Reset(Cleaning);
+
+        Assert.Equal("feature", GitIn(moved, "branch", "--show-current"));
+        Assert.Empty(Test.Warnings);
+
+        Reset(Cleaning with { Branch = "feature" });
+
+        Assert.Single(Test.Warnings, warning => warning.Contains("record was removed"));
+    }
+
+    [Theory]
+    [InlineData("lib", "../trees/a")]
+    [InlineData(".", "lib/trees/a")]
+    [InlineData("vendor", "../trees/a")]
+    public void A_locked_work_tree_stays_whichever_repository_it_belongs_to(string owner, string folder)
+    {
+        var library = Serve("lib.git", "lib.git");
+        PushSubmodule("lib", "lib", library.IdOf("main"));
+        Reset(Cleaning);
+        GitIn(Ours, "clone", library.Path, "vendor");
+        var repository = Path.GetFullPath(owner, Ours);
+        GitIn(repository, "worktree", "add", "--detach", "--lock", folder);
+        var tree = Path.GetFullPath(folder, repository);
+        File.WriteAllText(Path.Join(tree, "mine"), "edit");
+        File.WriteAllText(tree + ".stray", "litter");
+
+        Reset(Cleaning);
+
+        Assert.Equal("?? mine", GitIn(tree, "status", "--porcelain"));
+        Assert.False(File.Exists(tree + ".stray"));
+    }
+
+    [Fact]
+    public void A_locked_work_tree_stays_after_its_clone_was_renamed()
+    {
+        var earlier = CloneWithGit();
+        GitIn(earlier, "worktree", "add", "--detach", "--lock", "trees/a");
+        Directory.CreateDirectory(Path.GetDirectoryName(Ours)!);
+        Directory.Move(earlier, Ours);
+        Write("trees/a/mine", "edit");
+
+        Reset(Cleaning);
+
+        Assert.Equal("edit", Read("trees/a/mine"));
+    }
+
+    [Fact]
+    public void A_named_work_tree_keeps_its_repository()
+    {
+        Clone(Plain);
+        GitIn(Ours, "clone", Remote.Path, "dep");
+        GitIn(Path.Join(Ours, "dep"), "worktree", "add", "--detach", "../site");
+
+        CleanSparing("site");
+
+        AssertSound(Path.Join(Ours, "site"));
+        AssertSound(Path.Join(Ours, "dep"));
+    }
+
+    [LinuxFact]
+    public void The_links_on_the_way_to_a_named_folder_stay()
+    {
+        Clone(Plain);
+        Write("../big/dep/mine", "edit");
+        Directory.CreateSymbolicLink(Path.Join(Ours, "deps"), "volume");
+        Directory.CreateSymbolicLink(Path.Join(Ours, "volume"), "../big");
+        Directory.CreateSymbolicLink(Path.Join(Ours, "stray"), "../big");
+
+        CleanSparing("deps/dep");
+
+        Assert.Equal("edit", Read("deps/dep/mine"));
+        Assert.False(Path.Exists(Path.Join(Ours, "stray")));
+    }
+
+    [Theory]
+    [InlineData("./node_modules", "node_modules/f")]
+    [InlineData(@".\node_modules\", "node_modules/f")]
+    [InlineData(@".vs\", ".vs/f")]
+    [InlineData(@"web\node_modules", "web/node_modules/f")]
+    [InlineData(@"\#notes", "#notes/f")]
+    public void A_pattern_may_be_a_path_as_tab_completion_types_it(string pattern, string spared)
+    {
+        Clone(Plain);
+        string[] litter = ["node_modules/f", ".vs/f", "web/node_modules/f", "#notes/f"];
+        Array.ForEach(litter, path => Write(path, "x"));
+
+        Reset(Plain with { CleanExclude = [pattern] });
+
+        Assert.Equal(spared, GitIn(Ours, "ls-files", "--others"));
+    }
+
+    [Fact]
     public void The_commits_of_a_detached_work_tree_are_saved_before_its_record_goes()
     {
         Clone(Plain);
@@ -255,5 +354,13 @@ public sealed class LitterTests : CloneBench
         Reset(Plain with { CleanExclude = ["*.env"] });
 
         Assert.Equal(ignoresCase, File.Exists(file));
+    }
+
+    private void CleanSparing(string folder)
+    {
+        using var session = new CloneSession(Test.Operation.Host, new());
+        var plan = session.Plan(Cleaning with { IfExists = ExistingClone.Reset });
+        plan.Spared.Add(Path.GetFullPath(folder, Ours));
+        session.Run(plan, Test, CancellationToken.None);
     }
 }

@@ -52,6 +52,7 @@ internal sealed class NestedRepositories
         var spared = _inputs.Move.Spared.Select(path => _inputs.Rules.Fold(path.Span)).ToHashSet();
         return IsGitDirectory(folder) || _inputs.Move.Exclusions.Covers(folder + "/.git"u8, isFolder: true) ||
             GitDirectories.Any(own => own.StartsWith((folder + "/.git"u8).Span)) ||
+            UpdatePlan.Ancestors(folder).Append(folder).Any(path => WorkTreeLocks.Protect(path, _inputs.Options)) ||
             UpdatePlan.Ancestors(folder).Append(folder).Any(path => spared.Contains(_inputs.Rules.Fold(path.Span)));
     }
 

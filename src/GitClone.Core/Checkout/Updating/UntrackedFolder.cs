@@ -2,10 +2,10 @@ using GitClone.Core.Platform.Files;
 
 namespace GitClone.Core.Checkout.Updating;
 
-/// <summary>Divides an untracked folder into what a reset deletes and what the exclusions spare.</summary>
+/// <summary>Divides an untracked folder into what a reset deletes and what exclusions and locks spare.</summary>
 internal static class UntrackedFolder
 {
-    /// <summary>The highest paths that hold nothing excluded. That may be the folder itself.</summary>
+    /// <summary>The highest paths that hold nothing to spare. That may be the folder itself.</summary>
     public static List<ByteString> PartsToDelete(ByteString top, UpdateInputs inputs)
     {
         using var cursor = new FolderCursor(inputs.WorkTree);
@@ -34,11 +34,19 @@ internal static class UntrackedFolder
             inputs.Operation.Cancellation.ThrowIfCancellationRequested();
             try
             {
-                foreach (var (path, found) in List(folder, cursor))
+                var entries = List(folder, cursor);
+                if (entries.Exists(entry => entry.Path.Span.EndsWith("/.git"u8)) &&
+                    WorkTreeLocks.Protect(folder, inputs.Options))
+                {
+                    spared.Add(folder);
+                    continue;
+                }
+
+                foreach (var (path, found) in entries)
                 {
                     // A git directory stays or goes as a whole, since a part of one is of no use.
                     var isFolder = found.Kind == FileKind.Folder;
-                    if (inputs.Move.Exclusions.Matches(path, isFolder))
+                    if (!inputs.Move.Exclusions.IsEmpty && inputs.Move.Exclusions.Matches(path, isFolder))
                     {
                         spared.Add(path);
                     }
@@ -47,6 +55,10 @@ internal static class UntrackedFolder
                         waiting.Push(path);
                     }
                 }
+            }
+            catch (PathRefusedException) when (inputs.Move.Exclusions.IsEmpty)
+            {
+                // A folder that can't be read holds no work tree in use, and the deletion makes it readable.
             }
             catch (PathRefusedException refusal)
             {

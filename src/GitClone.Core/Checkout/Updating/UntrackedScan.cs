@@ -24,7 +24,13 @@ internal sealed class UntrackedScan(
         {
             inputs.Operation.Cancellation.ThrowIfCancellationRequested();
             var folder = cursor.ParentOf(prefix.Span, out _);
-            foreach (var name in folder?.List() ?? [])
+            var names = folder?.List() ?? [];
+            if (IsLockedWorkTree(prefix, names))
+            {
+                continue;
+            }
+
+            foreach (var name in names)
             {
                 var path = prefix + new ByteString(name);
                 var key = Fold(path);
@@ -77,6 +83,10 @@ internal sealed class UntrackedScan(
         _entered.UnionWith(UpdatePlan.Ancestors([.. skipped, .. tracked, .. needed]).Select(Fold));
     }
 
+    private bool IsLockedWorkTree(ByteString prefix, List<byte[]> names) =>
+        !_stashes && prefix.Length > 0 && names.Exists(name => name.AsSpan().SequenceEqual(".git"u8)) &&
+        WorkTreeLocks.Protect(prefix.Slice(0, prefix.Length - 1), inputs.Options);
+
     private bool IsGitsOwn(ByteString prefix, ByteString name)
     {
         if (prefix.Length == 0)
@@ -108,11 +118,7 @@ internal sealed class UntrackedScan(
     private void Delete(ByteString path, bool isFolder)
     {
         var exclusions = inputs.Move.Exclusions;
-        if (exclusions.IsEmpty)
-        {
-            plan.Deleted.Add(path);
-        }
-        else if (!exclusions.Covers(path, isFolder))
+        if (exclusions.IsEmpty || !exclusions.Covers(path, isFolder))
         {
             plan.Deleted.AddRange(isFolder ? UntrackedFolder.PartsToDelete(path, inputs) : [path]);
         }

@@ -67,7 +67,7 @@ internal sealed class Reconciler
 
         // A folder that is absent may only have been moved, so its record stays unless there is a reason.
         var pruned = _clone.StaleWorkTrees
-            .Where(tree => _plan.Options.Clean || (tree.Branch is not null && tree.Branch == move.To.Target)).ToList();
+            .Where(tree => tree.IsCleanedAway || (tree.Branch is not null && tree.Branch == move.To.Target)).ToList();
         kept.AddRange(replaced.LocalCommits(pruned.SelectMany(tree => tree.Commits)));
         kept.AddRange(replaced.LocalCommits(_clone.Operation?.Commits ?? []));
 

@@ -16,6 +16,9 @@ internal sealed record LinkedWorkTree(string GitDirectory, string? Folder, bool 
     /// <summary>The record holds the repositories of the work tree's submodules.</summary>
     public bool HasSubmodules { get; init; }
 
+    /// <summary>Its folder is, or was, among those that this run's -Clean deletes.</summary>
+    public bool IsCleanedAway { get; init; }
+
     /// <summary>All but the one that the repository was opened through.</summary>
     public static List<LinkedWorkTree> ReadOthers(Repository repository) =>
     [

@@ -82,10 +82,11 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
         // As in git, a relative path is made absolute, since later fetches start in the clone.
         var isPath = address.Effective is { Transport: TransportKind.Local or TransportKind.Bundle } &&
             address.Given == address.Effective.Text && !address.Given.StartsWith("file://", StringComparison.Ordinal);
+        var folder = FolderChoice.Choose(options, address, host);
         return options with
         {
             Url = isPath ? Path.Combine(host.CurrentDirectory, address.Given) : address.Given,
-            Path = FolderChoice.Choose(options, address, host),
+            Path = folder,
             DestinationRoot = null,
             Layout = default,
             Bare = options.Bare || options.Mirror,
@@ -93,6 +94,9 @@ internal sealed class Planner(HostEnvironment host, ConfigLoader configs)
             SparsePath = options.SparsePath.Count > 0 ? SparseCone.Validate(options.SparsePath) : [],
             RecurseSubmodules = options.RecurseSubmodules || options.SubmodulePath.Count > 0,
             SubmodulePath = Pathspec.Validate(options.SubmodulePath),
+            CleanExclude = options is { CleanExclude.Count: > 0, Submodule: null }
+                ? CleanPatterns.From(options.CleanExclude, folder, host.CurrentDirectory)
+                : options.CleanExclude,
             Reference = new List<string>(options.Reference).ConvertAll(host.FullPath),
             ReferenceIfAble = new List<string>(options.ReferenceIfAble).ConvertAll(host.FullPath),
             Seed = new List<string>(options.Seed).ConvertAll(Located),

@@ -11,7 +11,8 @@ internal sealed class Leftovers(ClonePlan plan, LocalClone clone)
     {
         var repository = clone.Repository;
         var stale = LinkedWorkTree.ReadOthers(repository)
-            .FindAll(tree => !tree.IsLocked && (tree.IsGone() || IsDeletedByClean(tree.Folder!)));
+            .ConvertAll(tree => tree with { IsCleanedAway = tree.Folder is { } folder && IsDeletedByClean(folder) })
+            .FindAll(tree => !tree.IsLocked && (tree.IsCleanedAway || tree.IsGone()));
         var inUse = RepositoryLayout.OtherWorkTrees(repository)
             .ExceptBy(stale.Select(tree => tree.GitDirectory), tree => tree.GitDirectory);
         snapshot = snapshot with
@@ -24,11 +25,6 @@ internal sealed class Leftovers(ClonePlan plan, LocalClone clone)
         // What came from the old remote says nothing about what the new one has.
         return plan.TakesOver ? snapshot with { Fetched = FetchedRefs.None, UpstreamReflog = [] } : snapshot;
     }
-
-    /// <summary>The locked work trees inside the clone's own, which -Clean spares.</summary>
-    public IEnumerable<ByteString> LockedWorkTrees() => LinkedWorkTree.ReadOthers(clone.Repository)
-        .Where(tree => tree.IsLocked && !tree.IsGone()).Select(tree => PathInside(tree.Folder!)).OfType<string>()
-        .Select(ByteString.FromText);
 
     private bool IsDeletedByClean(string folder)
     {

@@ -75,14 +75,13 @@ internal sealed class MovePlanner(
         EnsureHeadIsWritable(move, repository);
         var from = lacksFirstCheckout || move.From.Id.IsZero ? (ObjectId?)null : move.From.Id;
         var removed = removal.Find(submodules, from, commit, move.IsReset);
-        var locked = new Leftovers(_plan, clone).LockedWorkTrees();
         var workTreeMove = new WorkTreeMove(from)
         {
             IsReset = move.IsReset,
             IsResumed = isResumed,
             RetriesMissing = isResumed || state.IsMarked(Marker.FilesMissing),
             Untracked = move.IsReset && _plan.Options.Clean ? UntrackedFiles.Delete : UntrackedFiles.Keep,
-            Spared = [.. _plan.Spared.Inside(_plan.Path), .. Module.PathsOf(removed.Staying), .. locked],
+            Spared = [.. _plan.Spared.Inside(_plan.Path), .. Module.PathsOf(removed.Staying)],
             Exclusions = _plan.ExclusionsIn(_plan.Path, clone.Settings),
             EndsConflicts = _plan.Options.Force,
             VacatedSubmodules = Module.PathsOf(removed.Emptied),

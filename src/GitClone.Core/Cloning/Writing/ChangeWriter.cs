@@ -260,7 +260,17 @@ internal sealed class ChangeWriter(
             NativeFiles.DeleteTree(doomed);
             NativeFiles.Move(tree.GitDirectory, doomed);
             NativeFiles.TryDeleteEmptyFolder(Path.GetDirectoryName(tree.GitDirectory)!);
-            operation.Observer.Verbose($"The work tree '{tree.Folder}' is gone, so its record was removed.");
+            if (tree.IsCleanedAway)
+            {
+                operation.Observer.Verbose($"The work tree '{tree.Folder}' is gone, so its record was removed.");
+            }
+            else
+            {
+                operation.Observer.Warning(
+                    $"The work tree '{ServerText.Clean(tree.Folder ?? tree.GitDirectory)}' is absent and its branch " +
+                    "is needed here, so its record was removed. If it was only moved, its files are untouched, but " +
+                    "git no longer knows them as a work tree.");
+            }
         }
     }
 

@@ -17,20 +17,28 @@ internal static class FailedItem
         "The piped error names no repository, so there is nothing to try again. Correct the list or the command, and "
         + "run the list again.";
 
+    /// <summary>Update-GitClone's own switch. It is no option of a clone, but a retry must keep it.</summary>
+    public const string FetchOnlyKey = "FetchOnly";
+
+    /// <summary>The folders inside the item's own that other items of the list named.</summary>
+    public const string SparedKey = "Spared";
+
     /// <summary>Marks an item that could not be read. Its URL alone is not what the list asked for.</summary>
     private const string FaultKey = "Fault";
 
-    /// <summary>Update-GitClone's own switch. It is no option of a clone, but a retry must keep it.</summary>
-    private const string FetchOnlyKey = "FetchOnly";
-
     public static string Write(IReadOnlyDictionary<Option, object> values) => ToJson(values).ToJsonString();
+
+    /// <summary>The command's text, with what an earlier error had beside the options of a clone.</summary>
+    public static string WriteCommand(IReadOnlyDictionary<Option, object> values, ListItem item) =>
+        CommandToJson(values, item).ToJsonString();
 
     /// <summary>The two texts for an item whose options were not bound, as by Get-CloneUrlInfo.</summary>
     /// <param name="branch">The branch after the '#' of the item's URL.</param>
     public static (string Item, string Command) Write(ListItem item, string? branch)
     {
         var fromUrl = new Row(new Dictionary<string, string?> { ["Branch"] = branch });
-        return (Write(ValuesOf(fromUrl, item.EarlierItem, item.Row)), Write(ValuesOf(item.EarlierCommand)));
+        var own = ValuesOf(fromUrl, item.EarlierItem, item.Row);
+        return (Write(own), WriteCommand(ValuesOf(item.EarlierCommand), item));
     }
 
     /// <summary>The two texts for a folder: those of an earlier error, under the command's own parameters.</summary>
@@ -38,13 +46,28 @@ internal static class FailedItem
     {
         var own = ValuesOf(item.EarlierItem).Where(value => !parameters.ContainsKey(value.Key.Name)).ToDictionary();
         var given = new Row(parameters);
-        var command = ToJson(ValuesOf(item.EarlierCommand, given));
-        if ((given.Text(FetchOnlyKey) ?? item.EarlierCommand?.Text(FetchOnlyKey)) is { } fetchOnly)
+        var command = CommandToJson(ValuesOf(item.EarlierCommand, given), item);
+        if (given.Text(FetchOnlyKey) is { } fetchOnly)
         {
             command[FetchOnlyKey] = fetchOnly;
         }
 
         return (Write(own), command.ToJsonString());
+    }
+
+    public static string WithSpared(string command, string[] folders)
+    {
+        try
+        {
+            var json = JsonNode.Parse(command)!;
+            json[SparedKey] = ToJson(folders);
+            return json.ToJsonString();
+        }
+        catch (JsonException)
+        {
+            // Masking a secret has broken the text, so a retry refuses it anyway.
+            return command;
+        }
     }
 
     public static string WriteFault(string fault) => new JsonObject { [FaultKey] = fault }.ToJsonString();
@@ -71,15 +94,31 @@ internal static class FailedItem
         }
     }
 
+    private static JsonObject CommandToJson(IReadOnlyDictionary<Option, object> values, ListItem item)
+    {
+        var json = ToJson(values);
+        if (item.EarlierCommand?.Text(FetchOnlyKey) is { } fetchOnly)
+        {
+            json[FetchOnlyKey] = fetchOnly;
+        }
+
+        if (item.EarlierSpared is [_, ..] folders)
+        {
+            json[SparedKey] = ToJson(folders);
+        }
+
+        return json;
+    }
+
+    private static JsonArray ToJson(string[] texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
+
     private static JsonObject ToJson(IReadOnlyDictionary<Option, object> values)
     {
         var json = new JsonObject();
         foreach (var (option, value) in values)
         {
             var texts = option.ToStorableText(value);
-            json[option.Name] = texts is [var only] && (!option.IsList || value is string)
-                ? only
-                : new JsonArray([.. texts.Select(text => JsonValue.Create(text))]);
+            json[option.Name] = texts is [var only] && (!option.IsList || value is string) ? only : ToJson(texts);
         }
 
         return json;

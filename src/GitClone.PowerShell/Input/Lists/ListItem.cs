@@ -1,4 +1,5 @@
 using GitClone.Core.Urls;
+using GitClone.PowerShell.Input.Options;
 
 namespace GitClone.PowerShell.Input.Lists;
 
@@ -17,9 +18,19 @@ internal sealed record ListItem(string Url, Row? Row = null)
     public Row? EarlierCommand { get; init; }
 
     /// <summary>For an error that is piped back in: what its -Clean spared, which a retry's must spare too.</summary>
-    public string[]? EarlierCleanExclude => EarlierCommand?["CleanExclude"] is { } patterns
-        ? [.. PSValue.Flatten(patterns).Select(PSValue.ToText)]
-        : null;
+    public string[]? EarlierCleanExclude =>
+        (EarlierItem?["CleanExclude"] ?? EarlierCommand?["CleanExclude"]) is { } patterns
+            ? new OptionValue("CleanExclude", patterns).List
+            : null;
+
+    /// <summary>For an error that is piped back in: the folders inside its own that its list named.</summary>
+    public string[] EarlierSpared => EarlierCommand?[FailedItem.SparedKey] is { } folders
+        ? [.. PSValue.Flatten(folders).Select(PSValue.ToText)]
+        : [];
+
+    /// <summary>For an error that is piped back in: whether its command was to leave HEAD and the files.</summary>
+    public bool WasFetchOnly => EarlierCommand?[FailedItem.FetchOnlyKey] is { } value
+        && new OptionValue(FailedItem.FetchOnlyKey, value).Switch;
 
     /// <summary>Why the item cannot be read, with the remedy.</summary>
     public string? Fault { get; init; }

@@ -33,6 +33,11 @@ internal sealed class ListReader(PathResolver paths, Action<string> warn, bool h
 
     private static ListItem RefuseDamagedText(ListItem item)
     {
+        if (item.Fault is not null)
+        {
+            return item;
+        }
+
         var cells = item.Row?.Columns.Where(column => Option.ForColumn(column) is not null)
             .Select(column => (Column: column, Text: item.Row[column] as string ?? "")).ToList() ?? [];
 
@@ -117,7 +122,7 @@ internal sealed class ListReader(PathResolver paths, Action<string> warn, bool h
 
         if (row.Has(FailedItem.CommandColumn) && row[nameof(CloneTarget.Url)] is null)
         {
-            return [ListItem.Unreadable(FailedItem.CannotBeRetried)];
+            return [ListItem.Unreadable(FailedItem.CannotBeRetried) with { Row = row }];
         }
 
         if (row.Columns.Any() && !row.FilledColumns.Any())
@@ -131,7 +136,9 @@ internal sealed class ListReader(PathResolver paths, Action<string> warn, bool h
             : ReportMissingColumn(row);
         _emptyRowsInSequence = 0;
         _hasReadRow |= item is { Fault: null };
-        return item is null ? [] : [item with { Source = source }];
+
+        // A row that can't be used still names a folder, which -Clean must spare.
+        return item is null ? [] : [item with { Source = source, Row = item.Row ?? row }];
     }
 
     private IEnumerable<ListItem> ReadError(Row error) =>

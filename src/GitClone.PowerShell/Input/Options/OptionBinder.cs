@@ -16,6 +16,7 @@ internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
         [nameof(CloneOptions.Path), nameof(CloneOptions.DestinationRoot), nameof(CloneOptions.Layout)];
 
     private readonly Dictionary<Option, ScriptBlock> _scripts = [];
+    private readonly Dictionary<Option, object?> _computed = [];
 
     /// <summary>The command line's values. For a piped error, those of the failed command fill the gaps.</summary>
     public Dictionary<Option, object> CommandValues { get; } = [];
@@ -68,6 +69,29 @@ internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
     /// <summary>The options that an item without any of its own would get.</summary>
     public CloneOptions BindCommand(string url) => Bind(url, []);
 
+    /// <summary>Only the named options, for an item whose other cells and script blocks may be at fault.</summary>
+    public CloneOptions BindOnly(Dictionary<string, object> commandLine, ListItem item, params string[] names)
+    {
+        var options = new CloneOptions { Url = "" };
+        foreach (var option in names.Select(name => Option.Named(name)!))
+        {
+            var given = commandLine.GetValueOrDefault(option.Name);
+            var script = PerItemAttribute.ScriptOf(given);
+            var own = (script is null || item.Source is null ? null : Evaluate(option, script, item))
+                ?? CellOf(item.Row, option) ?? CellOf(item.EarlierItem, option);
+            if ((own ?? (script is null ? given : null) ?? CellOf(item.EarlierCommand, option)) is { } value)
+            {
+                option.Set(options, value, paths);
+            }
+        }
+
+        return options;
+    }
+
+    private static object? CellOf(Row? row, Option option) => row?[option.Name]
+        ?? row?.FilledColumns.Where(column => Option.ForColumn(column) == option).Select(column => row[column])
+            .LastOrDefault();
+
     private static bool IsRefOption(Option option) => Array.IndexOf(RefOptions, option.Name) >= 0;
 
     private static bool IsPath(Option option) => option.Name == nameof(CloneOptions.Path);
@@ -109,10 +133,17 @@ internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
         var earlier = new Dictionary<Option, object>();
         var replacesRef = CommandNamesRef;
         var row = item.EarlierCommand!;
+        var exclude = Option.Named(nameof(CloneOptions.CleanExclude))!;
         var clean = CommandValues.GetValueOrDefault(Option.Named(nameof(CloneOptions.Clean))!);
         if (clean is SwitchParameter { IsPresent: true } && item.EarlierCleanExclude is { } patterns)
         {
-            CommandValues.TryAdd(Option.Named(nameof(CloneOptions.CleanExclude))!, patterns);
+            CommandValues.TryAdd(exclude, patterns);
+        }
+
+        // What a script block computed is among the item's own options, where it would count as a barred cell.
+        if (CommandValues.ContainsKey(exclude) || _scripts.ContainsKey(exclude))
+        {
+            item.EarlierItem?.Remove(exclude.Name);
         }
 
         foreach (var given in CommandValues.Keys.Concat(_scripts.Keys))
@@ -173,13 +204,25 @@ internal sealed class OptionBinder(PathResolver paths, Action<string> warn)
         }
     }
 
+    /// <summary>A script block may have side effects, so it runs once for an item.</summary>
+    private object? Evaluate(Option option, ScriptBlock script, ListItem item)
+    {
+        if (!_computed.TryGetValue(option, out var value))
+        {
+            value = PerItemAttribute.Evaluate(script, option.Name, item.Source);
+            _computed[option] = value;
+        }
+
+        return value;
+    }
+
     /// <summary>A script block wins over a cell, since it may well be computed from that cell.</summary>
     private void EvaluateScripts(ListItem item)
     {
         var computed = new Dictionary<Option, object>();
         foreach (var (option, script) in _scripts)
         {
-            if (PerItemAttribute.Evaluate(script, option.Name, item.Source) is { } value)
+            if (Evaluate(option, script, item) is { } value)
             {
                 computed[option] = value;
             }

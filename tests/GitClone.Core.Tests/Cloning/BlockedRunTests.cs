@@ -45,7 +45,7 @@ public sealed class BlockedRunTests : CloneBench
     [InlineData("one")]
     public void A_blocked_reset_changes_no_config_no_ref_and_no_depth(string folder)
     {
-        GitIn(Ours, "init", Path.Join(folder, "taken"));
+        GitIn(Path.Join(Ours, folder), "init", "taken");
         Push(path: "taken", to: _library);
         Pin("main", "main");
         Push(path: folder == "" ? "taken" : "other");

@@ -109,7 +109,12 @@ internal sealed class SubmoduleRuns(
         var names = new NestedNames(list.Clone.Repository, operation.Observer);
         foreach (var run in _runs.Where(run => run.Error is null && !run.Module.IsPopulatedIn(_plan.Path)))
         {
-            Attempt(run, () => names.MakeRoomFor(run.Module));
+            // Nothing moves for a submodule whose name or path can't be a folder here.
+            Attempt(run, () =>
+            {
+                run.Module.FolderIn(_plan.Path);
+                names.MakeRoomFor(run.Module);
+            });
         }
 
         RunAll(_ => true, run =>

@@ -46,7 +46,7 @@ public sealed class SubmoduleChangeTests : CloneBench
         Link("lib", "../fork.git", Push(to: fork));
         if (takesOver)
         {
-            Copy(Test.Scratch.PathOf("served/repo.git"), "served/new.git");
+            Samples.Copy(Remote.Build(), Test.Scratch.PathOf("served/new.git"));
             options = options with { Url = Server.UrlOf("new.git") };
         }
 
